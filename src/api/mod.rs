@@ -1,0 +1,14 @@
+//! The types that `lib.rs` makes public.
+
+mod language;
+mod message;
+mod options;
+mod outcome;
+mod program;
+
+pub use language::Language;
+pub use message::{LoadError, Message};
+pub use options::{LoadOptions, Options};
+pub use outcome::{Outcome, Status};
+pub use program::Program;
+pub(crate) use program::decode;

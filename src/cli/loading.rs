@@ -1,0 +1,88 @@
+//! Finding, reading and parsing the program that a command is about.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::{Failure, console};
+use crate::source::MAX_SOURCE_BYTES;
+use crate::{Language, LoadOptions, Program};
+
+#[derive(Args)]
+#[command(next_help_heading = "Source")]
+pub struct Loading {
+    /// The language, when the file ending does not tell
+    #[arg(long, value_name = "LANG", ignore_case = true, value_parser = language_parser())]
+    pub lang: Option<Language>,
+    /// Make every warning a source error
+    #[arg(long)]
+    pub strict: bool,
+    /// The number of cells on AddLad's tape [default: 100000]
+    #[arg(short = 's', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    tape_size: Option<u64>,
+}
+
+fn language_parser() -> impl TypedValueParser<Value = Language> {
+    PossibleValuesParser::new(Language::all().map(Language::name))
+        .try_map(|name| Language::from_name(&name).ok_or("no such language"))
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages call the file.
+pub fn name_of(path: &Path) -> String {
+    if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() }
+}
+
+pub fn open(path: &Path) -> Result<File, Failure> {
+    let opened = if path.is_dir() { Err(io::Error::other("it is a folder")) } else { File::open(path) };
+    opened.map_err(|error| unreadable(path, &error))
+}
+
+pub fn unreadable(path: &Path, error: &io::Error) -> Failure {
+    console::fail(Failure::USAGE, format_args!("cannot read {}: {error}", name_of(path)))
+}
+
+/// A source's bytes. One past the limit is enough to refuse it.
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    let reader: Box<dyn Read> = if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(open(path)?) };
+    let mut bytes = Vec::new();
+    reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    Ok(bytes)
+}
+
+impl Loading {
+    /// Loads a file, and shows its warnings and errors.
+    pub fn load(&self, path: &Path) -> Result<Program, Failure> {
+        if !is_standard_input(path) && !path.is_file() && self.lang.is_none() {
+            // That it is missing, or a folder, says more than that its ending is unknown.
+            open(path)?;
+        }
+        let language = self.language(path)?;
+        self.parse(language, &name_of(path), &read(path)?)
+    }
+
+    pub fn language(&self, path: &Path) -> Result<Language, Failure> {
+        self.lang.or_else(|| Language::from_path(path)).ok_or_else(|| {
+            let describe = |language: Language| format!("{} (.{})", language.name(), language.endings().join(", ."));
+            let known = Language::all().map(describe).collect::<Vec<_>>().join(", ");
+            console::fail(
+                Failure::USAGE,
+                format_args!("no file ending tells the language of {}; give --lang, one of: {known}", name_of(path)),
+            )
+        })
+    }
+
+    pub fn parse(&self, language: Language, name: &str, bytes: &[u8]) -> Result<Program, Failure> {
+        let options = LoadOptions::new().strict(self.strict);
+        let options = self.tape_size.into_iter().fold(options, LoadOptions::tape_size);
+        let loaded = Program::load_with(language, name, bytes, &options);
+        console::show(loaded.as_ref().map_or_else(|error| error.messages(), Program::warnings));
+        loaded.map_err(|_| Failure::USAGE)
+    }
+}

@@ -1,0 +1,86 @@
+//! The command line: one file a command.
+
+mod bench;
+mod check;
+mod completions;
+mod console;
+mod explain;
+mod fmt;
+mod loading;
+mod report;
+mod run;
+mod running;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  anyjit primes.anypl                      run a program; the ending tells the language
+  anyjit run --no-jit --stats primes.anypl interpret it, and see where the time went
+  anyjit -e H --lang everybodylang         run code from the command line
+  anyjit bench primes.anypl                time the tiers against one another
+  anyjit run --help                        every option of a run
+
+Exit status: 0 done, 1 run-time error, 2 source or usage error, 3 stopped by a limit, 130 Ctrl-C.";
+
+/// A JIT-compiling runtime for AnyPL, AddLad, EverybodyLang, Leocode and Anti-Array
+#[derive(Parser)]
+#[command(name = "anyjit", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "anyjit [run] <FILE> [OPTIONS]\n       anyjit <COMMAND> ...")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program (the word `run` may be left out)
+    Run(run::Arguments),
+    /// Report every warning and source error, and run nothing
+    Check(check::Arguments),
+    /// Time each tier on the same input, and check that their outputs agree
+    Bench(bench::Arguments),
+    /// Rewrite AnyPL into its exact 90 columns
+    Fmt(fmt::Arguments),
+    /// Say in words what each command does
+    Explain(explain::Arguments),
+    /// Print the completions for a shell
+    Completions(completions::Arguments),
+}
+
+/// The exit status of a command that has already said what went wrong.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Failure(u8);
+
+impl Failure {
+    const RUNTIME: Self = Self(1);
+    const USAGE: Self = Self(2);
+}
+
+/// The whole of the `anyjit` binary.
+pub fn main() -> ExitCode {
+    let done = match Cli::parse_from(with_implied_run(std::env::args_os().collect())).command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Fmt(arguments) => fmt::fmt(&arguments),
+        Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Completions(arguments) => completions::completions(&arguments),
+    };
+    done.map_or_else(|Failure(status)| ExitCode::from(status), |()| ExitCode::SUCCESS)
+}
+
+fn with_implied_run(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_for_root = |first: &OsString| {
+        first.to_str().is_some_and(|first| {
+            ["help", "-h", "--help", "-V", "--version"].contains(&first) || Command::has_subcommand(first)
+        })
+    };
+    if arguments.get(1).is_some_and(|first| !is_for_root(first)) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
+}

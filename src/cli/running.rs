@@ -1,0 +1,97 @@
+//! The options of every command that runs a program.
+
+use std::io::Read;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use super::{Failure, console, loading};
+use crate::{Eof, Options};
+
+#[derive(Args)]
+#[command(next_help_heading = "Input and limits")]
+pub struct Running {
+    /// Read the program's input from FILE
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// What a read gives at the end of input [default: by language]
+    #[arg(long, value_name = "MODE")]
+    eof: Option<EofMode>,
+    /// Fix every random choice
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_seed)]
+    seed: Option<u64>,
+    /// The one folder whose files Leocode may read and write
+    #[arg(long, value_name = "DIR")]
+    dir: Option<PathBuf>,
+    /// Stop after N steps, in the same state in every tier
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Stop after this much wall time
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Cap the program's own data, as in 64M or 2G
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
+    max_memory: u64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EofMode {
+    Halt,
+    Zero,
+    MinusOne,
+}
+
+impl Running {
+    pub fn options(&self) -> Result<Options, Failure> {
+        if let Some(dir) = self.dir.as_ref().filter(|dir| !dir.is_dir()) {
+            return Err(console::fail(Failure::USAGE, format_args!("--dir {} is not a folder", dir.display())));
+        }
+        let eof = self.eof.map(|mode| match mode {
+            EofMode::Halt => Eof::Halt,
+            EofMode::Zero => Eof::Zero,
+            EofMode::MinusOne => Eof::MinusOne,
+        });
+        let options = Options { eof, seed: self.seed, timeout: self.timeout, dir: self.dir.clone(), ..Options::new() };
+        Ok(self.max_steps.into_iter().fold(options.max_memory(self.max_memory), Options::max_steps))
+    }
+
+    /// The file given for input, unless that is standard input.
+    pub fn input_file(&self) -> Result<Option<std::fs::File>, Failure> {
+        self.input.as_deref().filter(|path| !loading::is_standard_input(path)).map(loading::open).transpose()
+    }
+
+    /// All of `--input`, for a command that runs the program more than once.
+    pub fn whole_input(&self) -> Result<Option<Vec<u8>>, Failure> {
+        let Some(path) = &self.input else { return Ok(None) };
+        let mut reader: Box<dyn Read> = self.input_file()?.map_or(Box::new(std::io::stdin()), |file| Box::new(file));
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).map_err(|error| loading::unreadable(path, &error))?;
+        Ok(Some(bytes))
+    }
+}
+
+fn parse_seed(text: &str) -> Result<u64, &'static str> {
+    text.parse()
+        .or_else(|_| text.parse().map(i64::cast_unsigned))
+        .map_err(|_| "expected a whole number of up to 64 bits")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| *seconds >= 0.0)
+        .ok_or("expected a number of seconds, such as 2 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let is_unit =
+        |letter: &&str| ["", "b", "ib"].iter().any(|rest| unit.eq_ignore_ascii_case(&format!("{letter}{rest}")));
+    let power = ["", "k", "m", "g", "t"].iter().position(is_unit);
+    let bytes =
+        number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024_f64.powi(power as i32));
+    bytes.filter(|bytes| *bytes >= 0.0).map(|bytes| bytes as u64).ok_or("expected a size such as 4096, 64M or 2G")
+}

@@ -1,0 +1,119 @@
+//! A compiled function, and what it requires of the machine that it runs on.
+
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+
+use cranelift_jit::JITModule;
+
+use crate::ir::{Area, AreaKind, Cell, Effect, Exit, Function, Space, Terminator};
+use crate::runtime::{Alarm, Helper, RawView};
+
+/// Machine code for the machine `M`. Dropping it frees its memory.
+pub struct Code<M> {
+    pub(super) mapping: Mapping,
+    pub(super) requirements: Requirements,
+    exits: Vec<Exit>,
+    /// The code holds this flag's address.
+    _alarm: Alarm,
+    machine: PhantomData<fn(M)>,
+}
+
+impl<M> Code<M> {
+    pub(super) fn new(mapping: Mapping, exits: Vec<Exit>, requirements: Requirements, alarm: Alarm) -> Self {
+        Self { mapping, requirements, exits, _alarm: alarm, machine: PhantomData }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.mapping.bytes
+    }
+
+    /// The ways out, by the number that running the code returns.
+    pub fn exits(&self) -> &[Exit] {
+        &self.exits
+    }
+}
+
+/// Owns executable memory.
+pub(super) struct Mapping {
+    module: ManuallyDrop<Box<JITModule>>,
+    pub entry: usize,
+    pub bytes: usize,
+}
+
+impl Mapping {
+    pub fn new(module: JITModule) -> Self {
+        Self { module: ManuallyDrop::new(Box::new(module)), entry: 0, bytes: 0 }
+    }
+
+    pub fn module(&mut self) -> &mut JITModule {
+        &mut self.module
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: the module is not used again. Its code runs only while the `Code` that owns this
+        // mapping is borrowed, so none of it is running now.
+        unsafe { ManuallyDrop::take(&mut self.module).free_memory() }
+    }
+}
+
+/// What the code takes for granted about the machine's data, and does not check itself.
+#[derive(Default)]
+pub(super) struct Requirements {
+    slots: usize,
+    pub areas: Vec<Area>,
+}
+
+impl Requirements {
+    pub fn of<M: 'static>(function: &Function) -> Result<Self, String> {
+        let mut requirements = Self::default();
+        let mut exits: Vec<&Exit> = function.effects().filter_map(Effect::exit).collect();
+        for block in &function.blocks {
+            if let Terminator::Exit(exit) = &block.end {
+                exits.push(exit);
+            }
+        }
+        exits.iter().flat_map(|exit| &exit.writes).for_each(|write| requirements.add_cell(write.0));
+        for effect in function.effects() {
+            match effect {
+                Effect::Call(call) if !(call.helper as &dyn std::any::Any).is::<Helper<M>>() => {
+                    return Err(format!("the helper `{}` belongs to another machine", call.name));
+                }
+                Effect::Check(check) => {
+                    if let Space::Area(area) = check.space {
+                        requirements.add_area(area);
+                    }
+                }
+                _ => effect.cell().into_iter().for_each(|cell| requirements.add_cell(cell)),
+            }
+        }
+        Ok(requirements)
+    }
+
+    #[inline]
+    pub fn are_met(&self, slots: &RawView, areas: &[RawView]) -> bool {
+        let fits = |area: &Area| {
+            areas.get(usize::from(area.number)).is_some_and(|view| {
+                let has_shape = match area.kind {
+                    AreaKind::Tape => view.fenced && area.min_len == 0,
+                    AreaKind::Window => area.min_len == 0,
+                    AreaKind::Stack | AreaKind::Table => view.first == 0 && view.len >= area.min_len as usize,
+                };
+                has_shape && view.element_bytes == area.element.bytes()
+            })
+        };
+        slots.len >= self.slots && self.areas.iter().all(fits)
+    }
+
+    fn add_cell(&mut self, cell: Cell) {
+        self.slots = self.slots.max(cell.as_slot().map_or(0, |slot| slot.index() + 1));
+        cell.area().into_iter().for_each(|area| self.add_area(area));
+    }
+
+    fn add_area(&mut self, area: Area) {
+        if !self.areas.contains(&area) {
+            self.areas.push(area);
+        }
+    }
+}

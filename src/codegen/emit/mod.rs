@@ -1,0 +1,180 @@
+//! Translates a function into Cranelift's IR.
+//!
+//! Blocks are visited down the dominator tree. A value is computed where it is first needed and reused
+//! in the blocks below, so what only an exit needs is computed only on the way out.
+
+mod effects;
+mod memory;
+mod scan;
+mod values;
+
+use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, Signature, types};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Value, hoisted_values};
+
+/// The addresses that are built into the code.
+#[derive(Clone, Copy)]
+pub struct Linkage {
+    pub call_helper: usize,
+    pub alarm: usize,
+}
+
+struct Emitter<'a> {
+    function: &'a Function,
+    builder: FunctionBuilder<'a>,
+    linkage: Linkage,
+    context: clif::Value,
+    blocks: Vec<Option<clif::Block>>,
+    /// Returns the number of an exit. Sharing it keeps the epilogue out of each one.
+    epilogue: clif::Block,
+    exits: Vec<Exit>,
+    /// The values that are available here.
+    computed: Vec<Option<clif::Value>>,
+    /// The same in the order they came, to forget them when their block is left.
+    history: Vec<Value>,
+    /// The addresses of homes, unless a helper may move them.
+    origins: FxHashMap<Home, clif::Value>,
+}
+
+/// Fills `target` with a function from a context to the number of an exit, and returns the exits.
+pub fn emit(
+    function: &Function,
+    linkage: Linkage,
+    isa: &dyn TargetIsa,
+    target: &mut clif::Function,
+    scratch: &mut FunctionBuilderContext,
+) -> Vec<Exit> {
+    target.signature = Signature {
+        params: vec![AbiParam::new(types::I64)],
+        returns: vec![AbiParam::new(types::I32)],
+        call_conv: isa.default_call_conv(),
+    };
+    let mut builder = FunctionBuilder::new(target, scratch);
+    let cfg = Cfg::of(function);
+    let mut blocks = vec![None; function.blocks.len()];
+    cfg.order.iter().for_each(|block| blocks[block.index()] = Some(builder.create_block()));
+    let epilogue = builder.create_block();
+    let exit_number = builder.append_block_param(epilogue, types::I32);
+    let mut emitter = Emitter {
+        function,
+        context: exit_number,
+        builder,
+        linkage,
+        blocks,
+        epilogue,
+        exits: Vec::new(),
+        computed: vec![None; function.values.count()],
+        history: Vec::new(),
+        origins: FxHashMap::default(),
+    };
+    emitter.body(&cfg);
+    emitter.builder.set_cold_block(epilogue);
+    emitter.builder.switch_to_block(epilogue);
+    emitter.builder.ins().return_(&[exit_number]);
+    emitter.builder.seal_all_blocks();
+    emitter.builder.finalize(isa.frontend_config());
+    emitter.exits
+}
+
+fn clif_type(ty: Type) -> clif::Type {
+    match ty {
+        Type::I8 => types::I8,
+        Type::I32 => types::I32,
+        Type::I64 => types::I64,
+        Type::F64 => types::F64,
+    }
+}
+
+impl Emitter<'_> {
+    fn body(&mut self, cfg: &Cfg) {
+        let function = self.function;
+        let hoisted = hoisted_values(function, cfg);
+        let mut open: Vec<(BlockId, usize)> = Vec::new();
+        for id in cfg.dominator_order() {
+            while let Some((_, mark)) = open.pop_if(|(upper, _)| !cfg.dominates(*upper, id)) {
+                self.forget_since(mark);
+            }
+            open.push((id, self.history.len()));
+            self.start_block(id);
+            function[id].effects.iter().for_each(|effect| self.effect(effect));
+            for &value in &hoisted[id.index()] {
+                let computed = self.value(value);
+                self.define(value, computed);
+            }
+            self.terminator(&function[id].end);
+        }
+    }
+
+    fn start_block(&mut self, id: BlockId) {
+        let (function, block) = (self.function, self.block(id));
+        for param in &function[id].params {
+            let value = self.builder.append_block_param(block, clif_type(function.values.ty(param.value)));
+            self.define(param.value, value);
+        }
+        if matches!(function[id].end, Terminator::Exit(_)) && function[id].effects.is_empty() && id != BlockId::ENTRY {
+            self.builder.set_cold_block(block);
+        }
+        self.builder.switch_to_block(block);
+        if id == BlockId::ENTRY {
+            self.context = self.builder.append_block_param(block, types::I64);
+            if !function.effects().any(|effect| matches!(effect, Effect::Call(call) if call.clobbers.is_some())) {
+                self.keep_origins(function.effects().filter_map(Effect::cell));
+            }
+        }
+    }
+
+    fn terminator(&mut self, end: &Terminator) {
+        match end {
+            Terminator::Open => unreachable!("the verifier allows no open block"),
+            Terminator::Jump { target, arguments } => {
+                let arguments: Vec<BlockArg> = arguments.iter().map(|&argument| self.value(argument).into()).collect();
+                let target = self.block(*target);
+                self.builder.ins().jump(target, &arguments);
+            }
+            Terminator::Branch { condition, then, otherwise } => {
+                self.branch(*condition, self.block(*then), self.block(*otherwise))
+            }
+            Terminator::Switch { value, cases, otherwise } => {
+                let mut switch = Switch::new();
+                cases.iter().for_each(|&(case, arm)| switch.set_entry(case.into(), self.block(arm)));
+                let (value, otherwise) = (self.value(*value), self.block(*otherwise));
+                switch.emit(&mut self.builder, value, otherwise);
+            }
+            Terminator::Exit(exit) => self.leave(exit),
+        }
+    }
+
+    fn branch(&mut self, condition: Value, then: clif::Block, otherwise: clif::Block) {
+        if let Some((opposite, 1)) = self.function.values.constant_operand(BinaryOp::Xor, condition) {
+            return self.branch(opposite, otherwise, then);
+        }
+        let condition = self.value(condition);
+        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+    }
+
+    fn leave(&mut self, exit: &Exit) {
+        let mark = self.history.len();
+        exit.writes.iter().for_each(|&(cell, value)| self.store(cell, value));
+        self.forget_since(mark);
+        let number = self.builder.ins().iconst(types::I32, self.exits.len() as i64);
+        self.builder.ins().jump(self.epilogue, &[number.into()]);
+        self.exits.push(Exit { writes: Vec::new(), ..*exit });
+    }
+
+    fn block(&self, id: BlockId) -> clif::Block {
+        self.blocks[id.index()].expect("a successor is reachable")
+    }
+
+    fn define(&mut self, value: Value, computed: clif::Value) {
+        if self.computed[value.index()].replace(computed).is_none() {
+            self.history.push(value);
+        }
+    }
+
+    fn forget_since(&mut self, mark: usize) {
+        self.history.drain(mark..).for_each(|value| self.computed[value.index()] = None);
+    }
+}

@@ -1,0 +1,161 @@
+//! Instructions for pure values.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+
+use super::{Emitter, clif_type};
+use crate::ir::{BinaryOp, Node, Type, UnaryOp, Value};
+
+impl Emitter<'_> {
+    pub(super) fn value(&mut self, value: Value) -> clif::Value {
+        if let Some(computed) = self.computed[value.index()] {
+            return computed;
+        }
+        let values = &self.function.values;
+        let ty = clif_type(values.ty(value));
+        let computed = match values.node(value) {
+            // Made again at each use, where most become immediates.
+            Node::Const(bits) if ty == types::F64 => return self.builder.ins().f64const(f64::from_bits(bits)),
+            Node::Const(bits) => return self.builder.ins().iconst(ty, bits as i64),
+            Node::Opaque => unreachable!("the verifier allows no use before a definition"),
+            Node::Unary(op, operand) => self.unary(op, operand, ty),
+            Node::Binary(BinaryOp::Add, left, right) => self.sum(left, right),
+            Node::Binary(BinaryOp::Mul, left, right) => self.product(left, right),
+            Node::Binary(op, left, right) => self.binary(op, left, right),
+            Node::Select(condition, then, otherwise) => {
+                let [then, otherwise, condition] = [then, otherwise, condition].map(|operand| self.value(operand));
+                self.builder.ins().select(condition, then, otherwise)
+            }
+        };
+        self.define(value, computed);
+        computed
+    }
+
+    /// How many operations it would take to compute `value` here, counted up to `limit`.
+    pub(super) fn cost(&self, value: Value, limit: usize) -> usize {
+        let node = self.function.values.node(value);
+        if limit == 0 || self.computed[value.index()].is_some() || matches!(node, Node::Const(_)) {
+            return 0;
+        }
+        node.operands().fold(1, |cost, operand| cost + self.cost(operand, limit - cost))
+    }
+
+    fn unary(&mut self, op: UnaryOp, operand: Value, to: clif::Type) -> clif::Value {
+        let operand = self.value(operand);
+        let ins = self.builder.ins();
+        match op {
+            UnaryOp::ZeroExtend => ins.uextend(to, operand),
+            UnaryOp::SignExtend => ins.sextend(to, operand),
+            UnaryOp::Narrow => ins.ireduce(to, operand),
+            UnaryOp::IntToFloat => ins.fcvt_from_sint(to, operand),
+            UnaryOp::FloatToInt => ins.fcvt_to_sint_sat(to, operand),
+            UnaryOp::FloatNegate => ins.fneg(operand),
+            UnaryOp::Floor => ins.floor(operand),
+            UnaryOp::Ceil => ins.ceil(operand),
+            UnaryOp::Trunc => ins.trunc(operand),
+        }
+    }
+
+    fn sum(&mut self, left: Value, right: Value) -> clif::Value {
+        let values = &self.function.values;
+        let minus_one = values.ty(left).mask();
+        for (one, other) in [(left, right), (right, left)] {
+            if let Some((subtrahend, factor)) = values.constant_operand(BinaryOp::Mul, other)
+                && factor == minus_one
+            {
+                let (minuend, subtrahend) = (self.value(one), self.value(subtrahend));
+                return self.builder.ins().isub(minuend, subtrahend);
+            }
+        }
+        self.binary(BinaryOp::Add, left, right)
+    }
+
+    fn product(&mut self, left: Value, right: Value) -> clif::Value {
+        let (ty, factor) = (self.function.values.ty(left), self.function.values.as_constant(right));
+        let left = self.value(left);
+        match factor {
+            Some(factor) if factor == ty.mask() => self.builder.ins().ineg(left),
+            Some(2) => self.builder.ins().iadd(left, left),
+            Some(factor) if factor.is_power_of_two() => self.shift_left(left, factor.ilog2()),
+            Some(factor @ (3 | 5 | 9)) => {
+                let shifted = self.shift_left(left, factor.ilog2());
+                self.builder.ins().iadd(left, shifted)
+            }
+            _ => {
+                let right = self.value(right);
+                self.in_32_bits(ty, [left, right], |emitter, [left, right]| emitter.builder.ins().imul(left, right))
+            }
+        }
+    }
+
+    pub(super) fn shift_left(&mut self, value: clif::Value, count: u32) -> clif::Value {
+        let count = self.builder.ins().iconst(types::I8, i64::from(count));
+        self.builder.ins().ishl(value, count)
+    }
+
+    /// x86 multiplies and divides bytes only in one fixed register.
+    fn in_32_bits(
+        &mut self,
+        ty: Type,
+        operands: [clif::Value; 2],
+        operation: impl FnOnce(&mut Self, [clif::Value; 2]) -> clif::Value,
+    ) -> clif::Value {
+        if ty != Type::I8 {
+            return operation(self, operands);
+        }
+        let operands = operands.map(|operand| self.builder.ins().uextend(types::I32, operand));
+        let result = operation(self, operands);
+        self.builder.ins().ireduce(types::I8, result)
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: Value, right: Value) -> clif::Value {
+        let ty = self.function.values.ty(left);
+        let (left, right) = (self.value(left), self.value(right));
+        let ins = self.builder.ins();
+        match op {
+            BinaryOp::Add => ins.iadd(left, right),
+            BinaryOp::Mul => ins.imul(left, right),
+            BinaryOp::DivUnsigned => self.in_32_bits(ty, [left, right], Self::divide_unsigned),
+            BinaryOp::DivSigned => self.divide_signed(clif_type(ty), left, right),
+            BinaryOp::And => ins.band(left, right),
+            BinaryOp::Or => ins.bor(left, right),
+            BinaryOp::Xor => ins.bxor(left, right),
+            BinaryOp::ShiftLeft => ins.ishl(left, right),
+            BinaryOp::ShiftRightUnsigned => ins.ushr(left, right),
+            BinaryOp::ShiftRightSigned => ins.sshr(left, right),
+            BinaryOp::RotateLeft => ins.rotl(left, right),
+            BinaryOp::Equal => ins.icmp(IntCC::Equal, left, right),
+            BinaryOp::NotEqual => ins.icmp(IntCC::NotEqual, left, right),
+            BinaryOp::LessUnsigned => ins.icmp(IntCC::UnsignedLessThan, left, right),
+            BinaryOp::AtMostUnsigned => ins.icmp(IntCC::UnsignedLessThanOrEqual, left, right),
+            BinaryOp::LessSigned => ins.icmp(IntCC::SignedLessThan, left, right),
+            BinaryOp::AtMostSigned => ins.icmp(IntCC::SignedLessThanOrEqual, left, right),
+            BinaryOp::FloatAdd => ins.fadd(left, right),
+            BinaryOp::FloatSub => ins.fsub(left, right),
+            BinaryOp::FloatMul => ins.fmul(left, right),
+            BinaryOp::FloatDiv => ins.fdiv(left, right),
+            BinaryOp::FloatEqual => ins.fcmp(FloatCC::Equal, left, right),
+            BinaryOp::FloatNotEqual => ins.fcmp(FloatCC::NotEqual, left, right),
+            BinaryOp::FloatLess => ins.fcmp(FloatCC::LessThan, left, right),
+        }
+    }
+
+    fn divide_unsigned(&mut self, [dividend, divisor]: [clif::Value; 2]) -> clif::Value {
+        let ty = self.builder.func.dfg.value_type(divisor);
+        let one = self.builder.ins().iconst(ty, 1);
+        let divisor = self.builder.ins().umax(divisor, one);
+        self.builder.ins().udiv(dividend, divisor)
+    }
+
+    /// The instruction traps on 0, and on the least number divided by -1.
+    fn divide_signed(&mut self, ty: clif::Type, dividend: clif::Value, divisor: clif::Value) -> clif::Value {
+        let [zero, one] = [0, 1].map(|constant| self.builder.ins().iconst(ty, constant));
+        let successor = self.builder.ins().iadd(divisor, one);
+        let is_safe = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, successor, one);
+        let safe_divisor = self.builder.ins().select(is_safe, divisor, one);
+        let quotient = self.builder.ins().sdiv(dividend, safe_divisor);
+        let negated = self.builder.ins().ineg(dividend);
+        let is_minus_one = self.builder.ins().icmp(IntCC::Equal, successor, zero);
+        self.builder.ins().select(is_minus_one, negated, quotient)
+    }
+}

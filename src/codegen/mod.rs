@@ -1,0 +1,10 @@
+//! IR to machine code, and running that code. The only place that names Cranelift.
+
+mod code;
+mod compiler;
+mod context;
+mod emit;
+
+pub use code::Code;
+pub use compiler::{Compiler, Listing};
+pub use context::Context;

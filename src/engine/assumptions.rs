@@ -1,0 +1,99 @@
+//! What compiled code takes for granted about slots, and what is learnt when that fails.
+//!
+//! Assumptions are tested on every entry, so code never runs on one that has broken. What can change
+//! while the code runs is not assumed: the lowering follows every write to a slot.
+
+use rustc_hash::FxHashMap;
+
+use super::Machine;
+use super::tuning::Tuning;
+use crate::ir::opt::Caution;
+use crate::ir::{Bits, Cause, Reason, Slot, Space};
+
+/// The bits of each slot that a region was compiled for.
+#[derive(Debug, Default)]
+pub struct Assumptions(Vec<(Slot, Bits)>);
+
+impl Assumptions {
+    pub fn new(assumed: impl Iterator<Item = (Slot, Bits)>) -> Self {
+        let mut assumed: Vec<_> = assumed.filter(|(_, bits)| bits.known != 0).collect();
+        assumed.sort_unstable_by_key(|assumption| assumption.0);
+        Self(assumed)
+    }
+
+    #[inline]
+    pub fn hold(&self, slots: &[u64]) -> bool {
+        self.broken(slots).next().is_none()
+    }
+
+    /// Each slot that is not as assumed, with the bits that differ.
+    #[inline]
+    fn broken(&self, slots: &[u64]) -> impl Iterator<Item = (Slot, u64)> {
+        self.0
+            .iter()
+            .map(|&(slot, bits)| (slot, (slots[slot.index()] ^ bits.value) & bits.known))
+            .filter(|broken| broken.1 != 0)
+    }
+}
+
+/// What compiling at one point has taught. It only ever assumes less, so recompiling comes to an end.
+#[derive(Debug, Default)]
+pub struct History {
+    pub compiles: u32,
+    pub caution: Caution,
+    /// The slots as they were when the point was only warm.
+    pub snapshot: Option<Vec<u64>>,
+    invalidations: u32,
+    /// For each slot, the bits that have changed under compiled code.
+    unsteady: FxHashMap<Slot, u64>,
+    /// Spaces whose checks have failed often once. The language may have learnt enough from that.
+    suspect: Vec<Space>,
+}
+
+impl History {
+    /// The bits of `slot` to assume at the next compile.
+    pub fn assume(&self, slot: Slot, machine: &impl Machine) -> Bits {
+        let (value, speculation) = (machine.slots()[slot.index()], machine.speculation(slot));
+        let unsteady = self.unsteady.get(&slot).copied();
+        let earlier = self.snapshot.as_ref().and_then(|snapshot| snapshot.get(slot.index()));
+        let is_steady = speculation.value
+            && !self.caution.everywhere
+            && unsteady.is_none()
+            && earlier.is_none_or(|&earlier| earlier == value);
+        Bits::exactly(value).only(if is_steady {
+            u64::MAX
+        } else {
+            speculation.structural_bits() & !unsteady.unwrap_or(0)
+        })
+    }
+
+    /// Gives up the assumptions that have just failed, and returns the weightiest reason.
+    pub fn widen(&mut self, assumptions: &Assumptions, machine: &impl Machine) -> Reason {
+        let mut reason = Reason::Value;
+        for (slot, changed) in assumptions.broken(machine.slots()) {
+            let structure = machine.speculation(slot).structure.filter(|(bits, _)| bits & changed != 0);
+            let unsteady = self.unsteady.entry(slot).or_default();
+            if let Some((bits, own_reason)) = structure {
+                // Bit by bit at first; a slot that breaks twice is given up whole.
+                *unsteady |= if *unsteady & bits == 0 { changed } else { bits };
+                reason = if reason == Reason::Mask { reason } else { own_reason };
+            }
+        }
+        reason
+    }
+
+    pub fn note_invalidation(&mut self, tuning: &Tuning) {
+        self.invalidations += 1;
+        self.caution.everywhere |= self.invalidations >= tuning.max_invalidations;
+    }
+
+    /// Learns from an exit that is so hot that the region is compiled again.
+    pub fn note_hot_exit(&mut self, cause: Cause) {
+        match cause {
+            Cause::Hoisted => self.caution.about_guards = true,
+            Cause::OutOfRange(space) if self.suspect.contains(&space) => self.caution.about_spaces.push(space),
+            Cause::OutOfRange(space) => self.suspect.push(space),
+            _ => {}
+        }
+    }
+}

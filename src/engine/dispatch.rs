@@ -1,0 +1,187 @@
+//! The loop that hands control to and fro between the interpreter and compiled regions.
+
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
+use super::assumptions::History;
+use super::cache::Cache;
+use super::planner::Pending;
+use super::profile::Profile;
+use super::tuning::Tuning;
+use super::worker::Worker;
+use super::{Config, Event, Machine, Never, Stats, Tally};
+use crate::codegen::Context;
+use crate::ir::{Cause, Exit, Place, Point, Reason};
+use crate::runtime::{Env, Stop};
+
+pub(super) struct Engine<'a, M> {
+    pub config: &'a Config,
+    pub tuning: Tuning,
+    pub observer: &'a mut dyn FnMut(Event),
+    pub profile: Profile,
+    pub histories: FxHashMap<Point, History>,
+    pub cache: Cache<M>,
+    pub worker: Option<Worker<M>>,
+    /// The one region that is being compiled.
+    pub pending: Option<Pending>,
+    pub gave_up: bool,
+    pub epoch: u32,
+    pub stats: Stats,
+    context: Box<Context>,
+    interpreted_arrivals: Vec<u64>,
+}
+
+/// What follows an arrival that the engine has attended to.
+enum Next {
+    /// No compiled code has run.
+    Interpret,
+    /// Compiled code has left something to the interpreter.
+    TakeOver,
+    /// Compiled code has run up to another arrival, from this place.
+    Arrive(Place),
+}
+
+impl<'a, M: Machine> Engine<'a, M> {
+    pub fn new(config: &'a Config, observer: &'a mut dyn FnMut(Event)) -> Self {
+        let tuning = Tuning::new(config);
+        Self {
+            config,
+            profile: Profile::new(tuning.threshold),
+            tuning,
+            observer,
+            histories: FxHashMap::default(),
+            cache: Cache::new(),
+            worker: None,
+            pending: None,
+            gave_up: false,
+            epoch: 0,
+            stats: Stats::default(),
+            context: Context::new(),
+            interpreted_arrivals: Vec::new(),
+        }
+    }
+
+    pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
+        let tallies = self.config.tallies;
+        let mut from = Place(u32::MAX - 1);
+        loop {
+            env.alarm.check()?;
+            if machine.epoch() != self.epoch {
+                self.start_epoch(machine);
+            }
+            let point = machine.point();
+            let next = if self.profile.arrive(from, point.place) {
+                self.attend(machine, env, point)?
+            } else {
+                Next::Interpret
+            };
+            from = match next {
+                Next::Arrive(left) => {
+                    from = left;
+                    continue;
+                }
+                Next::TakeOver => machine.point().place,
+                Next::Interpret if tallies => self.tally(point.place),
+                Next::Interpret => point.place,
+            };
+            machine.advance::<METERED>(env)?;
+        }
+    }
+
+    pub fn finish(mut self, machine: &M, env: &Env) -> Stats {
+        let (interpreted, native) = (&self.interpreted_arrivals, &env.native_arrivals);
+        for index in 0..interpreted.len().max(native.len()) {
+            let [interpreted, native] = [interpreted, native].map(|arrivals| arrivals.get(index).copied().unwrap_or(0));
+            if interpreted + native > 0 {
+                self.stats.tallies.push(Tally { extent: machine.extent(Place(index as u32)), interpreted, native });
+            }
+        }
+        self.stats.code_bytes = self.cache.bytes() as u64;
+        self.stats
+    }
+
+    /// Frees the region at `point`, and says whether there was one.
+    pub fn drop_region(&mut self, point: Point) -> bool {
+        let existed = self.cache.remove(point);
+        self.profile.get_mut(point.place).entries -= u16::from(existed);
+        existed
+    }
+
+    #[inline(never)]
+    fn attend(&mut self, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
+        if self.pending.is_some() {
+            self.collect(machine, env);
+        }
+        let record = self.profile.get(point.place);
+        if record.heat >= record.due {
+            self.consider(machine, env, point);
+        }
+        self.enter(machine, env, point)
+    }
+
+    fn enter(&mut self, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
+        let Some(region) = self.cache.get_mut(point) else { return Ok(Next::Interpret) };
+        if !region.assumptions.hold(machine.slots()) {
+            let reason = self.histories.entry(point).or_default().widen(&region.assumptions, machine);
+            self.invalidate(machine, point, reason);
+            return Ok(Next::Interpret);
+        }
+        machine.prepare(env);
+        let start = self.config.timed.then(Instant::now);
+        let Some(departure) = self.context.run(&region.code, machine, env) else { return Ok(Next::Interpret) };
+        self.stats.native += start.map(|start| start.elapsed()).unwrap_or_default();
+        self.stats.side_exits += 1;
+        region.last_run = self.stats.side_exits;
+        let Exit { point: target, cause, from, .. } = region.code.exits()[departure.exit];
+        if cause != Cause::Delegate {
+            machine.resume_at(target);
+        }
+        if let Some(stop) = departure.stop.filter(|stop| !matches!(stop, Stop::Declined)) {
+            return Err(stop);
+        }
+        let cooling = &mut region.exits_cooling[departure.exit];
+        *cooling = cooling.saturating_sub(1);
+        match cause {
+            Cause::Broken(reason) => self.invalidate(machine, point, reason),
+            Cause::Alarm => env.alarm.check()?,
+            Cause::Leave | Cause::Helper | Cause::Delegate => {}
+            _ if *cooling == 0 => self.note_hot_exit(point, departure.exit),
+            _ => {}
+        }
+        Ok(if cause == Cause::Boundary && !target.inside { Next::Arrive(from) } else { Next::TakeOver })
+    }
+
+    #[cold]
+    fn invalidate(&mut self, machine: &M, point: Point, reason: Reason) {
+        self.drop_region(point);
+        self.stats.count_invalidation(reason);
+        (self.observer)(Event::Invalidated { at: machine.locate(point), reason });
+        let history = self.histories.entry(point).or_default();
+        history.note_invalidation(&self.tuning);
+        self.profile.postpone(point.place, self.tuning.patience(history.compiles - 1));
+    }
+
+    /// Forgets everything, since it is in terms of places and slots that no longer exist.
+    #[cold]
+    fn start_epoch(&mut self, machine: &M) {
+        if self.cache.bytes() > 0 {
+            (self.observer)(Event::Evicted {
+                at: machine.locate(machine.point()),
+                why: "all regions, with the generated code",
+            });
+        }
+        self.epoch = machine.epoch();
+        self.cache = Cache::new();
+        self.histories.clear();
+        self.profile = Profile::new(self.tuning.threshold);
+    }
+
+    #[cold]
+    fn tally(&mut self, place: Place) -> Place {
+        let arrivals = &mut self.interpreted_arrivals;
+        arrivals.resize(arrivals.len().max(place.index() + 1), 0);
+        arrivals[place.index()] += 1;
+        place
+    }
+}

@@ -1,0 +1,226 @@
+//! Lowers a region site by site, and finds what is known of each slot at each site.
+//!
+//! A site is lowered with what is known so far. When another way into it turns up on which less is
+//! known, it is lowered again. Knowledge only shrinks, so this ends, and then every site's code holds
+//! for every way into it.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Machine;
+use super::assumptions::{Assumptions, History};
+use super::profile::Profile;
+use super::region::Scope;
+use super::tuning::Tuning;
+use crate::ir::opt::Caution;
+use crate::ir::{
+    Bits, Block, BlockId, Builder, Cause, Exit, Function, Outgoing, Place, Point, SiteContext, Slot, Space, Terminator,
+    Type,
+};
+use crate::runtime::{Helper, Routine};
+
+pub struct Request<'a> {
+    pub root: Point,
+    pub scope: &'a Scope,
+    pub history: &'a History,
+    pub profile: &'a Profile,
+    pub tuning: &'a Tuning,
+    pub metered: bool,
+    pub tallies: bool,
+}
+
+pub struct Lowered {
+    pub function: Function,
+    pub assumptions: Assumptions,
+    pub places: FxHashSet<Place>,
+}
+
+/// What is known of a slot that some path has written. The others are as the region was entered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Fact {
+    bits: Bits,
+    /// On some path it is still as the region was entered.
+    rests_on_entry: bool,
+}
+
+type Facts = FxHashMap<Slot, Fact>;
+
+struct Site {
+    block: BlockId,
+    facts: Facts,
+}
+
+/// Sites are taken in the order in which the program first reached them, which is near enough to
+/// reverse post-order that a few sweeps settle a loop nest.
+type Turn = (u32, Point);
+
+struct Lowering<'a> {
+    request: &'a Request<'a>,
+    function: Function,
+    sites: FxHashMap<Point, Site>,
+    places: FxHashSet<Place>,
+    stale: BTreeSet<Turn>,
+    /// What may be assumed of each slot on entry.
+    on_entry: Vec<Bits>,
+    structural: Vec<u64>,
+    /// For each site, the bits of that which its code rests on.
+    relied_on: FxHashMap<Point, Vec<(Slot, u64)>>,
+}
+
+pub fn lower<M: Machine>(machine: &mut M, request: &Request) -> Lowered {
+    let mut lowering = Lowering {
+        request,
+        function: Function::default(),
+        sites: FxHashMap::default(),
+        places: FxHashSet::from_iter([request.root.place]),
+        stale: BTreeSet::new(),
+        on_entry: Vec::new(),
+        structural: Vec::new(),
+        relied_on: FxHashMap::default(),
+    };
+    let root = lowering.reach(request.root, Facts::default());
+    lowering.function[BlockId::ENTRY].end = Terminator::jump(root);
+    let mut last = Turn::default();
+    while let Some(&turn) = lowering.stale.range(last..).next().or(lowering.stale.first()) {
+        lowering.stale.remove(&turn);
+        lowering.site(machine, turn.1);
+        last = turn;
+    }
+    let mut assumed: FxHashMap<Slot, u64> = FxHashMap::default();
+    lowering.relied_on.values().flatten().for_each(|&(slot, bits)| *assumed.entry(slot).or_default() |= bits);
+    let assumptions =
+        Assumptions::new(assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits))));
+    Lowered { function: lowering.function, assumptions, places: lowering.places }
+}
+
+impl Lowering<'_> {
+    fn site<M: Machine>(&mut self, machine: &mut M, point: Point) {
+        self.learn_slots(machine);
+        let site = &self.sites[&point];
+        let request = self.request;
+        let mut context = Context {
+            facts: &site.facts,
+            on_entry: &self.on_entry,
+            relied_on: Vec::new(),
+            caution: &request.history.caution,
+            metered: request.metered,
+        };
+        let mut builder = Builder::new(&mut self.function, &mut context, site.block, point);
+        if request.tallies && !point.inside {
+            let place = builder.index(point.place.0.into());
+            builder.call(&Tallying::<M>::HELPER, &[place], Type::I8);
+        }
+        machine.lower(point, &mut builder);
+        let outgoing = builder.finish();
+        self.relied_on.insert(point, context.relied_on);
+        let facts = site.facts.clone();
+        self.learn_slots(machine);
+        outgoing.into_iter().for_each(|jump| self.connect(point.place, &facts, jump));
+    }
+
+    /// Lowering may add slots. Nothing is assumed of one until the site after.
+    fn learn_slots(&mut self, machine: &impl Machine) {
+        for slot in (self.on_entry.len()..machine.slots().len()).map(|index| Slot(index as u32)) {
+            self.on_entry.push(self.request.history.assume(slot, machine));
+            self.structural.push(machine.speculation(slot).structural_bits());
+        }
+    }
+
+    fn connect(&mut self, from: Place, facts: &Facts, Outgoing { block, target, slots }: Outgoing) {
+        let Request { scope, profile, tuning, .. } = self.request;
+        let is_wanted =
+            self.places.contains(&target.place) || scope.admits(target.place, self.places.len(), profile, tuning);
+        let has_room = self.sites.contains_key(&target) || self.function.values.count() < tuning.max_values;
+        self.function[block].end =
+            if is_wanted && has_room {
+                let mut facts = facts.clone();
+                facts.extend(slots.into_iter().map(|(slot, bits)| {
+                    (slot, Fact { bits: self.worth_following(slot, bits), rests_on_entry: false })
+                }));
+                self.places.insert(target.place);
+                Terminator::jump(self.reach(target, facts))
+            } else {
+                Terminator::Exit(Exit { from, ..Exit::new(target, Cause::Boundary) })
+            };
+    }
+
+    /// Notes a way into the site at `point`, and returns its block.
+    fn reach(&mut self, point: Point, incoming: Facts) -> BlockId {
+        let record = self.request.profile.get(point.place);
+        let facts = match self.sites.get(&point) {
+            Some(site) => self.either(&site.facts, &incoming),
+            None => incoming,
+        };
+        if self.sites.get(&point).is_none_or(|site| site.facts != facts) {
+            self.stale.insert((record.first_seen, point));
+        }
+        // Nothing is counted inside a place, so a path through it is taken to be as likely as not.
+        let heat = if point.inside { record.heat / 2 } else { record.heat };
+        let site = self.sites.entry(point).or_insert_with(|| Site {
+            block: self.function.add_block(Block { heat, ..Block::default() }),
+            facts: Facts::default(),
+        });
+        site.facts = facts;
+        site.block
+    }
+
+    fn either(&self, one: &Facts, other: &Facts) -> Facts {
+        let merge = |&slot: &Slot| {
+            let [one, other] = [one, other].map(|facts| fact(facts, &self.on_entry, slot));
+            let bits = self.worth_following(slot, one.bits.either(other.bits));
+            (slot, Fact { bits, rests_on_entry: bits.known != 0 && (one.rests_on_entry || other.rests_on_entry) })
+        };
+        one.keys().chain(other.keys().filter(|slot| !one.contains_key(slot))).map(merge).collect()
+    }
+
+    /// A constant, or the structural bits. Following others would take a sweep for each bit of a counter.
+    fn worth_following(&self, slot: Slot, bits: Bits) -> Bits {
+        if bits.constant().is_some() { bits } else { bits.only(self.structural[slot.index()]) }
+    }
+}
+
+fn fact(facts: &Facts, on_entry: &[Bits], slot: Slot) -> Fact {
+    let bits = on_entry.get(slot.index()).copied().unwrap_or(Bits::UNKNOWN);
+    facts.get(&slot).copied().unwrap_or(Fact { bits, rests_on_entry: bits.known != 0 })
+}
+
+struct Context<'a> {
+    facts: &'a Facts,
+    on_entry: &'a [Bits],
+    relied_on: Vec<(Slot, u64)>,
+    caution: &'a Caution,
+    metered: bool,
+}
+
+impl SiteContext for Context<'_> {
+    fn rely_on(&mut self, slot: Slot) -> Bits {
+        let fact = fact(self.facts, self.on_entry, slot);
+        if fact.rests_on_entry {
+            self.relied_on.push((slot, fact.bits.known));
+        }
+        fact.bits
+    }
+
+    fn is_metered(&self) -> bool {
+        self.metered
+    }
+
+    fn is_cautious(&self, space: Space) -> bool {
+        self.caution.covers(space)
+    }
+}
+
+struct Tallying<M>(M);
+
+impl<M> Tallying<M> {
+    const HELPER: Helper<M> = Helper {
+        name: "tally",
+        routine: Routine::Repeatable(|_, env, [place, ..]| {
+            let arrivals = &mut env.native_arrivals;
+            arrivals.resize(arrivals.len().max(place as usize + 1), 0);
+            arrivals[place as usize] += 1;
+            Ok(0)
+        }),
+    };
+}

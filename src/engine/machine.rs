@@ -1,0 +1,77 @@
+//! All that the engine knows of a language.
+
+use crate::ir::{Builder, Place, Point, Reason, Slot};
+use crate::runtime::{Env, Exposed, Stop};
+use crate::source::Span;
+
+/// A program together with its state, which both tiers can run.
+pub trait Machine: Exposed + 'static {
+    /// Where it stands.
+    fn point(&self) -> Point;
+
+    /// Moves to a point that [`Self::lower`] has named. Slots and areas are already as they should be.
+    fn resume_at(&mut self, point: Point);
+
+    /// Interprets up to the next arrival at a place. This is the language's definition.
+    ///
+    /// When steps are `METERED` and run out, it stops in a state from which it can go on. What it
+    /// notices on the way, such as where a computed jump went, it keeps for [`Self::lower`].
+    fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop>;
+
+    /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
+    ///
+    /// The code may run in any state that agrees with what the builder knows, not only the present one.
+    fn lower(&mut self, point: Point, builder: &mut Builder);
+
+    fn slots(&self) -> &[u64];
+
+    /// How far compiled code may count on a slot staying as it is now.
+    fn speculation(&self, slot: Slot) -> Speculation;
+
+    /// Called before compiled code is entered, to make room on tapes and stacks.
+    fn prepare(&mut self, _env: &mut Env) {}
+
+    /// Changes when places or slots have been renumbered, which makes all compiled code void.
+    fn epoch(&self) -> u32 {
+        0
+    }
+
+    /// The command that runs next at `point`, or has just failed there.
+    fn locate(&self, point: Point) -> Location;
+
+    /// Some text on each source line that an arrival at `place` runs.
+    fn extent(&self, place: Place) -> Vec<Span> {
+        vec![self.locate(Point::arrival(place.0, 0)).span]
+    }
+}
+
+/// A position as people know it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    pub span: Span,
+    /// The position in the language's own terms, if it has any: "row 3, at 4:2".
+    pub name: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Speculation {
+    /// The bits that shape the code, and what it is called when they change. They are assumed until
+    /// they are seen to change, and followed from site to site.
+    pub structure: Option<(u64, Reason)>,
+    /// Whether the whole value is worth assuming when it looks steady.
+    pub value: bool,
+}
+
+impl Speculation {
+    /// For a pointer or a counter, which is sure to differ next time.
+    pub const NEVER: Self = Self { structure: None, value: false };
+    pub const IF_STEADY: Self = Self { structure: None, value: true };
+
+    pub const fn structural(reason: Reason) -> Self {
+        Self { structure: Some((u64::MAX, reason)), value: false }
+    }
+
+    pub(super) fn structural_bits(self) -> u64 {
+        self.structure.map_or(0, |(bits, _)| bits)
+    }
+}

@@ -1,0 +1,199 @@
+//! What a language lowers one site with.
+//!
+//! A site is a tree of blocks: paths part at [`Builder::fork`], and meet only by jumping to a point.
+//! The builder keeps three promises, so that a language need not:
+//!
+//! - Every access to an area is checked.
+//! - A command is all or nothing. Its writes wait until the next [`Builder::checkpoint`], so a guard
+//!   in the middle of it leaves with the state from before it.
+//! - After a path has ended, everything is accepted and ignored until [`Builder::resume`].
+
+mod access;
+mod control;
+
+use std::ops::{Deref, DerefMut};
+
+use super::{
+    Bits, Block, BlockId, Call, Cause, Cell, Effect, Exit, Function, Place, Point, Slot, Space, Type, Value, Values,
+};
+use crate::runtime::{Helper, Routine};
+
+/// What the engine tells the builder about the site.
+pub trait SiteContext {
+    /// What is true of a slot whenever the site is reached. The code will rest on the answer.
+    fn rely_on(&mut self, slot: Slot) -> Bits;
+    /// Whether steps are counted.
+    fn is_metered(&self) -> bool;
+    /// Whether checks of this space must fail only where the program would leave it.
+    fn is_cautious(&self, space: Space) -> bool;
+}
+
+/// A jump to another site, for the engine to connect.
+#[derive(Debug)]
+pub struct Outgoing {
+    pub block: BlockId,
+    pub target: Point,
+    /// What is known of each slot that the path has written or learnt more about.
+    pub slots: Vec<(Slot, Bits)>,
+}
+
+/// One path through the site, as far as it has been built.
+#[derive(Clone, Debug, Default)]
+pub struct Path {
+    /// Absent when the path has ended, or cannot be taken.
+    block: Option<BlockId>,
+    /// Where an exit goes on. Absent after something that cannot be undone.
+    checkpoint: Option<Point>,
+    /// What cells hold, `pending` and `committed` included.
+    known: Vec<(Cell, Value)>,
+    /// Writes since the checkpoint. `None` discards the cell.
+    pending: Vec<(Cell, Option<Value>)>,
+    /// Earlier writes that nothing has needed in memory yet.
+    committed: Vec<(Cell, Option<Value>)>,
+    /// What slots hold in memory, so that writing a value back costs nothing.
+    in_memory: Vec<(Cell, Value)>,
+    /// The slots of which the context's answer is out of date.
+    changed: Vec<Slot>,
+    /// Where the checks on this path stand.
+    checks: Vec<(BlockId, usize)>,
+}
+
+pub struct Builder<'a> {
+    function: &'a mut Function,
+    context: &'a mut dyn SiteContext,
+    place: Place,
+    path: Path,
+    outgoing: Vec<Outgoing>,
+}
+
+impl<'a> Builder<'a> {
+    /// Starts the site at `point` in `block`, which is emptied.
+    pub fn new(function: &'a mut Function, context: &'a mut dyn SiteContext, block: BlockId, point: Point) -> Self {
+        function[block] = Block { resume: Some(point), heat: function[block].heat, ..Block::default() };
+        let path = Path { block: Some(block), checkpoint: Some(point), ..Path::default() };
+        Self { function, context, place: point.place, path, outgoing: Vec::new() }
+    }
+
+    pub fn finish(self) -> Vec<Outgoing> {
+        self.outgoing
+    }
+
+    /// Whether the current path can still be taken.
+    pub fn is_live(&self) -> bool {
+        self.path.block.is_some()
+    }
+
+    pub fn is_metered(&self) -> bool {
+        self.context.is_metered()
+    }
+
+    /// Declares that the machine is now as the interpreter would have it at `point`.
+    pub fn checkpoint(&mut self, point: Point) {
+        self.commit();
+        self.path.checkpoint = Some(point);
+    }
+
+    /// Pays for `count` steps, or leaves if there are not that many left.
+    pub fn charge(&mut self, count: u32) {
+        if self.is_metered() {
+            let fuel = self.read(Cell::FUEL, Type::I64);
+            let left = self.offset(fuel, -i64::from(count));
+            self.check(Space::Fuel, left);
+            self.write(Cell::FUEL, left);
+        }
+    }
+
+    /// Leaves at the checkpoint unless `condition` is true.
+    pub fn guard(&mut self, condition: Value, cause: Cause) {
+        match self.as_constant(condition) {
+            Some(0) => self.exit(cause),
+            Some(_) => {}
+            None => self.emit_leaving(cause, |exit| Effect::Guard { condition, exit }),
+        }
+    }
+
+    /// Calls a helper that is not mutating. After an effectful one the command cannot be undone, so
+    /// no guard or new access to an area may follow before the next checkpoint.
+    pub fn call<M: 'static>(&mut self, helper: &'static Helper<M>, arguments: &[Value], result: Type) -> Value {
+        assert!(!matches!(helper.routine, Routine::Mutating(_)), "{} needs its clobbers", helper.name);
+        self.emit_call(helper, arguments, result, None)
+    }
+
+    /// Calls a mutating helper, which sees the command's writes so far and may change `clobbers`.
+    pub fn call_mutating<M: 'static>(
+        &mut self,
+        helper: &'static Helper<M>,
+        arguments: &[Value],
+        result: Type,
+        clobbers: &[Slot],
+    ) -> Value {
+        if let Some(point) = self.path.checkpoint {
+            self.checkpoint(point);
+        }
+        let result = self.emit_call(helper, arguments, result, Some(clobbers.to_vec()));
+        self.path
+            .known
+            .retain(|(cell, _)| cell.area().is_none() && cell.as_slot().is_none_or(|slot| !clobbers.contains(&slot)));
+        self.path.in_memory.clear();
+        clobbers.iter().for_each(|&slot| self.mark_changed(slot));
+        result
+    }
+
+    fn emit_call<M: 'static>(
+        &mut self,
+        helper: &'static Helper<M>,
+        arguments: &[Value],
+        ty: Type,
+        clobbers: Option<Vec<Slot>>,
+    ) -> Value {
+        let result = self.opaque(ty, Bits::UNKNOWN);
+        let cause = if clobbers.is_some() { Cause::Delegate } else { Cause::Helper };
+        self.emit_leaving(cause, |exit| {
+            Effect::Call(Box::new(Call {
+                name: helper.name,
+                helper,
+                arguments: arguments.into(),
+                result,
+                clobbers,
+                exit,
+            }))
+        });
+        if !matches!(helper.routine, Routine::Repeatable(_)) {
+            self.path.checkpoint = None;
+        }
+        result
+    }
+
+    fn emit(&mut self, effect: Effect) {
+        if let Some(block) = self.path.block {
+            self.function[block].effects.push(effect);
+        }
+    }
+
+    fn emit_leaving(&mut self, cause: Cause, effect: impl FnOnce(Exit) -> Effect) {
+        if self.is_live() {
+            let exit = self.prepare_exit(cause);
+            self.emit(effect(exit));
+        }
+    }
+
+    fn prepare_exit(&mut self, cause: Cause) -> Exit {
+        self.flush();
+        let point = self.path.checkpoint.expect("a command is left only while it can be undone");
+        Exit { from: self.place, ..Exit::new(point, cause) }
+    }
+}
+
+impl Deref for Builder<'_> {
+    type Target = Values;
+
+    fn deref(&self) -> &Values {
+        &self.function.values
+    }
+}
+
+impl DerefMut for Builder<'_> {
+    fn deref_mut(&mut self) -> &mut Values {
+        &mut self.function.values
+    }
+}

@@ -1,0 +1,36 @@
+//! The one intermediate representation that all languages lower to.
+//!
+//! Arithmetic floats free: a [`Value`] is a node in a shared graph, folded as it is built, and has no
+//! place until the code generator needs it. Only [`Effect`]s stand in blocks. So there are no passes
+//! for constant folding, common subexpressions or dead arithmetic.
+//!
+//! Until the last pass delays them, every store stands where the program made it. The machine's
+//! state is therefore whole at each checkpoint, and an [`Exit`] only has to say where to go on.
+
+mod bits;
+mod builder;
+mod cfg;
+mod fold;
+mod function;
+mod linear;
+mod memory;
+mod op;
+pub mod opt;
+mod point;
+mod print;
+mod rewrite;
+mod schedule;
+#[cfg(test)]
+mod testing;
+mod value;
+mod verify;
+
+pub use bits::Bits;
+pub use builder::{Builder, Outgoing, SiteContext};
+pub use cfg::Cfg;
+pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Terminator};
+pub use memory::{Area, AreaKind, Cell, Home, Slot, Space, WORD_LIMIT};
+pub use op::{BinaryOp, Type, UnaryOp};
+pub use point::{Cause, Place, Point, Reason};
+pub use schedule::hoisted_values;
+pub use value::{Node, Value, Values};

@@ -1,0 +1,166 @@
+//! AnyPL as people see it.
+
+use serde_json::json;
+
+use super::command::{Action, Command, Condition, Coordinate, Distance, Variable};
+use super::machine::{HEIGHT, LOCKS, Machine, POINTER_LOCK, Progress};
+use super::program::{Column, Program, Row, RowId};
+use super::table;
+use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
+use crate::source::Span;
+
+impl Inspect for Machine {
+    fn dump(&self) -> serde_json::Value {
+        match self.state.progress {
+            Progress::Arriving(column) | Progress::At(column) => self.dump_at(column),
+            Progress::Running(_) => self.dump_at(Column::JUMP),
+        }
+    }
+
+    fn view(&self) -> View {
+        let state = &self.state;
+        let show = |value: String, is_locked: bool| if is_locked { value + " locked" } else { value };
+        let mut variables: Vec<_> = Variable::all()
+            .map(|variable| {
+                (format!("m{}", variable.0 + 1), show(state.get(variable).to_string(), self.is_locked(variable)))
+            })
+            .collect();
+        variables.push(("pointer".into(), show(state.pointer().to_string(), state.slots[POINTER_LOCK.index()] != 0)));
+        variables.extend(
+            self.counts().map(|(row, count)| (format!("{row} count"), count.to_string())).take(View::MAX_VARIABLES),
+        );
+        let spell = |order: [usize; 6]| order.map(|quadraset| quadraset.to_string()).concat();
+        variables
+            .extend(self.orders().map(|(row, order)| (format!("{row} order"), spell(order))).take(View::MAX_VARIABLES));
+        View {
+            variables,
+            tape: Some(TapeView::around(state.pointer(), |position| state.tape.get(position).to_string())),
+            stacks: vec![StackView::of("stack", state.stack.items(state.slots[HEIGHT.index()]), u8::to_string)],
+        }
+    }
+
+    fn next_command(&self) -> String {
+        let (id, column) = self.state.position(self.state.row, self.state.progress, &self.program);
+        let Explanation { spelling, meaning, .. } = match column {
+            Column::JUMP => explain_ending(&self.program, id),
+            _ => explain_command(self.program.row(id), self.state.order(id).source_index(column)),
+        };
+        let is_masked = self.state.get(Variable::M8) & column.mask_bit() != 0;
+        format!("{spelling}  {}", if is_masked { "masked: go on to the next row" } else { &meaning })
+    }
+
+    fn overlay(&self) -> Overlay {
+        let mut overlay = Overlay::default();
+        let quadraset = |row: &Row, index: usize| Span::new(row.starts[index] as usize..row.starts[index] as usize + 4);
+        for (id, order) in self.orders() {
+            let row = self.program.row(id);
+            overlay.moved.extend(
+                (1..).zip(order).map(|(position, number)| (quadraset(row, position), quadraset(row, number - 1))),
+            );
+        }
+        let masked = (0..8).filter(|bit| self.state.get(Variable::M8) >> bit & 1 != 0);
+        overlay.dimmed =
+            masked.flat_map(|index| self.program.rows.iter().map(move |row| quadraset(row, index))).collect();
+        overlay
+    }
+}
+
+impl Machine {
+    fn dump_at(&self, column: Column) -> serde_json::Value {
+        let state = &self.state;
+        let (first, cells) = state.tape.written();
+        let by_row = |row: RowId, value| ((row.0 + 1).to_string(), value);
+        json!({
+            "row": state.row.0 + 1,
+            "at": column.to_string(),
+            "run_index": if let Progress::Running(index) = state.progress { Some(index) } else { None },
+            "variables": Variable::all().map(|variable| state.get(variable)).collect::<Vec<_>>(),
+            "locked": Variable::all().filter(|&variable| self.is_locked(variable)).map(|variable| variable.0 + 1).collect::<Vec<_>>(),
+            "pointer": state.pointer(),
+            "pointer_locked": state.slots[POINTER_LOCK.index()] != 0,
+            "tape": { "first": first, "cells": cells },
+            "stack": state.stack.items(state.slots[HEIGHT.index()]),
+            "counts": self.counts().map(|(row, count)| by_row(row, json!(count))).collect::<serde_json::Map<_, _>>(),
+            "orders": self.orders().map(|(row, order)| by_row(row, json!(order))).collect::<serde_json::Map<_, _>>(),
+        })
+    }
+
+    fn is_locked(&self, variable: Variable) -> bool {
+        self.state.slots[LOCKS.index()] as u8 & variable.bit() != 0
+    }
+
+    /// The rows that have run against a limit.
+    fn counts(&self) -> impl Iterator<Item = (RowId, u32)> {
+        (0..).map(RowId).zip(self.state.counts.iter().copied()).filter(|counted| counted.1 != 0)
+    }
+
+    /// The rows that are not as written, each with its quadrasets' numbers in their present order.
+    fn orders(&self) -> impl Iterator<Item = (RowId, [usize; 6])> {
+        let order = |row| (row, std::array::from_fn(|position| self.state.order(row).quadraset_at(position) + 2));
+        let rows = if self.program.has_swaps { self.program.rows.len() as u32 } else { 0 };
+        (0..rows).map(RowId).map(order).filter(|(_, order)| !order.is_sorted())
+    }
+}
+
+pub fn explain(program: &Program) -> Vec<Explanation> {
+    let mut explanations = Vec::new();
+    for (id, row) in (0..).map(RowId).zip(&program.rows) {
+        if let Some(limit) = row.limit {
+            let meaning = if limit == 0 {
+                "skip this row".into()
+            } else {
+                format!("skip this row once it has run {limit} times")
+            };
+            let span = Span::new(row.starts[0] as usize..row.starts[0] as usize + 4);
+            explanations.push(Explanation {
+                place: Some("1:1".into()),
+                ..Explanation::new(span, format!("{limit:04}"), meaning)
+            });
+        }
+        let used = (0..Column::COMMANDS).filter(|&index| row.commands[index] != Command::Nothing);
+        explanations.extend(used.map(|index| explain_command(row, index)));
+        if row.ending.condition != Condition::Never || row.ending.action == Action::End {
+            explanations.push(explain_ending(program, id));
+        }
+    }
+    explanations
+}
+
+fn explain_command(row: &Row, index: usize) -> Explanation {
+    let spelling = row.spellings[index] as char;
+    let listed = if row.commands[index] == Command::Write { 'o' } else { spelling };
+    let meaning = table::meaning(table::COMMANDS[index % 4], listed).unwrap_or_default();
+    Explanation {
+        place: Some(Column(index as u8).to_string()),
+        ..Explanation::new(row.span(index, 1), spelling, meaning)
+    }
+}
+
+fn explain_ending(program: &Program, id: RowId) -> Explanation {
+    let row = program.row(id);
+    let spellings = [0, 1, 2, 3].map(|number| row.spellings[Column::COMMANDS + number] as char);
+    let action = table::meaning(table::ACTIONS, spellings[3]).unwrap_or_default();
+    let condition = table::meaning(table::CONDITIONS, spellings[0]).unwrap_or_default();
+    let coordinates = [table::meaning(table::QUADRASETS, spellings[1]), table::meaning(table::NUMBERS, spellings[2])];
+    let at: String = coordinates.into_iter().flatten().map(|part| format!(", {part}")).collect();
+    let acts = row.ending.action != Action::End && row.ending.condition != Condition::Never;
+    let meaning = match row.ending.action {
+        Action::End => action,
+        _ if !acts => "go on to the next row".into(),
+        Action::Jump(origin, way, Distance::Fixed(rows)) => {
+            format!("{condition}: {action} ({}{at})", program.away(program.origin(id, origin), way, rows))
+        }
+        Action::Jump(origin, ..) => format!("{condition}: {action} (counted from {}{at})", program.origin(id, origin)),
+        Action::Run(_) => format!("{condition}: {action} (from {}{at})", row.target),
+    };
+    let doom = match (row.ending.quadraset, row.ending.number) {
+        (Coordinate::Invalid, _) if acts => Some(row.invalid_coordinate(1)),
+        (Coordinate::Fixed(..8), Coordinate::Invalid) if acts => Some(row.invalid_coordinate(2)),
+        _ => None,
+    };
+    Explanation {
+        place: Some(Column::JUMP.to_string()),
+        doom,
+        ..Explanation::new(row.span(Column::COMMANDS, 4), String::from_iter(spellings), meaning)
+    }
+}

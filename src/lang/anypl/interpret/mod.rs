@@ -1,0 +1,218 @@
+//! The definition of AnyPL: how a row is entered, run and left.
+
+mod commands;
+
+use super::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
+use super::grid::{Displacement, Shape};
+use super::machine::{PREVIOUS_ROW, Progress, RUNNING_ROW, SHAPE, State};
+use super::program::{Column, Program, Row, RowId};
+use super::table;
+use crate::runtime::{Env, Stop};
+
+/// The bit of m8 that switches limits off.
+pub const LIMITS_BIT: u8 = 1;
+
+impl State {
+    /// Goes on up to the next arrival at a row.
+    #[inline]
+    pub fn finish_row<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
+        let (row, progress) = (program.row(self.row), self.progress);
+        let column = match progress {
+            Progress::Arriving(column) if self.admit(row, program) => column,
+            Progress::Arriving(_) => return self.fall_through(program),
+            Progress::At(column) => column,
+            Progress::Running(index) => return self.finish_run::<METERED>(index, program, env),
+        };
+        self.run_commands::<METERED>(row, column, program, env)?;
+        self.progress = Progress::At(Column::JUMP);
+        env.step::<METERED>()?;
+        if self.is_masked(Column::JUMP.mask_bit()) {
+            return self.fall_through(program);
+        }
+        match row.ending.action {
+            Action::End => Err(Stop::Halt),
+            _ if !self.holds(row.ending.condition) => self.fall_through(program),
+            Action::Jump(origin, way, distance) => {
+                let (quadraset, number) = self.coordinates(row)?;
+                let (rows, column) = (self.distance(distance), Column::of_jump(quadraset, number));
+                if row.has_computed_jump() {
+                    self.note_taken(u64::from(rows) + 256 * u64::from(column.0), usize::MAX);
+                }
+                (self.row, self.progress) =
+                    (program.away(program.origin(self.row, origin), way, rows), Progress::Arriving(column));
+                Ok(())
+            }
+            Action::Run(pattern) => self.start_run::<METERED>(pattern, program, env),
+        }
+    }
+
+    /// Counts an arrival against the row's limit, and says whether the row runs.
+    #[inline]
+    fn admit(&mut self, row: &Row, program: &Program) -> bool {
+        if let Some(limit) = row.limit
+            && !self.is_masked(LIMITS_BIT)
+        {
+            let count = &mut self.counts[self.row.index()];
+            if *count >= u32::from(limit) {
+                return false;
+            }
+            *count += 1;
+        }
+        if program.resets_previous {
+            self.slots[PREVIOUS_ROW.index()] =
+                std::mem::replace(&mut self.slots[RUNNING_ROW.index()], self.row.0.into());
+        }
+        true
+    }
+
+    #[inline]
+    fn run_commands<const METERED: bool>(
+        &mut self,
+        row: &Row,
+        from: Column,
+        program: &Program,
+        env: &mut Env,
+    ) -> Result<(), Stop> {
+        let mut order = self.order(self.row);
+        let mut ahead = order.arrange(row.occupied) >> from.0 << from.0;
+        while ahead != 0 {
+            let column = Column(ahead.trailing_zeros() as u8);
+            ahead &= ahead - 1;
+            if self.is_masked(column.mask_bit()) {
+                continue;
+            }
+            let command = row.commands[order.source_index(column)];
+            let executed = env.step::<METERED>().and_then(|()| self.execute(command, self.row, program, env));
+            executed.inspect_err(|_| self.progress = Progress::At(column))?;
+            if matches!(command, Command::Swap(_)) {
+                order = self.order(self.row);
+                ahead = order.arrange(row.occupied) >> column.next().0 << column.next().0;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_masked(&mut self, bit: u8) -> bool {
+        let is_masked = self.get(Variable::M8) & bit != 0;
+        if is_masked {
+            self.feedback[self.row.index()].masked |= bit;
+        }
+        is_masked
+    }
+
+    #[inline]
+    fn fall_through(&mut self, program: &Program) -> Result<(), Stop> {
+        (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
+        Ok(())
+    }
+
+    #[inline]
+    fn holds(&self, condition: Condition) -> bool {
+        match condition {
+            Condition::Never => false,
+            Condition::Always => true,
+            Condition::NotZero(variable) => self.get(variable) != 0,
+            Condition::CellIs(value) => self.cell() == value,
+            Condition::CellAbove(variable) => self.cell() > self.get(variable),
+            Condition::CellBelow(variable) => self.cell() < self.get(variable),
+        }
+    }
+
+    /// The quadraset and the command number that 8:2 and 8:3 name.
+    #[inline]
+    fn coordinates(&self, row: &Row) -> Result<(u8, u8), Stop> {
+        let resolve = |coordinate, highest| match coordinate {
+            Coordinate::Fixed(value) => Some(value),
+            Coordinate::From(variable) => {
+                Some(Some(self.get(variable)).filter(|value| (1..=highest).contains(value)).unwrap_or(1))
+            }
+            Coordinate::Invalid => None,
+        };
+        let quadraset = resolve(row.ending.quadraset, 8).ok_or_else(|| Stop::fault(row.invalid_coordinate(1)))?;
+        let number = if quadraset == 8 { Some(1) } else { resolve(row.ending.number, 4) };
+        Ok((quadraset, number.ok_or_else(|| Stop::fault(row.invalid_coordinate(2)))?))
+    }
+
+    #[inline]
+    fn distance(&self, distance: Distance) -> u8 {
+        let nonzero = || Variable::all().map(|variable| self.get(variable)).filter(|&value| value != 0);
+        match distance {
+            Distance::Fixed(rows) => rows,
+            Distance::M1 => self.get(Variable::M1),
+            Distance::Least => nonzero().min().unwrap_or(1),
+            Distance::Greatest => nonzero().max().unwrap_or(1),
+        }
+    }
+
+    fn note_taken(&mut self, choice: u64, most: usize) {
+        let taken = &mut self.feedback[self.row.index()].taken;
+        if taken.len() < most
+            && let Err(index) = taken.binary_search(&choice)
+        {
+            taken.insert(index, choice);
+        }
+    }
+
+    fn start_run<const METERED: bool>(
+        &mut self,
+        pattern: Pattern,
+        program: &Program,
+        env: &mut Env,
+    ) -> Result<(), Stop> {
+        let (quadraset, number) = self.coordinates(program.row(self.row))?;
+        let shape = Shape::new(pattern, |index| self.get(Variable(index as u8)), Column::of_run(quadraset, number));
+        self.slots[SHAPE.index()] = shape.0;
+        self.note_taken(shape.0, 2);
+        if pattern == Pattern::FromStack {
+            self.popped.clear();
+            let mut away = Displacement::default();
+            for _ in 0..self.get(Variable::M2) {
+                let (direction, steps) = (self.pop(), self.pop());
+                away = away.then(direction, steps.into());
+                self.popped.push(away);
+            }
+        }
+        self.finish_run::<METERED>(0, program, env)
+    }
+
+    fn finish_run<const METERED: bool>(&mut self, from: u32, program: &Program, env: &mut Env) -> Result<(), Stop> {
+        let Some(run) = self.run(self.row, program) else { return self.fall_through(program) };
+        for index in from..run.length() {
+            let (row, column) = run.visit(index, &self.popped, program);
+            let command = program.row(row).commands[self.order(row).source_index(column)];
+            self.progress = Progress::Running(index);
+            env.alarm.check()?;
+            if command != Command::Nothing && !self.is_masked(column.mask_bit()) {
+                env.step::<METERED>()?;
+                self.execute(command, row, program, env)?;
+            }
+        }
+        self.fall_through(program)
+    }
+
+    /// Executes only the command that the machine stands before.
+    pub fn execute_next(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
+        let (row, column): (RowId, Column) = self.position(self.row, self.progress, program);
+        self.execute(program.row(row).commands[self.order(row).source_index(column)], row, program, env)
+    }
+}
+
+impl Row {
+    #[inline]
+    pub fn has_computed_jump(&self) -> bool {
+        let is_computed = |coordinate| matches!(coordinate, Coordinate::From(_));
+        !matches!(self.ending.action, Action::Jump(_, _, Distance::Fixed(_)))
+            || is_computed(self.ending.quadraset)
+            || is_computed(self.ending.number)
+    }
+
+    /// What is wrong with 8:2, for an `offset` of 1, or with 8:3.
+    #[cold]
+    pub fn invalid_coordinate(&self, offset: usize) -> String {
+        let (name, table) =
+            if offset == 1 { ("quadraset", table::QUADRASETS) } else { ("command number", table::NUMBERS) };
+        let found = self.spellings[Column::COMMANDS + offset] as char;
+        format!("`{found}` at 8:{} is not a {name}; allowed there: {}", offset + 1, table::allowed(table))
+    }
+}

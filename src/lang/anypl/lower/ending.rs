@@ -1,0 +1,190 @@
+//! AnyPL in IR: quadraset 8, with its jumps and 2D runs.
+
+use super::{Lowering, helpers};
+use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
+use crate::lang::anypl::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
+use crate::lang::anypl::grid::{Run, Shape};
+use crate::lang::anypl::machine::{Progress, SHAPE, SLOTS};
+use crate::lang::anypl::program::Column;
+
+/// The longest 2D run that becomes straight code. A longer one is left to a helper.
+const MAX_UNROLLED: u32 = 1024;
+
+impl Lowering<'_, '_> {
+    pub(super) fn ending(&mut self) {
+        self.checkpoint(Progress::At(Column::JUMP));
+        let row = self.program.row(self.row);
+        let ending = row.ending;
+        let acts =
+            if ending.action == Action::End { self.builder.truth(true) } else { self.condition(ending.condition) };
+        let is_masked = if ending.action == Action::End || ending.condition != Condition::Never {
+            self.is_masked(Column::JUMP.mask_bit())
+        } else {
+            acts
+        };
+        let is_on = self.builder.not(is_masked);
+        let acts = self.builder.binary(BinaryOp::And, acts, is_on);
+        self.builder.charge(1);
+        let falling = self.builder.fork(acts);
+        match ending.action {
+            Action::End => self.builder.exit(Cause::Leave),
+            Action::Jump(origin, way, distance) => {
+                let (distance, column) = (self.distance(distance), self.target_column(false));
+                let choice = self.pack(&[(0, distance), (1, column)], Type::I32);
+                let choices = self.builder.as_constant(choice).map_or(self.feedback.taken.clone(), |only| vec![only]);
+                let paths = self.builder.switch(choice, &choices);
+                self.builder.exit(Cause::Rare);
+                for (choice, path) in choices.into_iter().zip(paths) {
+                    self.builder.resume(path);
+                    let target = self.program.away(self.program.origin(self.row, origin), way, choice as u8);
+                    self.builder.jump(Progress::Arriving(Column((choice >> 8) as u8)).in_row(target));
+                }
+            }
+            Action::Run(pattern) => self.start_run(pattern),
+        }
+        self.builder.resume(falling);
+        self.fall_through();
+    }
+
+    /// Lowers the 2D run from its command number `from` on.
+    pub(super) fn run_from(&mut self, from: u32) {
+        let shape = self.builder.get(SHAPE, Type::I64);
+        let run = self.builder.as_constant(shape).zip(self.state.run(self.row, self.program));
+        let Some(run) = run.map(|(shape, run)| Run { shape: Shape(shape), ..run }) else {
+            return self.builder.exit(Cause::Leave);
+        };
+        for index in from..run.length() {
+            self.checkpoint(Progress::Running(index));
+            let (row, column) = run.visit(index, &[], self.program);
+            let (command, next) = (self.command_at(row, column), Progress::Running(index + 1));
+            if command != Command::Nothing && self.command_unless_masked(command, row, column, next) {
+                return self.go(next);
+            }
+        }
+        self.fall_through();
+    }
+
+    fn start_run(&mut self, pattern: Pattern) {
+        let mut parts = vec![(Shape::COLUMN_BYTE, self.target_column(true))];
+        parts.extend(Shape::bytes_read(pattern).map(|byte| (byte, self.get(Variable(byte as u8 + 1)))));
+        let shape = self.pack(&parts, Type::I64);
+        let steady = if let [only] = self.feedback.taken[..] { Some(only) } else { None };
+        let expected = self.builder.as_constant(shape).or(steady);
+        let run = expected.map(|shape| Run { pattern, shape: Shape(shape), target: self.program.row(self.row).target });
+        if let Some(run) = run.filter(|&run| self.can_unroll(run)) {
+            for (byte, part) in parts {
+                let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte].into());
+                self.builder.guard(is_same, Cause::Rare);
+            }
+            let shape = self.builder.constant(Type::I64, run.shape.0);
+            self.builder.set(SHAPE, shape);
+            self.run_from(0);
+        } else if self.builder.is_metered() {
+            self.builder.exit(Cause::Leave);
+        } else {
+            let clobbers: Vec<Slot> = (0..SLOTS as u32).map(Slot).collect();
+            let row = self.builder.index(self.row.0.into());
+            self.builder.call_mutating(&helpers::RUN, &[row], Type::I8, &clobbers);
+            self.fall_through();
+        }
+    }
+
+    fn can_unroll(&self, run: Run) -> bool {
+        let stays_put = |index| !self.state.order(run.visit(index, &[], self.program).0).is_restless();
+        run.pattern != Pattern::FromStack && run.length() <= MAX_UNROLLED && (0..run.length()).all(stays_put)
+    }
+
+    fn condition(&mut self, condition: Condition) -> Value {
+        match condition {
+            Condition::Never => self.builder.truth(false),
+            Condition::Always => self.builder.truth(true),
+            Condition::NotZero(variable) => {
+                let value = self.get(variable);
+                self.builder.differs(value, 0)
+            }
+            Condition::CellIs(value) => {
+                let cell = self.cell();
+                self.builder.equals(cell, value.into())
+            }
+            Condition::CellAbove(variable) => {
+                let (cell, value) = (self.cell(), self.get(variable));
+                self.builder.binary(BinaryOp::LessUnsigned, value, cell)
+            }
+            Condition::CellBelow(variable) => {
+                let (cell, value) = (self.cell(), self.get(variable));
+                self.builder.binary(BinaryOp::LessUnsigned, cell, value)
+            }
+        }
+    }
+
+    fn distance(&mut self, distance: Distance) -> Value {
+        // Less one, a variable that is 0 is the greatest. So the least of those is what is wanted.
+        let (bias, mut best) = match distance {
+            Distance::Fixed(rows) => return self.builder.byte(rows),
+            Distance::M1 => return self.get(Variable::M1),
+            Distance::Least => (-1, self.builder.byte(u8::MAX)),
+            Distance::Greatest => (0, self.builder.byte(0)),
+        };
+        for variable in Variable::all() {
+            let value = self.get(variable);
+            let value = self.builder.offset(value, bias);
+            let is_less = self.builder.binary(BinaryOp::LessUnsigned, value, best);
+            best = if distance == Distance::Least {
+                self.builder.select(is_less, value, best)
+            } else {
+                self.builder.select(is_less, best, value)
+            };
+        }
+        let best = self.builder.offset(best, -bias);
+        let (all_zero, one) = (self.builder.equals(best, 0), self.builder.byte(1));
+        self.builder.select(all_zero, one, best)
+    }
+
+    /// The column that 8:2 and 8:3 name. If they name none, the interpreter is left to say so.
+    fn target_column(&mut self, for_run: bool) -> Value {
+        let ending = self.program.row(self.row).ending;
+        let (quadraset, number) = (self.coordinate(ending.quadraset, 8), self.coordinate(ending.number, 4));
+        let (is_first, is_last) = (self.builder.equals(quadraset, 0), self.builder.equals(quadraset, 7));
+        match (ending.quadraset, ending.number) {
+            (Coordinate::Invalid, _) => self.builder.exit(Cause::Leave),
+            (_, Coordinate::Invalid) => self.builder.guard(is_last, Cause::Leave),
+            _ => {}
+        }
+        let start = self.builder.binary_with(BinaryOp::Mul, quadraset, 4);
+        let column = self.builder.add(start, number);
+        let column = self.builder.offset(column, -4);
+        let (first, last) = if for_run {
+            (self.builder.offset(number, Column::of_run(1, 1).0.into()), Column::of_run(8, 1))
+        } else {
+            (self.builder.byte(Column::FIRST.0), Column::JUMP)
+        };
+        let (column, last) = (self.builder.select(is_first, first, column), self.builder.byte(last.0));
+        self.builder.select(is_last, last, column)
+    }
+
+    /// Counted from 0.
+    fn coordinate(&mut self, coordinate: Coordinate, count: u64) -> Value {
+        match coordinate {
+            Coordinate::Fixed(value) => self.builder.byte(value - 1),
+            Coordinate::Invalid => self.builder.byte(0),
+            Coordinate::From(variable) => {
+                let value = self.get(variable);
+                let index = self.builder.offset(value, -1);
+                let (is_valid, first) =
+                    (self.builder.binary_with(BinaryOp::LessUnsigned, index, count), self.builder.byte(0));
+                self.builder.select(is_valid, index, first)
+            }
+        }
+    }
+
+    /// One integer that has each value at its byte.
+    fn pack(&mut self, parts: &[(usize, Value)], ty: Type) -> Value {
+        let mut packed = self.builder.constant(ty, 0);
+        for &(byte, part) in parts {
+            let wide = self.builder.resize(part, ty);
+            let placed = self.builder.binary_with(BinaryOp::ShiftLeft, wide, 8 * byte as u64);
+            packed = self.builder.add(packed, placed);
+        }
+        packed
+    }
+}

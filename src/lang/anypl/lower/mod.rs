@@ -1,0 +1,187 @@
+//! AnyPL in IR: entering a row, its mask and its order.
+//!
+//! What is known of m8 and the locks folds away. A bit of m8 that is not known is guarded to be clear
+//! until the interpreter has seen it set in that row, and tested from then on. A row's order is
+//! guarded too, until the row has been swapped a few times; then each position switches on it.
+
+mod commands;
+mod ending;
+mod helpers;
+
+use super::command::Command;
+use super::interpret::LIMITS_BIT;
+use super::machine::{Feedback, MASK, Machine, PREVIOUS_ROW, Progress, RUNNING_ROW, State};
+use super::order::Order;
+use super::program::{Column, Program, RowId};
+use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
+
+pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
+    let (row, progress) = Progress::of(point);
+    let Machine { program, state } = machine;
+    let mut lowering = Lowering {
+        program,
+        state,
+        feedback: &state.feedback[row.index()],
+        row,
+        progress,
+        builder,
+        guarded: Vec::new(),
+    };
+    match progress {
+        Progress::Arriving(column) => lowering.arrive(column),
+        Progress::At(column) => lowering.row_from(column),
+        Progress::Running(index) => lowering.run_from(index),
+    }
+}
+
+struct Lowering<'a, 'b> {
+    program: &'a Program,
+    state: &'a State,
+    feedback: &'a Feedback,
+    row: RowId,
+    /// The last checkpoint.
+    progress: Progress,
+    builder: &'a mut Builder<'b>,
+    /// The rows whose order has been guarded since the last swap.
+    guarded: Vec<RowId>,
+}
+
+impl Lowering<'_, '_> {
+    fn arrive(&mut self, column: Column) {
+        if let Some(limit) = self.program.row(self.row).limit {
+            let is_exempt = self.is_masked(LIMITS_BIT);
+            let is_counted = self.builder.not(is_exempt);
+            let (counts, index) = (self.program.counts_area(), self.builder.index(self.row.0.into()));
+            let count = self.builder.load(counts, index);
+            let has_room = self.builder.binary_with(BinaryOp::LessUnsigned, count, limit.into());
+            let runs = self.builder.binary(BinaryOp::Or, has_room, is_exempt);
+            let skips = self.builder.not(runs);
+            let running = self.builder.fork(skips);
+            self.fall_through();
+            self.builder.resume(running);
+            let added = self.builder.resize(is_counted, Type::I32);
+            let count = self.builder.add(count, added);
+            self.builder.store(counts, index, count);
+        }
+        if self.program.resets_previous {
+            let (previous, this) = (self.builder.get(RUNNING_ROW, Type::I64), self.builder.index(self.row.0.into()));
+            self.builder.set(PREVIOUS_ROW, previous);
+            self.builder.set(RUNNING_ROW, this);
+        }
+        self.row_from(column);
+    }
+
+    fn row_from(&mut self, mut column: Column) {
+        if self.state.order(self.row).is_restless() && column < Column::JUMP {
+            return self.any_quadraset(column);
+        }
+        // Where a path has left to skip a quadraset, the two meet again at the next.
+        let mut must_rejoin = false;
+        while column < Column::JUMP && self.builder.is_live() {
+            self.checkpoint(Progress::At(column));
+            let command = self.command_at(self.row, column);
+            if command != Command::Nothing {
+                must_rejoin |=
+                    self.command_unless_masked(command, self.row, column, Progress::At(column.next_quadraset()));
+            }
+            column = column.next();
+            if must_rejoin && column.index().is_multiple_of(4) {
+                return self.go(Progress::At(column));
+            }
+        }
+        self.ending();
+    }
+
+    /// Runs the rest of the quadraset that stands at `column`, whichever that is.
+    fn any_quadraset(&mut self, from: Column) {
+        self.checkpoint(Progress::At(from));
+        let (row, end) = (self.program.row(self.row), from.next_quadraset());
+        let order = self.load_order(self.row);
+        let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, order, u64::from(from.0 / 4 * 4));
+        let standing = self.builder.binary_with(BinaryOp::And, shifted, 7);
+        let others = self.builder.switch(standing, &[1, 2, 3, 4, 5]);
+        for (quadraset, path) in [None].into_iter().chain(others.into_iter().map(Some)).enumerate() {
+            path.into_iter().for_each(|path| self.builder.resume(path));
+            for column in (from.0..end.0).map(Column) {
+                self.checkpoint(Progress::At(column));
+                let command = row.commands[quadraset * 4 + column.index() % 4];
+                if command != Command::Nothing {
+                    self.command_unless_masked(command, self.row, column, Progress::At(end));
+                }
+                if matches!(command, Command::Swap(_)) {
+                    self.go(Progress::At(column.next()));
+                }
+            }
+            self.go(Progress::At(end));
+        }
+    }
+
+    /// Lowers a command. Returns whether a path was added that goes to `skipped` when it is masked.
+    fn command_unless_masked(&mut self, command: Command, row: RowId, column: Column, skipped: Progress) -> bool {
+        let is_masked = self.is_masked(column.mask_bit());
+        let known = self.builder.as_constant(is_masked);
+        if known == Some(1) {
+            return false;
+        }
+        let unmasked = self.builder.fork(is_masked);
+        self.go(skipped);
+        self.builder.resume(unmasked);
+        if known.is_none() {
+            self.builder.assume(MASK, Type::I8, column.mask_bit().into(), 0);
+        }
+        self.builder.charge(1);
+        self.command(command, row);
+        known.is_none()
+    }
+
+    fn is_masked(&mut self, bit: u8) -> Value {
+        let mask = self.builder.get(MASK, Type::I8);
+        let masked = self.builder.binary_with(BinaryOp::And, mask, bit.into());
+        let is_masked = self.builder.differs(masked, 0);
+        if self.builder.as_constant(is_masked).is_some() || self.feedback.masked & bit != 0 {
+            return is_masked;
+        }
+        let is_clear = self.builder.not(is_masked);
+        self.builder.guard(is_clear, Cause::Broken(Reason::Mask));
+        self.builder.assume(MASK, Type::I8, bit.into(), 0);
+        self.builder.truth(false)
+    }
+
+    /// The command that stands there now, guarded to stay there.
+    fn command_at(&mut self, row: RowId, column: Column) -> Command {
+        let expected = self.state.order(row);
+        if self.program.has_swaps && !self.guarded.contains(&row) {
+            let order = self.load_order(row);
+            let is_same = self.builder.equals(order, expected.arrangement().into());
+            self.builder.guard(is_same, Cause::Broken(Reason::SelfModification));
+            self.guarded.push(row);
+        }
+        self.program.row(row).commands[expected.source_index(column)]
+    }
+
+    /// The row's [`Order::arrangement`].
+    fn load_order(&mut self, row: RowId) -> Value {
+        let index = self.builder.index(row.0.into());
+        let order = self.builder.load(self.program.orders_area(), index);
+        self.builder.resize(order, Type::I32)
+    }
+
+    fn checkpoint(&mut self, progress: Progress) {
+        self.progress = progress;
+        self.builder.checkpoint(progress.in_row(self.row));
+    }
+
+    fn go(&mut self, progress: Progress) {
+        self.builder.jump(progress.in_row(self.row));
+    }
+
+    fn fall_through(&mut self) {
+        self.builder.jump(self.next_row());
+    }
+
+    fn next_row(&self) -> Point {
+        Progress::Arriving(Column::FIRST).in_row(self.program.after(self.row))
+    }
+}
+
+const _: () = assert!(Order::ONE_SWAP == 1 << Type::I32.bits());

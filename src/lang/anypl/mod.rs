@@ -1,0 +1,43 @@
+//! AnyPL, by Peter Larsen: <https://esolangs.org/wiki/AnyPL>.
+//!
+//! A place is a row. A step is a command that is executed, or a row's quadraset 8.
+
+mod command;
+mod format;
+mod grid;
+mod inspect;
+mod interpret;
+mod layout;
+mod lower;
+mod machine;
+mod order;
+mod parse;
+mod program;
+mod table;
+
+use std::sync::Arc;
+
+pub use self::format::format;
+use super::{Definition, Explanation, Parsed, Session};
+use crate::runtime::{Env, Eof, Stop};
+use crate::source::Source;
+
+pub static DEFINITION: Definition = Definition {
+    name: "anypl",
+    title: "AnyPL",
+    endings: &["anypl", "any"],
+    default_eof: Eof::Halt,
+    parse: |source, _, diagnostics| Arc::new(parse::parse(source, diagnostics)),
+    stream: None,
+    reference: table::reference,
+};
+
+impl Parsed for program::Program {
+    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
+        Ok(Box::new(machine::Machine::new(self)))
+    }
+
+    fn explain(&self, _: &Source) -> Vec<Explanation> {
+        inspect::explain(self)
+    }
+}

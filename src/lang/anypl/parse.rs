@@ -1,0 +1,263 @@
+//! Reads rows, and reports everything that is wrong with them.
+
+use std::collections::hash_map::Entry as Slot;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::command::{Action, Command};
+use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
+use super::program::{Column, Program, Row, RowId};
+use super::table::{self, Entry};
+use crate::source::{Diagnostic, Diagnostics, Severity, Source, Span};
+
+const RUN_FMT: &str = "`anyjit fmt` rewrites a file into its exact 90 columns";
+
+pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
+    let text = source.text();
+    let mut parser =
+        Parser { text, diagnostics, program: Program::default(), labels: FxHashMap::default(), targets: Vec::new() };
+    for line in text.trim_end_matches([' ', '\t', '\n']).split_terminator('\n') {
+        parser.line(line.trim_end_matches([' ', '\t']));
+    }
+    parser.finish()
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    diagnostics: &'a mut Diagnostics,
+    program: Program,
+    labels: FxHashMap<&'a str, RowId>,
+    targets: Vec<(RowId, &'a str)>,
+}
+
+/// The characters of a row's code, and where each starts. One more entry marks the end.
+struct Code([(usize, char); CODE_WIDTH + 1]);
+
+impl Code {
+    fn at(&self, column: usize) -> (Span, char) {
+        (Span::new(self.bytes(column..column + 1)), self.0[column].1)
+    }
+
+    fn bytes(&self, columns: Range<usize>) -> Range<usize> {
+        self.0[columns.start].0..self.0[columns.end].0
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn line(&mut self, line: &'a str) {
+        if line.chars().all(|character| layout::is_blank(character) || character == '\t') {
+            self.diagnostics.warning(self.span(line), "a blank line is not a row").help(RUN_FMT);
+            return;
+        }
+        for (index, text) in layout::rows_of(line).enumerate() {
+            if index > 0 {
+                let start = self.span(text).start as usize;
+                self.diagnostics
+                    .warning(Span::new(start..start), "several rows are run together on one line")
+                    .label("a new row starts here")
+                    .help(RUN_FMT);
+            }
+            let row = self.code(text).map(|code| self.row(&code, text)).unwrap_or_default();
+            self.program.rows.push(row);
+        }
+    }
+
+    fn finish(mut self) -> Program {
+        if self.program.rows.is_empty() {
+            self.diagnostics.push(Diagnostic::new(Severity::Error, None, "the program has no row"));
+        }
+        for &(row, target) in &self.targets {
+            match self.labels.get(target) {
+                Some(&labelled) => self.program.rows[row.index()].target = labelled,
+                None => {
+                    let help = format!("start a row with it, or write `{NO_LABEL}` for this row itself");
+                    self.diagnostics.error(self.span(target), format!("no row has the label `{target}`")).help(help);
+                }
+            }
+        }
+        let mut commands = self.program.rows.iter().flat_map(|row| row.commands);
+        self.program.has_swaps = commands.clone().any(|command| matches!(command, Command::Swap(_)));
+        self.program.resets_previous = commands.any(|command| command == Command::ResetPrevious);
+        self.program
+    }
+
+    /// The columns of code, if they are all there and the blanks are in place.
+    fn code(&mut self, text: &'a str) -> Option<Code> {
+        let whole = self.span(text).range();
+        let mut characters = text.char_indices().map(|(at, character)| (whole.start + at, character));
+        let code = Code(std::array::from_fn(|_| characters.next().unwrap_or((whole.end, '\n'))));
+        let width = code.0.iter().take_while(|(_, character)| *character != '\n').count();
+        let shape = "a row is `LLLLLLLL nnnn cccc cccc cccc cccc cccc cccc jjjj TTTTTTTT [ comment ]`; `anyjit fmt` pads short blocks";
+        if let Some(column) = layout::blanks().find(|&column| column < width && !layout::is_blank(code.0[column].1)) {
+            let (span, found) = code.at(column);
+            self.diagnostics
+                .error(span, format!("column {} must be a blank, but is `{found}`", column + 1))
+                .help(shape);
+        } else if width < CODE_WIDTH {
+            let message = format!("the row ends after {width} columns, but its code takes {CODE_WIDTH}");
+            self.diagnostics.error(Span::new(whole.end..whole.end), message).help(shape);
+        } else {
+            if let Some(column) = layout::blanks().find(|&column| code.0[column].1 == NO_BREAK_SPACE) {
+                self.diagnostics.warning(code.at(column).0, "a no-break space stands for a blank").help(RUN_FMT);
+            }
+            return Some(code);
+        }
+        // Its label still counts, so that one broken row does not make every jump to it an error too.
+        self.labels.entry(&self.text[code.bytes(layout::LABEL)]).or_default();
+        None
+    }
+
+    fn row(&mut self, code: &Code, text: &'a str) -> Row {
+        let id = RowId(self.program.rows.len() as u32);
+        let mut row = Row {
+            label: std::array::from_fn(|column| code.0[column].1 as u8),
+            limit: self.limit(code, id),
+            target: id,
+            spellings: std::array::from_fn(|index| code.0[column_of(index)].1 as u8),
+            starts: std::array::from_fn(|index| code.0[layout::quadraset(index + 1).start].0 as u32),
+            ..Row::default()
+        };
+        if let Some(label) = self.label(code, layout::LABEL) {
+            self.define(label, id);
+        }
+        if let Some(target) = self.label(code, layout::TARGET) {
+            self.targets.push((id, target));
+        }
+        for index in 0..Column::COMMANDS {
+            row.commands[index] = self.command(code, index);
+            row.occupied |= u32::from(row.commands[index] != Command::Nothing) << index;
+        }
+        self.ending(code, &mut row);
+        self.comment(&self.text[code.0[CODE_WIDTH].0..self.span(text).end as usize]);
+        row
+    }
+
+    fn define(&mut self, label: &'a str, id: RowId) {
+        let span = self.span(label);
+        match self.labels.entry(label) {
+            Slot::Vacant(vacant) => drop(vacant.insert(id)),
+            Slot::Occupied(first) => {
+                self.diagnostics
+                    .error(span, format!("the label `{label}` is used twice"))
+                    .label(format!("{} has it already", first.get()));
+            }
+        }
+    }
+
+    /// The label in `columns`, unless it is absent or malformed.
+    fn label(&mut self, code: &Code, columns: Range<usize>) -> Option<&'a str> {
+        let label = &self.text[code.bytes(columns.clone())];
+        if let Some((span, found)) =
+            columns.map(|column| code.at(column)).find(|(_, found)| !layout::is_label_character(*found))
+        {
+            let help = format!("a label is eight letters, digits or {LABEL_PUNCTUATION}");
+            self.diagnostics.error(span, format!("`{found}` cannot stand in a label")).help(help);
+            return None;
+        }
+        (label != NO_LABEL).then_some(label)
+    }
+
+    fn limit(&mut self, code: &Code, row: RowId) -> Option<u16> {
+        let bytes = code.bytes(layout::quadraset(1));
+        let (digits, span, is_first) = (&self.text[bytes.clone()], Span::new(bytes), row == RowId(0));
+        let number = digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+'));
+        match number {
+            None => {
+                let (name, help) = if is_first {
+                    ("version", "write 0001")
+                } else {
+                    ("limit", "write how often the row may run, or 9999 for no limit")
+                };
+                self.diagnostics.error(span, format!("the {name} must be four digits")).label("quadraset 1").help(help);
+            }
+            Some(0) if is_first => drop(
+                self.diagnostics
+                    .error(span, "there is no version 0000")
+                    .help("the first row holds the version: write 0001"),
+            ),
+            Some(2..) if is_first => {
+                drop(self.diagnostics.warning(span, format!("there is no version {digits}; the program runs as 0001")))
+            }
+            Some(_) => {}
+        }
+        number.filter(|&limit| !is_first && limit != 9999)
+    }
+
+    fn command(&mut self, code: &Code, index: usize) -> Command {
+        let (span, spelling) = code.at(column_of(index));
+        if (index % 4, spelling) == (2, '0') {
+            self.diagnostics
+                .warning(span, "`0` is taken for `o`, which writes m1")
+                .label(Column(index as u8).to_string())
+                .help(RUN_FMT);
+            return Command::Write;
+        }
+        table::command(index % 4, spelling).unwrap_or_else(|| {
+            self.unlisted(code, index, "command", table::COMMANDS[index % 4]);
+            Command::Nothing
+        })
+    }
+
+    fn ending(&mut self, code: &Code, row: &mut Row) {
+        let indexes = [0, 1, 2, 3].map(|number| Column::COMMANDS + number);
+        let [condition, quadraset, number, action] = indexes.map(|index| code.0[column_of(index)].1);
+        let ending = &mut row.ending;
+        match table::decode(table::ACTIONS, action) {
+            Some(action) => ending.action = action,
+            None => self.unlisted(code, indexes[3], "jump", table::ACTIONS),
+        }
+        match table::decode(table::CONDITIONS, condition) {
+            Some(condition) => ending.condition = condition,
+            None if ending.action == Action::End && action == '.' && condition.is_ascii_graphic() => {}
+            None => self.unlisted(code, indexes[0], "condition", table::CONDITIONS),
+        }
+        for (index, spelling, name, table) in [
+            (indexes[1], quadraset, "quadraset", table::QUADRASETS),
+            (indexes[2], number, "command number", table::NUMBERS),
+        ] {
+            if !spelling.is_ascii_graphic() {
+                self.unlisted(code, index, name, table);
+            }
+        }
+        ending.quadraset = table::decode(table::QUADRASETS, quadraset).unwrap_or_default();
+        ending.number = table::decode(table::NUMBERS, number).unwrap_or_default();
+    }
+
+    fn unlisted<T>(&mut self, code: &Code, index: usize, kind: &str, table: &[Entry<T>]) {
+        let ((span, found), place) = (code.at(column_of(index)), Column(index as u8));
+        self.diagnostics
+            .error(span, format!("`{found}` is not a {kind} at {place}"))
+            .label(place.to_string())
+            .help(format!("allowed at {place}: {}", table::allowed(table)));
+    }
+
+    fn comment(&mut self, text: &'a str) {
+        let inner = text.strip_prefix(" [ ").and_then(|rest| rest.strip_suffix(" ]"));
+        let odd = inner
+            .and_then(|inner| inner.match_indices(|found| found != ' ' && !layout::is_label_character(found)).next());
+        let (part, message) = match (inner.map(|inner| inner.chars().count()), odd) {
+            _ if text.is_empty() => (text, "the comment block is missing".into()),
+            _ if text.contains(NO_BREAK_SPACE) => (text, "a no-break space stands for a blank".into()),
+            (None, _) => (text, "the comment block must be a blank, `[ `, the comment and ` ]`".into()),
+            (Some(COMMENT_WIDTH), None) => return,
+            (Some(COMMENT_WIDTH), Some((_, found))) => {
+                let help = format!("a comment has letters, digits, blanks and {LABEL_PUNCTUATION}");
+                self.diagnostics.warning(self.span(found), format!("`{found}` cannot stand in a comment")).help(help);
+                return;
+            }
+            (Some(width), _) => (text, format!("the comment is {width} characters wide, not {COMMENT_WIDTH}")),
+        };
+        self.diagnostics.warning(self.span(part), message).help(RUN_FMT);
+    }
+
+    fn span(&self, part: &str) -> Span {
+        let start = layout::offset_in(self.text, part);
+        Span::new(start..start + part.len())
+    }
+}
+
+/// The column of a row's spelling number `index`, which counts from 2:1.
+fn column_of(index: usize) -> usize {
+    layout::quadraset(index / 4 + 2).start + index % 4
+}

@@ -1,0 +1,155 @@
+//! A decoded program.
+
+use std::fmt;
+
+use super::command::{Action, Command, Condition, Coordinate, Origin, Swap, Way};
+use super::layout;
+use crate::source::Span;
+
+/// The index of a row, from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RowId(pub u32);
+
+impl RowId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Display for RowId {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "row {}", self.0 + 1)
+    }
+}
+
+/// A position in a row: 0 is 2:1, 23 is 7:4, and 24 is all of quadraset 8.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Column(pub u8);
+
+impl Column {
+    pub const COMMANDS: usize = 24;
+    pub const FIRST: Self = Self(0);
+    pub const JUMP: Self = Self(Self::COMMANDS as u8);
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// The bit of m8 that switches it off.
+    pub fn mask_bit(self) -> u8 {
+        2 << (self.0 / 4)
+    }
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    pub fn next_quadraset(self) -> Self {
+        Self((self.0 | 3) + 1)
+    }
+
+    /// Where a jump to `quadraset:number` starts. Both count from 1.
+    pub fn of_jump(quadraset: u8, number: u8) -> Self {
+        match quadraset {
+            1 => Self::FIRST,
+            8 => Self::JUMP,
+            _ => Self::of_run(quadraset, number),
+        }
+    }
+
+    /// Where a 2D run from `quadraset:number` starts. Quadrasets 1 and 8 wrap around the field.
+    pub fn of_run(quadraset: u8, number: u8) -> Self {
+        Self((quadraset + 4) % 6 * 4 + number - 1)
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.0 / 4 + 2, self.0 % 4 + 1)
+    }
+}
+
+/// Quadraset 8.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ending {
+    pub condition: Condition,
+    pub quadraset: Coordinate,
+    pub number: Coordinate,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    /// In Windows-1252, so that `¤` is one byte.
+    pub label: [u8; 8],
+    /// How often it may run. Absent if there is no limit.
+    pub limit: Option<u16>,
+    /// In the order of the source.
+    pub commands: [Command; Column::COMMANDS],
+    /// A bit for each command that is not `.`.
+    pub occupied: u32,
+    pub ending: Ending,
+    pub target: RowId,
+    /// How the commands and quadraset 8 are spelt.
+    pub spellings: [u8; Column::COMMANDS + 4],
+    /// Where the text of each of quadrasets 1 to 8 starts.
+    pub starts: [u32; layout::QUADRASETS],
+}
+
+impl Row {
+    /// The text of what the source has at `index` among the spellings.
+    pub fn span(&self, index: usize, length: usize) -> Span {
+        let start = self.starts[index / 4 + 1] as usize + index % 4;
+        Span::new(start..start + length)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub rows: Vec<Row>,
+    /// Without a swap, no row's order needs watching.
+    pub has_swaps: bool,
+    /// Without a `k`, nobody asks which row ran before.
+    pub resets_previous: bool,
+}
+
+impl Program {
+    pub fn row(&self, row: RowId) -> &Row {
+        &self.rows[row.index()]
+    }
+
+    #[inline]
+    pub fn after(&self, row: RowId) -> RowId {
+        RowId(if row.index() + 1 == self.rows.len() { 0 } else { row.0 + 1 })
+    }
+
+    /// The row `distance` away from `row`, around the ends of the program.
+    #[inline]
+    pub fn away(&self, row: RowId, way: Way, distance: u8) -> RowId {
+        let (index, count) = (i64::from(row.0) + way.sign() * i64::from(distance), self.rows.len() as i64);
+        RowId(if (0..count).contains(&index) { index } else { index.rem_euclid(count) } as u32)
+    }
+
+    pub fn origin(&self, row: RowId, origin: Origin) -> RowId {
+        match origin {
+            Origin::ThisRow => row,
+            Origin::Target => self.row(row).target,
+        }
+    }
+
+    /// The row from which a swap in `row` counts m3 rows, and which way, unless it acts on `row` itself.
+    pub fn swap_origin(&self, row: RowId, swap: Swap) -> Option<(RowId, Way)> {
+        match swap {
+            Swap::Here | Swap::HereByM2AndM3 => None,
+            Swap::FromHere(way) => Some((row, way)),
+            Swap::FromTarget(way) => Some((self.row(row).target, way)),
+        }
+    }
+
+    /// What a string command copies from the label of `row`, given m2 and m3.
+    pub fn label_part(&self, row: RowId, m2: u8, m3: u8) -> &[u8] {
+        let to = if (1..=8).contains(&m3) { m3 } else { 8 };
+        let from = if (1..=to).contains(&m2) { m2 } else { to };
+        &self.row(row).label[usize::from(from - 1)..usize::from(to)]
+    }
+}

@@ -1,0 +1,59 @@
+//! The languages, one folder each. Every folder has the same files for the same jobs:
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `table.rs` | each command's spelling and its meaning in words |
+//! | `parse.rs` | text to a decoded program, with every complaint |
+//! | `machine.rs` | the state, and the engine's trait |
+//! | `interpret.rs` | what each command does: the definition |
+//! | `lower.rs` | the same in IR |
+//! | `inspect.rs` | the program and its state as people see them |
+
+pub mod anypl;
+mod inspect;
+mod session;
+
+use std::sync::Arc;
+
+pub use self::inspect::{Explanation, Inspect, Overlay, Reference, StackView, TapeView, View};
+pub use self::session::Session;
+use crate::runtime::{Env, Eof, Stop};
+use crate::source::{Diagnostics, Source};
+
+pub static LANGUAGES: [&Definition; 1] = [&anypl::DEFINITION];
+
+pub struct Definition {
+    /// What `--lang` calls it.
+    pub name: &'static str,
+    pub title: &'static str,
+    /// In lower case, without the dot.
+    pub endings: &'static [&'static str],
+    pub default_eof: Eof,
+    /// The result is of no use if an error was reported.
+    pub parse: fn(&Source, &Settings, &mut Diagnostics) -> Arc<dyn Parsed>,
+    /// For a language that can run as it is typed: a session that reads its program from its input.
+    pub stream: Option<fn(name: &str, strict: bool) -> Box<dyn Session>>,
+    /// Every command, as the manual lists them.
+    pub reference: fn() -> Vec<Reference>,
+}
+
+/// What a program's meaning depends on, besides its text.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The length of a tape that has one.
+    pub tape_size: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { tape_size: 100_000 }
+    }
+}
+
+/// A decoded program. It never changes, so any number of runs can share it.
+pub trait Parsed: Send + Sync {
+    fn start(self: Arc<Self>, env: &mut Env) -> Result<Box<dyn Session>, Stop>;
+
+    /// Each command in words, in the order of the text.
+    fn explain(&self, source: &Source) -> Vec<Explanation>;
+}

@@ -1,0 +1,96 @@
+//! Everything outside the machine that a running program can touch.
+
+use std::path::PathBuf;
+
+use super::{Alarm, Budget, Input, Limit, Output, Stop};
+
+/// What a read gives when no input is left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Eof {
+    /// The program ends normally.
+    Halt,
+    /// Characters and numbers read as 0, text as the empty string.
+    Zero,
+    /// Characters and numbers read as -1 (255 in a byte), text as the empty string.
+    MinusOne,
+}
+
+impl Eof {
+    /// The number that stands in for the missing input.
+    pub(crate) fn substitute(self) -> Result<i64, Stop> {
+        match self {
+            Self::Halt => Err(Stop::Halt),
+            Self::Zero => Ok(0),
+            Self::MinusOne => Ok(-1),
+        }
+    }
+}
+
+pub type Prompter<'io> = Box<dyn FnMut(&str) + 'io>;
+
+pub struct Env<'io> {
+    pub input: Input<'io>,
+    pub output: Output<'io>,
+    pub eof: Eof,
+    pub memory: Budget,
+    pub chance: fastrand::Rng,
+    /// The steps left, when they are limited.
+    pub fuel: u64,
+    pub alarm: Alarm,
+    /// The one folder whose files the program may use.
+    pub dir: Option<PathBuf>,
+    /// Shows a prompt for the next read. Present only when a person types the input.
+    pub prompt: Option<Prompter<'io>>,
+    /// The process ends with the run, so a long computation may be left behind on its thread.
+    pub may_abandon_work: bool,
+    /// How often compiled code has arrived at each place, when that is being counted.
+    pub native_arrivals: Vec<u64>,
+}
+
+impl Env<'_> {
+    /// Pays for one step, before it is taken. Free unless the run is `METERED`.
+    #[inline(always)]
+    pub fn step<const METERED: bool>(&mut self) -> Result<(), Stop> {
+        if METERED {
+            self.fuel = self.fuel.checked_sub(1).ok_or(Stop::Limit(Limit::Steps))?;
+        }
+        Ok(())
+    }
+
+    /// The next byte, or what `--eof` puts in its place.
+    #[inline]
+    pub fn read_byte(&mut self) -> Result<u8, Stop> {
+        match self.input.byte(&mut || before_waiting(&mut self.output, &self.alarm))? {
+            Some(byte) => Ok(byte),
+            None => Ok(self.eof.substitute()? as u8),
+        }
+    }
+
+    /// The next character's code, or what `--eof` puts in its place.
+    pub fn read_character(&mut self) -> Result<i64, Stop> {
+        match self.input.character(&mut || before_waiting(&mut self.output, &self.alarm))? {
+            Some(character) => Ok(character as i64),
+            None => self.eof.substitute(),
+        }
+    }
+
+    pub fn read_line(&mut self) -> Result<Option<String>, Stop> {
+        self.input.line(self.memory.left(), &mut || before_waiting(&mut self.output, &self.alarm))
+    }
+
+    pub fn read_word(&mut self) -> Result<Option<String>, Stop> {
+        self.input.word(self.memory.left(), &mut || before_waiting(&mut self.output, &self.alarm))
+    }
+
+    /// Does work that may take seconds and cannot look at the alarm.
+    pub fn long_operation<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Stop> {
+        self.alarm.check()?;
+        if self.may_abandon_work { self.alarm.race(work) } else { Ok(work()) }
+    }
+}
+
+fn before_waiting(output: &mut Output, alarm: &Alarm) -> Result<(), Stop> {
+    output.flush()?;
+    alarm.check()
+}

@@ -1,0 +1,165 @@
+//! Buffered input, as bytes, characters and lines.
+
+use std::io::{self, Read};
+
+use super::{Limit, Stop};
+
+const CHUNK_BYTES: usize = 32 << 10;
+
+/// A reader with look-ahead. The end of input is final.
+///
+/// Every method takes `waiting`, which is called before each read that might block, and again when
+/// such a read was interrupted. A method that fails has consumed nothing.
+pub struct Input<'io> {
+    reader: Box<dyn Read + 'io>,
+    buffer: Vec<u8>,
+    consumed: usize,
+    ended: bool,
+}
+
+type Waiting<'a> = &'a mut dyn FnMut() -> Result<(), Stop>;
+
+impl<'io> Input<'io> {
+    pub fn new(reader: impl Read + 'io) -> Self {
+        Self { reader: Box::new(reader), buffer: Vec::new(), consumed: 0, ended: false }
+    }
+
+    /// Forgets that the end was reached, for a file that has grown since.
+    pub fn look_again(&mut self) {
+        self.ended = false;
+    }
+
+    #[inline]
+    pub fn byte(&mut self, waiting: Waiting) -> Result<Option<u8>, Stop> {
+        let byte = self.peek(0, waiting)?;
+        self.consumed += usize::from(byte.is_some());
+        Ok(byte)
+    }
+
+    /// The next character. Each longest invalid sequence reads as one U+FFFD.
+    pub fn character(&mut self, waiting: Waiting) -> Result<Option<char>, Stop> {
+        let mut length = 0;
+        let character = loop {
+            if self.peek(length, waiting)?.is_none() {
+                break (length > 0).then_some(char::REPLACEMENT_CHARACTER);
+            }
+            length += 1;
+            match str::from_utf8(&self.unread()[..length]).map_err(|error| error.error_len()) {
+                Ok(text) => break text.chars().next(),
+                Err(None) => {}
+                Err(Some(invalid)) => {
+                    length = invalid;
+                    break Some(char::REPLACEMENT_CHARACTER);
+                }
+            }
+        };
+        self.consumed += length;
+        Ok(character)
+    }
+
+    /// The next line, without its LF or CRLF. One of more than `max_bytes` is past the memory limit.
+    pub fn line(&mut self, max_bytes: usize, waiting: Waiting) -> Result<Option<String>, Stop> {
+        let length = self.measure(|byte| byte != b'\n', max_bytes, waiting)?;
+        let has_end = length < self.unread().len();
+        if length == 0 && !has_end {
+            return Ok(None);
+        }
+        let line = &self.unread()[..length];
+        let line = if has_end { line.strip_suffix(b"\r").unwrap_or(line) } else { line };
+        let text = Self::text(line, max_bytes)?;
+        self.consumed += length + usize::from(has_end);
+        Ok(Some(text))
+    }
+
+    /// Skips ASCII white space, and reads up to the next.
+    pub fn word(&mut self, max_bytes: usize, waiting: Waiting) -> Result<Option<String>, Stop> {
+        let is_blank = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
+        while self.peek(0, waiting)?.is_some_and(is_blank) {
+            self.consumed += 1;
+        }
+        let length = self.measure(|byte| !is_blank(byte), max_bytes, waiting)?;
+        let text = Self::text(&self.unread()[..length], max_bytes)?;
+        self.consumed += length;
+        Ok((length > 0).then_some(text))
+    }
+
+    fn text(bytes: &[u8], max_bytes: usize) -> Result<String, Stop> {
+        // A replacement character is three times as long as the byte that it stands for.
+        if bytes.len() > max_bytes / 3 && str::from_utf8(bytes).is_err() {
+            return Err(Stop::Limit(Limit::Memory));
+        }
+        Ok(String::from_utf8_lossy(bytes).into_owned())
+    }
+
+    /// How many of the unread bytes in a row `belong`.
+    fn measure(&mut self, belongs: impl Fn(u8) -> bool, max_bytes: usize, waiting: Waiting) -> Result<usize, Stop> {
+        let mut length = 0;
+        while self.peek(length, waiting)?.is_some() {
+            length += self.unread()[length..].iter().take_while(|&&byte| belongs(byte)).count();
+            // The bytes are held twice for a moment: here, and as the text.
+            if length > max_bytes / 2 {
+                return Err(Stop::Limit(Limit::Memory));
+            }
+            if length < self.unread().len() {
+                break;
+            }
+        }
+        Ok(length)
+    }
+
+    fn unread(&self) -> &[u8] {
+        &self.buffer[self.consumed..]
+    }
+
+    #[inline]
+    fn peek(&mut self, ahead: usize, waiting: Waiting) -> Result<Option<u8>, Stop> {
+        while self.consumed + ahead >= self.buffer.len() && !self.ended {
+            self.refill(waiting)?;
+        }
+        Ok(self.buffer.get(self.consumed + ahead).copied())
+    }
+
+    #[cold]
+    fn refill(&mut self, waiting: Waiting) -> Result<(), Stop> {
+        waiting()?;
+        self.buffer.drain(..self.consumed);
+        self.consumed = 0;
+        let mut chunk = [0; CHUNK_BYTES];
+        match self.reader.read(&mut chunk) {
+            Ok(0) => self.ended = true,
+            Ok(length) => {
+                self.buffer.try_reserve(length).map_err(|_| Stop::Limit(Limit::Memory))?;
+                self.buffer.extend_from_slice(&chunk[..length]);
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(Stop::ReadFailed(error)),
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn characters_agree_with_lossy_decoding() {
+        let bytes = b"a\xe2\x82\xac\xe2\x82b\xff\xf0\x9f";
+        let mut input = Input::new(&bytes[..]);
+        let read: String = std::iter::from_fn(|| input.character(&mut || Ok(())).unwrap()).collect();
+        assert_eq!(read, String::from_utf8_lossy(bytes));
+    }
+
+    #[test]
+    fn lines_drop_their_ends_and_the_last_needs_none() {
+        let mut input = Input::new(&b"a\r\n\nb"[..]);
+        let lines: Vec<_> = std::iter::from_fn(|| input.line(100, &mut || Ok(())).unwrap()).collect();
+        assert_eq!(lines, ["a", "", "b"]);
+    }
+
+    #[test]
+    fn an_endless_line_meets_the_memory_limit() {
+        let line = Input::new(io::repeat(b'x')).line(1 << 20, &mut || Ok(()));
+        assert!(matches!(line, Err(Stop::Limit(Limit::Memory))));
+    }
+}

@@ -1,0 +1,24 @@
+//! What both tiers stand on: the program's data, its input and output, limits and chance.
+
+mod alarm;
+mod budget;
+mod env;
+mod helper;
+mod input;
+mod output;
+pub mod signals;
+mod stack;
+mod stop;
+mod tape;
+mod view;
+
+pub use alarm::Alarm;
+pub use budget::Budget;
+pub use env::{Env, Eof};
+pub use helper::{Helper, Routine};
+pub use input::Input;
+pub use output::Output;
+pub use stack::Stack;
+pub use stop::{Limit, Stop};
+pub use tape::Tape;
+pub use view::{Element, Exposed, Exposure, FENCE, MAX_AREAS, RawView, SLACK};

@@ -1,0 +1,57 @@
+//! Storage for a stack.
+
+use super::{Budget, Element, SLACK, Stop};
+
+/// The elements of a stack. Its height is kept by the machine, in a slot, so that compiled code can
+/// hold it in a register. Whatever lies above that height is stale.
+#[derive(Clone, Debug)]
+pub struct Stack<T> {
+    storage: Vec<T>,
+}
+
+impl<T: Element> Default for Stack<T> {
+    fn default() -> Self {
+        Self { storage: vec![T::default(); 4 * SLACK] }
+    }
+}
+
+impl<T: Element> Stack<T> {
+    #[inline]
+    pub fn push(&mut self, height: &mut u64, value: T, budget: &mut Budget) -> Result<(), Stop> {
+        if *height as usize >= self.storage.len() {
+            self.grow(budget)?;
+        }
+        self.storage[*height as usize] = value;
+        *height += 1;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn pop(&self, height: &mut u64) -> Option<T> {
+        *height = height.checked_sub(1)?;
+        Some(self.storage[*height as usize])
+    }
+
+    /// The elements, oldest first.
+    pub fn items(&self, height: u64) -> &[T] {
+        &self.storage[..height as usize]
+    }
+
+    /// Makes room above `height` if the budget allows, as [`super::Tape::make_room`] does.
+    #[inline]
+    pub fn make_room(&mut self, height: u64, budget: &mut Budget) {
+        if height as usize + 2 * SLACK > self.storage.len() {
+            let _ = self.grow(budget);
+        }
+    }
+
+    /// Every element that memory has been taken for, stale ones too.
+    pub fn storage(&mut self) -> &mut [T] {
+        &mut self.storage
+    }
+
+    #[cold]
+    fn grow(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        budget.extend(&mut self.storage, 2 * SLACK, T::default()).map(drop)
+    }
+}

@@ -1,0 +1,11 @@
+//! Program text: how bytes become characters, where things are, and how complaints look.
+
+mod decode;
+mod diagnostic;
+mod render;
+mod text;
+
+pub use decode::{MAX_SOURCE_BYTES, decode};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use render::{printable, render};
+pub use text::{Source, Span};
