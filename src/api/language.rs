@@ -12,7 +12,7 @@ pub struct Language(pub(crate) &'static Definition);
 impl Language {
     /// Every language.
     pub fn all() -> impl Iterator<Item = Self> {
-        LANGUAGES.into_iter().map(Self)
+        LANGUAGES.iter().copied().map(Self)
     }
 
     /// The language with this [`name`](Self::name), in any letter case.

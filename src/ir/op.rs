@@ -42,6 +42,7 @@ pub enum UnaryOp {
     /// To a signed `I64`: cut toward zero, saturated, and 0 for NaN.
     FloatToInt,
     FloatNegate,
+    FloatAbs,
     Floor,
     Ceil,
     Trunc,
@@ -57,6 +58,7 @@ impl UnaryOp {
                 Self::IntToFloat => (bits as i64 as f64).to_bits(),
                 Self::FloatToInt => float as i64 as u64,
                 Self::FloatNegate => (-float).to_bits(),
+                Self::FloatAbs => float.abs().to_bits(),
                 Self::Floor => float.floor().to_bits(),
                 Self::Ceil => float.ceil().to_bits(),
                 Self::Trunc => float.trunc().to_bits(),

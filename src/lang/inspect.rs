@@ -91,8 +91,8 @@ pub struct Overlay {
     /// The first span now holds the text of the second, which is as long.
     pub moved: Vec<(Span, Span)>,
     pub dimmed: Vec<Span>,
-    /// Where others than the current command stand, and what to show there.
-    pub markers: Vec<(Span, char)>,
+    /// Lines and columns, from 1, at which someone stands, and what to show there.
+    pub markers: Vec<(usize, usize, char)>,
 }
 
 /// One command of a program in words.

@@ -9,8 +9,11 @@
 //! | `lower.rs` | the same in IR |
 //! | `inspect.rs` | the program and its state as people see them |
 
+mod addlad;
 pub mod anypl;
+mod everybodylang;
 mod inspect;
+mod leocode;
 mod session;
 
 use std::sync::Arc;
@@ -20,7 +23,8 @@ pub use self::session::Session;
 use crate::runtime::{Env, Eof, Stop};
 use crate::source::{Diagnostics, Source};
 
-pub static LANGUAGES: [&Definition; 1] = [&anypl::DEFINITION];
+pub static LANGUAGES: &[&Definition] =
+    &[&anypl::DEFINITION, &addlad::DEFINITION, &everybodylang::DEFINITION, &leocode::DEFINITION];
 
 pub struct Definition {
     /// What `--lang` calls it.

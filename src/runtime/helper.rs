@@ -25,3 +25,14 @@ pub enum Routine<M> {
     /// It must not decline, and when it fails it must leave the machine where the interpreter would.
     Mutating(Writing<M>),
 }
+
+/// Those that several languages share.
+impl<M> Helper<M> {
+    pub const READ_BYTE: Self =
+        Self { name: "read_byte", routine: Routine::Effectful(|_, env, _| env.read_byte().map(u64::from)) };
+
+    pub const WRITE_BYTE: Self = Self {
+        name: "write_byte",
+        routine: Routine::Effectful(|_, env, [byte, ..]| env.output.byte(byte as u8).map(|()| 0)),
+    };
+}

@@ -29,6 +29,11 @@ impl<'io> Input<'io> {
         self.ended = false;
     }
 
+    /// Forgets what has been read ahead, and returns how many bytes that was.
+    pub fn unread_ahead(&mut self) -> usize {
+        self.buffer.drain(self.consumed..).len()
+    }
+
     #[inline]
     pub fn byte(&mut self, waiting: Waiting) -> Result<Option<u8>, Stop> {
         let byte = self.peek(0, waiting)?;

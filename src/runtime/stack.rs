@@ -45,6 +45,13 @@ impl<T: Element> Stack<T> {
         }
     }
 
+    /// Takes memory for at least `length` elements, if the budget allows.
+    pub fn reserve(&mut self, length: usize, budget: &mut Budget) {
+        if let Some(missing @ 1..) = length.checked_sub(self.storage.len()) {
+            let _ = budget.extend(&mut self.storage, missing, T::default());
+        }
+    }
+
     /// Every element that memory has been taken for, stale ones too.
     pub fn storage(&mut self) -> &mut [T] {
         &mut self.storage

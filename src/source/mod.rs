@@ -7,5 +7,5 @@ mod text;
 
 pub use decode::{MAX_SOURCE_BYTES, decode};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
-pub use render::{printable, render};
+pub use render::{abridged, printable, render};
 pub use text::{Source, Span};

@@ -7,6 +7,8 @@ use super::{Diagnostic, Severity, Source, Span};
 /// How many characters of a line are shown on each side of the caret.
 const CONTEXT_CHARACTERS: usize = 100;
 
+const MAX_QUOTED_CHARACTERS: usize = 40;
+
 /// Replaces each character that a terminal would act on with a visible one.
 pub fn printable(text: &str) -> String {
     let visible = |character: char| match character {
@@ -16,6 +18,13 @@ pub fn printable(text: &str) -> String {
         other => other,
     };
     text.chars().map(visible).collect()
+}
+
+/// `text`, cut to a length that fits in a message.
+pub fn abridged(text: &str) -> String {
+    text.char_indices()
+        .nth(MAX_QUOTED_CHARACTERS)
+        .map_or_else(|| text.into(), |(cut, _)| format!("{}...", &text[..cut]))
 }
 
 /// The diagnostic with its source line and caret, without a last line end.

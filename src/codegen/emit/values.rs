@@ -50,6 +50,7 @@ impl Emitter<'_> {
             UnaryOp::IntToFloat => ins.fcvt_from_sint(to, operand),
             UnaryOp::FloatToInt => ins.fcvt_to_sint_sat(to, operand),
             UnaryOp::FloatNegate => ins.fneg(operand),
+            UnaryOp::FloatAbs => ins.fabs(operand),
             UnaryOp::Floor => ins.floor(operand),
             UnaryOp::Ceil => ins.ceil(operand),
             UnaryOp::Trunc => ins.trunc(operand),

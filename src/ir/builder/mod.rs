@@ -95,9 +95,15 @@ impl<'a> Builder<'a> {
 
     /// Pays for `count` steps, or leaves if there are not that many left.
     pub fn charge(&mut self, count: u32) {
+        let count = self.index(count.into());
+        self.charge_computed(count);
+    }
+
+    /// The same for an `I64` count below 2^32.
+    pub fn charge_computed(&mut self, count: Value) {
         if self.is_metered() {
             let fuel = self.read(Cell::FUEL, Type::I64);
-            let left = self.offset(fuel, -i64::from(count));
+            let left = self.sub(fuel, count);
             self.check(Space::Fuel, left);
             self.write(Cell::FUEL, left);
         }

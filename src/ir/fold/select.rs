@@ -46,9 +46,11 @@ impl Values {
 
     /// Moves an operation with a constant into a choice between constants.
     pub(super) fn fold_into_choice(&mut self, op: BinaryOp, left: Value, right: Value) -> Option<Value> {
-        let Node::Select(condition, then, otherwise) = self.node(left) else { return None };
-        (self.as_constant(right).is_some() && self.is_choice_of_constants(left)).then(|| {
-            let (then, otherwise) = (self.binary(op, then, right), self.binary(op, otherwise, right));
+        let (choice, other) = if self.is_choice_of_constants(left) { (left, right) } else { (right, left) };
+        let Node::Select(condition, then, otherwise) = self.node(choice) else { return None };
+        (self.as_constant(other).is_some() && self.is_choice_of_constants(choice)).then(|| {
+            let [then, otherwise] = [then, otherwise]
+                .map(|arm| if choice == left { self.binary(op, arm, right) } else { self.binary(op, left, arm) });
             self.select(condition, then, otherwise)
         })
     }

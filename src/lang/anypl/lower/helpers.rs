@@ -6,12 +6,6 @@ use crate::lang::anypl::machine::{Machine, Progress};
 use crate::lang::anypl::program::{Column, RowId};
 use crate::runtime::{Helper, Routine};
 
-pub static READ: Helper<Machine> =
-    Helper { name: "read", routine: Routine::Effectful(|_, env, _| env.read_byte().map(u64::from)) };
-
-pub static WRITE: Helper<Machine> =
-    Helper { name: "write", routine: Routine::Effectful(|_, env, [byte, ..]| env.output.byte(byte as u8).map(|()| 0)) };
-
 /// Executes the one command at a point.
 pub static EXECUTE: Helper<Machine> = Helper {
     name: "execute",

@@ -1,0 +1,125 @@
+//! AddLad in IR. A jump becomes a switch over the distances that it has taken.
+
+use super::machine::{DISTANCE, Machine, NEAR, Position, Progress};
+use super::program::{Cell, Instruction, NEAR_CELLS, Operand, Register};
+use crate::ir::{BinaryOp, Builder, Cause, Type, Value};
+use crate::runtime::{Helper, Routine};
+
+/// One call, since a command has room for only one thing that cannot be undone.
+static ECHO: Helper<Machine> = Helper {
+    name: "echo",
+    routine: Routine::Effectful(|_, env, _| env.read_byte().and_then(|byte| env.output.byte(byte)).map(|()| 0)),
+};
+
+pub fn lower(machine: &Machine, position: Position, builder: &mut Builder) {
+    let mut lowering = Lowering { machine, builder, position };
+    while lowering.builder.is_live() {
+        match machine.program.instructions.get(lowering.position.at as usize) {
+            Some(&instruction) => lowering.instruction(instruction),
+            None => lowering.builder.exit(Cause::Leave),
+        }
+        let at = lowering.position.at + 1;
+        lowering.position = Position { at, progress: Progress::Before, ..position };
+        if machine.state.feedback.get(at as usize).is_some_and(|feedback| feedback.starts_place) {
+            lowering.builder.jump(Position::arrival(at).point());
+        }
+        lowering.builder.checkpoint(lowering.position.point());
+    }
+}
+
+struct Lowering<'a, 'b> {
+    machine: &'a Machine,
+    builder: &'a mut Builder<'b>,
+    position: Position,
+}
+
+/// Where a cell is, once any pointer has been followed.
+#[derive(Clone, Copy)]
+enum Address {
+    Fixed(Cell),
+    Near(Value),
+}
+
+impl Lowering<'_, '_> {
+    fn instruction(&mut self, Instruction { destination, source, .. }: Instruction) {
+        if self.position.progress == Progress::Jumping {
+            return self.builder.exit(Cause::Leave);
+        }
+        self.builder.checkpoint(Position { progress: Progress::Before, ..self.position }.point());
+        self.builder.charge(1);
+        // A read cannot be undone, so a bad destination must be found before it.
+        let target = self.address(destination);
+        let value = match self.address(source) {
+            Ok(address) => self.get(address),
+            Err(Register::Output) => self.builder.byte(1),
+            Err(Register::Input) if destination == Operand::Register(Register::Output) => {
+                self.builder.call(&ECHO, &[], Type::I8);
+                return;
+            }
+            Err(Register::Input) => self.builder.call(&Helper::<Machine>::READ_BYTE, &[], Type::I8),
+            Err(Register::JumpForward | Register::JumpBack) => self.builder.byte(0),
+        };
+        match target {
+            Ok(address) => self.add(address, value),
+            Err(Register::Input) => {}
+            Err(Register::Output) => {
+                self.builder.call(&Helper::<Machine>::WRITE_BYTE, &[value], Type::I8);
+            }
+            Err(register) => {
+                if source == Operand::Register(Register::Input) {
+                    self.builder.set(DISTANCE, value);
+                    self.builder.checkpoint(Position { progress: Progress::Jumping, ..self.position }.point());
+                }
+                self.jump(register, value);
+            }
+        }
+    }
+
+    fn jump(&mut self, register: Register, distance: Value) {
+        let (Machine { program, state }, at) = (self.machine, self.position.at);
+        let seen = state.distances[state.feedback[at as usize].distances as usize];
+        let taken = (0..256).filter(|distance| seen[*distance as usize / 64] >> (distance % 64) & 1 != 0);
+        let cases = self.builder.as_constant(distance).map_or_else(|| taken.collect(), |only| vec![only]);
+        let paths = self.builder.switch(distance, &cases);
+        self.builder.exit(Cause::Rare);
+        for (distance, path) in cases.into_iter().zip(paths) {
+            self.builder.resume(path);
+            self.builder.jump(Position::arrival(program.landing(at, register, distance as u8)).point());
+        }
+    }
+
+    fn address(&mut self, operand: Operand) -> Result<Address, Register> {
+        match operand {
+            Operand::Register(register) => Err(register),
+            Operand::Cell(cell) => Ok(Address::Fixed(cell)),
+            Operand::Pointer(cell) => {
+                let (index, size) = (self.get(Address::Fixed(cell)), self.machine.program.tape_size);
+                if size < NEAR_CELLS as u64 {
+                    let is_on_tape = self.builder.binary_with(BinaryOp::LessUnsigned, index, size);
+                    self.builder.guard(is_on_tape, Cause::Leave);
+                }
+                Ok(Address::Near(self.builder.resize(index, Type::I64)))
+            }
+        }
+    }
+
+    fn get(&mut self, address: Address) -> Value {
+        let index = match address {
+            Address::Fixed(Cell::Far(slot)) => return self.builder.get(slot, Type::I8),
+            Address::Fixed(Cell::Near(index)) => self.builder.index(index.into()),
+            Address::Near(index) => index,
+        };
+        self.builder.load(NEAR, index)
+    }
+
+    fn add(&mut self, address: Address, value: Value) {
+        let held = self.get(address);
+        let sum = self.builder.add(held, value);
+        let index = match address {
+            Address::Fixed(Cell::Far(slot)) => return self.builder.set(slot, sum),
+            Address::Fixed(Cell::Near(index)) => self.builder.index(index.into()),
+            Address::Near(index) => index,
+        };
+        self.builder.store(NEAR, index, sum);
+    }
+}

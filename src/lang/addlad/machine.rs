@@ -1,0 +1,144 @@
+//! The state of a running program.
+
+use std::sync::Arc;
+
+use super::lower;
+use super::program::{NEAR_CELLS, Program};
+use crate::engine::{self, Location, Speculation};
+use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
+use crate::runtime::{Env, Exposed, Exposure, Stop};
+use crate::source::Span;
+
+/// The distance of a jump that has read it from the input. The other slots are the far cells.
+pub const DISTANCE: Slot = Slot(0);
+
+pub const NEAR: Area = Area { number: 0, kind: AreaKind::Table, element: Type::I8, min_len: NEAR_CELLS as u32 };
+
+/// Straight code is cut into places of this many instructions.
+const MAX_PLACE_LENGTH: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Arriving,
+    Before,
+    /// The jump's distance is in [`DISTANCE`].
+    Jumping,
+}
+
+/// An instruction, and the one at which its place was entered.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub place: u32,
+    pub at: u32,
+    pub progress: Progress,
+}
+
+impl Position {
+    pub fn arrival(at: u32) -> Self {
+        Self { place: at, at, progress: Progress::Arriving }
+    }
+
+    pub fn of(point: Point) -> Self {
+        let progress = match point.offset % 2 {
+            _ if !point.inside => Progress::Arriving,
+            0 => Progress::Before,
+            _ => Progress::Jumping,
+        };
+        Self { place: point.place.0, at: point.place.0 + point.offset / 2, progress }
+    }
+
+    pub fn point(self) -> Point {
+        let offset = 2 * (self.at - self.place) + u32::from(self.progress == Progress::Jumping);
+        Point { place: Place(self.place), offset, inside: self.progress != Progress::Arriving }
+    }
+}
+
+/// What the interpreter has seen of one instruction.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Feedback {
+    pub starts_place: bool,
+    /// For a jump that has run, its entry in [`State::distances`].
+    pub distances: u32,
+}
+
+pub struct Machine {
+    pub program: Arc<Program>,
+    pub state: State,
+}
+
+pub struct State {
+    pub position: Position,
+    pub slots: Vec<u64>,
+    pub near: [u8; NEAR_CELLS],
+    /// One more than there are instructions.
+    pub feedback: Vec<Feedback>,
+    /// A bit for each distance that a jump has taken. The first entry stays empty.
+    pub distances: Vec<[u64; 4]>,
+}
+
+impl Machine {
+    pub fn new(program: Arc<Program>) -> Self {
+        let fresh = |index: usize| Feedback { starts_place: index.is_multiple_of(MAX_PLACE_LENGTH), distances: 0 };
+        let state = State {
+            position: Position::arrival(0),
+            slots: vec![0; program.far_cells.len()],
+            near: [0; NEAR_CELLS],
+            feedback: (0..=program.instructions.len()).map(fresh).collect(),
+            distances: vec![[0; 4]],
+        };
+        Self { program, state }
+    }
+}
+
+impl Exposed for Machine {
+    #[inline]
+    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
+        exposure.slots(&mut self.state.slots);
+        exposure.table(&mut self.state.near);
+    }
+}
+
+impl engine::Machine for Machine {
+    #[inline]
+    fn point(&self) -> Point {
+        self.state.position.point()
+    }
+
+    fn resume_at(&mut self, point: Point) {
+        self.state.position = Position::of(point);
+    }
+
+    #[inline]
+    fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
+        self.state.finish_place::<METERED>(&self.program, env)
+    }
+
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
+        lower::lower(self, Position::of(point), builder);
+    }
+
+    fn slots(&self) -> &[u64] {
+        &self.state.slots
+    }
+
+    fn speculation(&self, slot: Slot) -> Speculation {
+        if slot == DISTANCE { Speculation::NEVER } else { Speculation::IF_STEADY }
+    }
+
+    fn locate(&self, point: Point) -> Location {
+        let (instructions, at) = (&self.program.instructions, Position::of(point).at as usize);
+        let span = instructions.get(at).or(instructions.last()).map(|instruction| instruction.span);
+        Location {
+            span: span.unwrap_or_default(),
+            name: (at < instructions.len()).then(|| format!("instruction {at}")),
+        }
+    }
+
+    fn extent(&self, place: Place) -> Vec<Span> {
+        let belongs = |&at: &usize| at == place.index() || !self.state.feedback[at].starts_place;
+        (place.index()..self.program.instructions.len())
+            .take_while(belongs)
+            .map(|at| self.program.instructions[at].span)
+            .collect()
+    }
+}

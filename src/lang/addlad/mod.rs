@@ -1,0 +1,37 @@
+//! AddLad, by Erik Nyquist: <https://github.com/eriknyquist/addlad>.
+//!
+//! A place starts wherever a jump has landed or fallen through. A step is an instruction.
+
+mod inspect;
+mod interpret;
+mod lower;
+mod machine;
+mod parse;
+mod program;
+mod table;
+
+use std::sync::Arc;
+
+use super::{Definition, Explanation, Parsed, Session};
+use crate::runtime::{Env, Eof, Stop};
+use crate::source::Source;
+
+pub static DEFINITION: Definition = Definition {
+    name: "addlad",
+    title: "AddLad",
+    endings: &["addlad", "ps"],
+    default_eof: Eof::Halt,
+    parse: |source, settings, diagnostics| Arc::new(parse::parse(source, settings.tape_size, diagnostics)),
+    stream: None,
+    reference: table::reference,
+};
+
+impl Parsed for program::Program {
+    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
+        Ok(Box::new(machine::Machine::new(self)))
+    }
+
+    fn explain(&self, source: &Source) -> Vec<Explanation> {
+        inspect::explain(self, source)
+    }
+}

@@ -1,0 +1,102 @@
+//! EverybodyLang as people see it.
+
+use serde_json::json;
+
+use super::machine::Machine;
+use super::number::is_small;
+use super::program::{Command, Program, UNMATCHED, composed};
+use super::table;
+use crate::lang::{Explanation, Inspect, Overlay, TapeView, View};
+use crate::source::{Source, abridged};
+
+/// A number with more bits is shown by its size, and dumped in hexadecimal, which takes no time.
+const MAX_DECIMAL_BITS: usize = 1 << 16;
+
+impl Inspect for Machine {
+    fn dump(&self) -> serde_json::Value {
+        let (state, heap) = (&self.state, self.state.heap.borrow());
+        let (first, cells) = state.tape.written();
+        let show = |&cell: &i64| match heap.get(cell) {
+            _ if is_small(cell) => json!(cell),
+            giant if bits(&giant) > MAX_DECIMAL_BITS => json!(format!("{:#x}", *giant)),
+            big => json!(big.to_string()),
+        };
+        json!({
+            "command": state.point.offset,
+            "pointer": state.pointer(),
+            "tape": { "first": first, "cells": cells.iter().map(show).collect::<Vec<_>>() },
+            "register": *state.register.borrow(),
+            "spent": self.spent().collect::<Vec<_>>(),
+        })
+    }
+
+    fn view(&self) -> View {
+        let (state, heap) = (&self.state, self.state.heap.borrow());
+        let show = |position| match heap.get(state.tape.get(position)) {
+            giant if bits(&giant) > MAX_DECIMAL_BITS => format!("({} bits)", bits(&giant)),
+            number => abridged(&number.to_string()),
+        };
+        let register = format!("{:?}", abridged(&state.register.borrow()));
+        View {
+            variables: vec![("pointer".into(), state.pointer().to_string()), ("register".into(), register)],
+            tape: Some(TapeView::around(state.pointer(), show)),
+            stacks: Vec::new(),
+        }
+    }
+
+    fn next_command(&self) -> String {
+        let Explanation { spelling, meaning, .. } = describe(&self.program, self.state.point.offset);
+        format!("{spelling}  {meaning}")
+    }
+
+    fn overlay(&self) -> Overlay {
+        Overlay { dimmed: self.spent().map(|at| self.program.spans[at]).collect(), ..Overlay::default() }
+    }
+}
+
+fn bits(number: &dashu_int::IBig) -> usize {
+    dashu_int::ops::BitTest::bit_len(number)
+}
+
+impl Machine {
+    fn spent(&self) -> impl Iterator<Item = usize> {
+        let ignores = |at: usize| matches!(self.program.ops[at].command, Command::IgnoreOnce | Command::IgnoreCellOnce);
+        (0..self.program.ops.len()).filter(move |&at| self.state.marked[at] && ignores(at))
+    }
+}
+
+pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
+    let (mut explanations, mut at) = (Vec::new(), 0);
+    while at as usize + 1 < program.ops.len() {
+        let (op, mut explanation) = (program.ops[at as usize], describe(program, at));
+        let target = match op.command {
+            Command::Jump(target) | Command::JumpIfZero(target) | Command::JumpUnlessZero(target) => Some(target),
+            Command::Transfer(index) => Some(program.transfers[index as usize].after),
+            Command::Malformed(_) => Some(UNMATCHED),
+            _ => None,
+        };
+        match target {
+            Some(UNMATCHED) => explanation.doom = Some(program.complaint(at)),
+            Some(target) => {
+                let (line, column) = source.line_and_column(program.spans[target as usize].start);
+                explanation.meaning += &format!(" (to {line}:{column})");
+            }
+            None if op.run > 1 => {
+                explanation.spelling = abridged(&explanation.spelling.repeat(op.run.into()));
+                explanation.meaning += &format!(", {} times", op.run);
+            }
+            None => {}
+        }
+        if !program.spelling(at).trim().is_empty() {
+            explanations.push(explanation);
+        }
+        at += u32::from(op.run);
+    }
+    explanations
+}
+
+fn describe(program: &Program, at: u32) -> Explanation {
+    let spelling = composed(&abridged(program.spelling(at)));
+    let meaning = table::meaning(spelling.chars().next().unwrap_or_default());
+    Explanation::new(program.spans[at as usize], spelling, meaning)
+}

@@ -1,0 +1,39 @@
+//! EverybodyLang, by the editors of its page: <https://esolangs.org/wiki/EverybodyLang>.
+//!
+//! A place is a stretch of commands between two branches. A step is a command that is executed.
+
+mod inspect;
+mod interpret;
+mod lower;
+mod machine;
+mod number;
+mod parse;
+mod program;
+mod table;
+mod transfer;
+
+use std::sync::Arc;
+
+use super::{Definition, Explanation, Parsed, Session};
+use crate::runtime::{Env, Eof, Stop};
+use crate::source::Source;
+
+pub static DEFINITION: Definition = Definition {
+    name: "everybodylang",
+    title: "EverybodyLang",
+    endings: &["ebl"],
+    default_eof: Eof::Zero,
+    parse: |source, _, diagnostics| Arc::new(parse::parse(source, diagnostics)),
+    stream: None,
+    reference: table::reference,
+};
+
+impl Parsed for program::Program {
+    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
+        Ok(Box::new(machine::Machine::new(self)))
+    }
+
+    fn explain(&self, source: &Source) -> Vec<Explanation> {
+        inspect::explain(self, source)
+    }
+}

@@ -1,0 +1,93 @@
+//! What compiled Leocode calls.
+
+use crate::ir::Point;
+use crate::lang::leocode::instruction::Action;
+use crate::lang::leocode::machine::Machine;
+use crate::lang::leocode::number;
+use crate::runtime::{Env, Helper, Routine, Stop};
+
+pub static LIBRARY: Helper<Machine> = Helper {
+    name: "library",
+    routine: Routine::Repeatable(|_, _, [entry, a, b]| {
+        Ok(number::LIBRARY[entry as usize](f64::from_bits(a), f64::from_bits(b)).to_bits())
+    }),
+};
+
+pub static HEADING: Helper<Machine> =
+    Helper { name: "heading", routine: Routine::Effectful(|_, env, _| Ok(env.chance.u8(..4).into())) };
+
+// Only the interpreter may move the window, so these decline when it is time to consider that.
+pub static LOAD_DISTANT: Helper<Machine> = Helper {
+    name: "load_distant",
+    routine: Routine::Repeatable(|Machine { tape, .. }, _, [index, ..]| {
+        if tape.miss() { Err(Stop::Declined) } else { Ok(tape.get_distant(index as i64).to_bits()) }
+    }),
+};
+
+pub static STORE_DISTANT: Helper<Machine> = Helper {
+    name: "store_distant",
+    routine: Routine::Effectful(|Machine { tape, .. }, env, [index, value, _]| {
+        if tape.miss() {
+            Err(Stop::Declined)
+        } else {
+            tape.set_distant(index as i64, f64::from_bits(value), &mut env.memory).map(|()| 0)
+        }
+    }),
+};
+
+/// Plays the one turn at a point.
+pub static PLAY: Helper<Machine> = Helper {
+    name: "play",
+    routine: Routine::Mutating(|machine, env, [place, offset, _]| {
+        machine.point = Point::inside(place as u32, offset as u32);
+        let Some(mover) = machine.schedule.sites[place as usize].mover else { return Ok(0) };
+        match machine.segments[mover.segment].ops.get(offset as usize) {
+            Some(op) => {
+                let mut pile = machine.stacks.pile(mover.player);
+                pile.begin(op.modes);
+                pile.execute(op.operation, &machine.segments.field, &mut env.memory)?;
+            }
+            None => drop(machine.last_turn(mover, env)?),
+        }
+        machine.stacks.pile(mover.player).make_room(&mut env.memory);
+        Ok(0)
+    }),
+};
+
+pub fn consumer(action: Action) -> &'static Helper<Machine> {
+    fn consume(action: Action, machine: &Machine, env: &mut Env, value: u64) -> Result<u64, Stop> {
+        machine.files.borrow_mut().consume(action, f64::from_bits(value), env).map(|()| 0)
+    }
+    match action {
+        Action::WriteNumber => &Helper {
+            name: "write_number",
+            routine: Routine::Effectful(|machine, env, [value, ..]| consume(Action::WriteNumber, machine, env, value)),
+        },
+        Action::WriteCharacter => &Helper {
+            name: "write_character",
+            routine: Routine::Effectful(|machine, env, [value, ..]| {
+                consume(Action::WriteCharacter, machine, env, value)
+            }),
+        },
+        _ => &Helper {
+            name: "sleep",
+            routine: Routine::Effectful(|machine, env, [value, ..]| consume(Action::Sleep, machine, env, value)),
+        },
+    }
+}
+
+pub fn producer(action: Action) -> &'static Helper<Machine> {
+    fn produce(action: Action, machine: &Machine, env: &mut Env) -> Result<u64, Stop> {
+        machine.files.borrow_mut().produce(action, env).map(f64::to_bits)
+    }
+    match action {
+        Action::ReadNumber => &Helper {
+            name: "read_number",
+            routine: Routine::Effectful(|machine, env, _| produce(Action::ReadNumber, machine, env)),
+        },
+        _ => &Helper {
+            name: "read_character",
+            routine: Routine::Effectful(|machine, env, _| produce(Action::ReadCharacter, machine, env)),
+        },
+    }
+}

@@ -1,0 +1,46 @@
+//! Leocode, from the Esolang wiki: <https://esolangs.org/wiki/Leocode>.
+//!
+//! A step is a round, in which each player takes one turn. `schedule.rs` says what a place is.
+
+mod cursor;
+mod field;
+mod files;
+mod inspect;
+mod instruction;
+mod interpret;
+mod lower;
+mod machine;
+mod number;
+mod parse;
+mod pile;
+mod reach;
+mod schedule;
+mod segment;
+mod table;
+mod tape;
+
+use std::sync::Arc;
+
+use super::{Definition, Explanation, Parsed, Session};
+use crate::runtime::{Env, Eof, Stop};
+use crate::source::Source;
+
+pub static DEFINITION: Definition = Definition {
+    name: "leocode",
+    title: "Leocode",
+    endings: &["leo"],
+    default_eof: Eof::MinusOne,
+    parse: |source, _, diagnostics| Arc::new(parse::parse(source, diagnostics)),
+    stream: None,
+    reference: table::reference,
+};
+
+impl Parsed for field::Field {
+    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
+        Ok(Box::new(machine::Machine::new(self)))
+    }
+
+    fn explain(&self, _: &Source) -> Vec<Explanation> {
+        inspect::explain(self)
+    }
+}

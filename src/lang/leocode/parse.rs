@@ -1,0 +1,48 @@
+//! Lays out the field, and finds the players.
+
+use super::field::{Field, Position};
+use crate::source::{Diagnostics, Source, Span};
+
+fn is_player(character: char) -> bool {
+    ('α'..='ω').contains(&character) && !['ο', 'ς'].contains(&character)
+}
+
+pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Field {
+    let mut field = Field { source: source.text().into(), ..Field::default() };
+    let mut start = 0;
+    for (y, line) in (0..).zip(source.text().trim_end_matches([' ', '\t', '\n']).split_terminator('\n')) {
+        let text = line.trim_end_matches([' ', '\t']);
+        field.lines.push((field.cells.len() as u32, (start + text.len()) as u32));
+        for (x, (at, character)) in (0..).zip(text.char_indices()) {
+            let span = Span::of_char(start + at, character);
+            field.cells.push((character, span.start));
+            field.width = field.width.max(x + 1);
+            if is_player(character) {
+                add_player(&mut field, character, Position { x, y }, span, diagnostics);
+            } else if character == '\t' && !text[..at].ends_with('\t') {
+                diagnostics
+                    .warning(span, "a tab is one cell, however wide it looks")
+                    .help("align the field with spaces");
+            }
+        }
+        start += line.len() + 1;
+    }
+    field.players.sort_unstable_by_key(|player| player.0);
+    if field.players.is_empty() && field.width > 0 {
+        field.players.push(('α', Position::default()));
+    }
+    field
+}
+
+fn add_player(field: &mut Field, letter: char, position: Position, span: Span, diagnostics: &mut Diagnostics) {
+    match field.players.iter().find(|player| player.0 == letter) {
+        None => field.players.push((letter, position)),
+        Some((_, Position { x, y })) => {
+            diagnostics.error(span, format!("the player {letter} stands on the field twice")).label(format!(
+                "it starts at {}:{} already",
+                y + 1,
+                x + 1
+            ));
+        }
+    }
+}
