@@ -143,6 +143,8 @@ impl Options {
             alarm,
             dir: self.dir.clone(),
             prompt: None,
+            warning: None,
+            skips_pauses: false,
             may_abandon_work: false,
             native_arrivals: Vec::new(),
         }

@@ -70,8 +70,8 @@ impl Program {
         Outcome { warnings, ..outcome }
     }
 
-    pub(crate) fn start(&self, env: &mut Env) -> Result<Box<dyn Session>, Stop> {
-        Arc::clone(&self.parsed).start(env)
+    pub(crate) fn start(&self) -> Box<dyn Session> {
+        Arc::clone(&self.parsed).start()
     }
 
     /// Starts a session, and lets `driver` run it. `wake` is called when the time is up.
@@ -82,10 +82,7 @@ impl Program {
         wake: fn(),
         driver: impl FnOnce(&mut dyn Session, &mut Env) -> (Stop, Stats),
     ) -> Outcome {
-        match self.start(env) {
-            Ok(mut session) => Outcome::of_run(&mut *session, &self.source, env, options, wake, driver),
-            Err(stop) => Outcome::new(stop, None, &self.source, options),
-        }
+        Outcome::of_run(&mut *self.start(), &self.source, env, options, wake, driver)
     }
 }
 

@@ -4,12 +4,14 @@ mod bench;
 mod check;
 mod completions;
 mod console;
+mod debug;
 mod explain;
 mod fmt;
 mod loading;
 mod report;
 mod run;
 mod running;
+mod typing;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -22,6 +24,7 @@ Examples:
   anyjit run --no-jit --stats primes.anypl interpret it, and see where the time went
   anyjit -e H --lang everybodylang         run code from the command line
   anyjit bench primes.anypl                time the tiers against one another
+  anyjit debug primes.anypl                step through it
   anyjit run --help                        every option of a run
 
 Exit status: 0 done, 1 run-time error, 2 source or usage error, 3 stopped by a limit, 130 Ctrl-C.";
@@ -47,6 +50,8 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Say in words what each command does
     Explain(explain::Arguments),
+    /// Step through a program in the terminal
+    Debug(debug::Arguments),
     /// Print the completions for a shell
     Completions(completions::Arguments),
 }
@@ -68,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Bench(arguments) => bench::bench(&arguments),
         Command::Fmt(arguments) => fmt::fmt(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Debug(arguments) => debug::debug(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments),
     };
     done.map_or_else(|Failure(status)| ExitCode::from(status), |()| ExitCode::SUCCESS)

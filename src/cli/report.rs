@@ -12,9 +12,12 @@ use crate::{Message, Stats};
 
 pub fn event(event: Event, source: &Arc<Source>, logs: bool) {
     let place = |at: &Location| {
+        // A program that is read while it runs has no text here yet.
         let (line, column) = source.line_and_column(at.span.start);
+        let position =
+            if source.text().is_empty() { format!("byte {}", at.span.start) } else { format!("{line}:{column}") };
         let name = at.name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
-        printable(&format!("{}:{line}:{column}{name}", source.name()))
+        printable(&format!("{}:{position}{name}", source.name()))
     };
     match event {
         Event::GaveUp { why } => console::show(&[Message::gave_up(&why, source)]),

@@ -2,15 +2,19 @@
 
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 
-use super::loading::Loading;
+use super::loading::{self, Loading};
 use super::running::Running;
-use super::{Failure, console, report};
+use super::{Failure, console, report, typing};
 use crate::codegen::Listing;
-use crate::runtime::{Env, signals};
-use crate::{Jit, Language, Options, Outcome, Program};
+use crate::lang::{Session, Streamer};
+use crate::runtime::{Env, Stop, signals};
+use crate::source::Source;
+use crate::tools::{profile, trace};
+use crate::{Jit, Language, Options, Outcome, Program, Stats, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,6 +71,12 @@ struct Reports {
     /// The machine's final state, as one line of JSON
     #[arg(long)]
     dump_state: bool,
+    /// Each command as it is executed, with what it changed; this interprets
+    #[arg(long, conflicts_with = "profile")]
+    trace: bool,
+    /// The source, with how often each line ran and in which tier
+    #[arg(long)]
+    profile: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -94,16 +104,67 @@ enum Format {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options()?;
+    if let Some((language, start)) = arguments.streamed_language() {
+        let name = loading::name_of(Path::new("-"));
+        return arguments.run_as_typed(
+            language,
+            &mut *start(&name, arguments.loading.strict),
+            &Arc::new(Source::new(name, "")),
+            &options,
+        );
+    }
     let program = arguments.program()?;
     let mut env = arguments.env(program.language(), &options)?;
-    let mut observer = |event| report::event(event, &program.source, arguments.reports.jit_log);
     let outcome = program.drive(&mut env, &options, signals::wake_blocked_calls, |session, env| {
-        session.run(env, &options.config, &mut observer)
+        arguments.drive(session, env, &program.source, &options)
     });
-    arguments.conclude(&outcome)
+    arguments.conclude(&outcome, &program.source)
 }
 
 impl Arguments {
+    /// The language, if the program and its input are one stream that it can run as that arrives.
+    fn streamed_language(&self) -> Option<(Language, Streamer)> {
+        let language = self.loading.lang.filter(|_| self.file.as_deref().is_some_and(loading::is_standard_input))?;
+        language
+            .0
+            .stream
+            .map(|start| (language, start))
+            .filter(|_| self.running.input.as_deref().is_none_or(loading::is_standard_input))
+    }
+
+    fn run_as_typed(
+        &self,
+        language: Language,
+        session: &mut dyn Session,
+        unread: &Arc<Source>,
+        options: &Options,
+    ) -> Result<(), Failure> {
+        let mut env = self.env(language, options)?;
+        typing::attach(&mut env);
+        loop {
+            let drive = |session: &mut dyn Session, env: &mut Env| self.drive(session, env, unread, options);
+            let outcome = Outcome::of_run(session, unread, &mut env, options, signals::wake_blocked_calls, drive);
+            let is_slip = matches!(outcome.status(), Status::RuntimeError | Status::SourceError | Status::FixedLimit);
+            if !(is_slip && env.prompt.is_some() && session.recover()) {
+                return self.conclude(&outcome, session.streamed_source().as_ref().unwrap_or(unread));
+            }
+            console::show(outcome.error().cloned().as_slice());
+        }
+    }
+
+    fn drive(
+        &self,
+        session: &mut dyn Session,
+        env: &mut Env,
+        source: &Arc<Source>,
+        options: &Options,
+    ) -> (Stop, Stats) {
+        if self.reports.trace {
+            return (trace::run(session, env, source, &mut |line| console::note(line)), Stats::default());
+        }
+        session.run(env, &options.config, &mut |event| report::event(event, source, self.reports.jit_log))
+    }
+
     fn program(&self) -> Result<Program, Failure> {
         match (&self.file, &self.code) {
             (Some(file), _) => self.loading.load(file),
@@ -127,6 +188,7 @@ impl Arguments {
             .jit(jit)
             .keep_state(self.reports.dump_state)
             .time_tiers(self.reports.stats.is_some());
+        options.config.tallies = self.reports.profile;
         options.config.threshold = self.tiers.jit_threshold;
         options.config.listing = self.reports.emit.map(|stage| match stage {
             Stage::Ir => Listing::Ir,
@@ -149,8 +211,11 @@ impl Arguments {
         Ok(env)
     }
 
-    fn conclude(&self, outcome: &Outcome) -> Result<(), Failure> {
+    fn conclude(&self, outcome: &Outcome, source: &Source) -> Result<(), Failure> {
         console::show(outcome.error().cloned().as_slice());
+        if self.reports.profile {
+            console::note(profile::render(source, outcome.stats(), console::has_colour(&io::stderr())));
+        }
         outcome.state().into_iter().for_each(console::note);
         match self.reports.stats {
             Some(Format::Text) => console::note(report::stats_as_text(outcome.stats())),

@@ -8,9 +8,10 @@ use super::assumptions::History;
 use super::cache::Cache;
 use super::planner::Pending;
 use super::profile::Profile;
+use super::tallies::Tallies;
 use super::tuning::Tuning;
 use super::worker::Worker;
-use super::{Config, Event, Machine, Never, Stats, Tally};
+use super::{Config, Event, Machine, Never, Stats};
 use crate::codegen::Context;
 use crate::ir::{Cause, Exit, Place, Point, Reason};
 use crate::runtime::{Env, Stop};
@@ -29,7 +30,7 @@ pub(super) struct Engine<'a, M> {
     pub epoch: u32,
     pub stats: Stats,
     context: Box<Context>,
-    interpreted_arrivals: Vec<u64>,
+    pub tallies: Tallies,
 }
 
 /// What follows an arrival that the engine has attended to.
@@ -58,7 +59,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             epoch: 0,
             stats: Stats::default(),
             context: Context::new(),
-            interpreted_arrivals: Vec::new(),
+            tallies: Tallies::default(),
         }
     }
 
@@ -82,21 +83,18 @@ impl<'a, M: Machine> Engine<'a, M> {
                     continue;
                 }
                 Next::TakeOver => machine.point().place,
-                Next::Interpret if tallies => self.tally(point.place),
+                Next::Interpret if tallies => {
+                    self.tallies.count_interpreted(machine.extent(point.place));
+                    point.place
+                }
                 Next::Interpret => point.place,
             };
             machine.advance::<METERED>(env)?;
         }
     }
 
-    pub fn finish(mut self, machine: &M, env: &Env) -> Stats {
-        let (interpreted, native) = (&self.interpreted_arrivals, &env.native_arrivals);
-        for index in 0..interpreted.len().max(native.len()) {
-            let [interpreted, native] = [interpreted, native].map(|arrivals| arrivals.get(index).copied().unwrap_or(0));
-            if interpreted + native > 0 {
-                self.stats.tallies.push(Tally { extent: machine.extent(Place(index as u32)), interpreted, native });
-            }
-        }
+    pub fn finish(mut self, env: &Env) -> Stats {
+        self.stats.tallies = self.tallies.total(&env.native_arrivals);
         self.stats.code_bytes = self.cache.bytes() as u64;
         self.stats
     }
@@ -175,13 +173,5 @@ impl<'a, M: Machine> Engine<'a, M> {
         self.cache = Cache::new();
         self.histories.clear();
         self.profile = Profile::new(self.tuning.threshold);
-    }
-
-    #[cold]
-    fn tally(&mut self, place: Place) -> Place {
-        let arrivals = &mut self.interpreted_arrivals;
-        arrivals.resize(arrivals.len().max(place.index() + 1), 0);
-        arrivals[place.index()] += 1;
-        place
     }
 }

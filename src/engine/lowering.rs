@@ -12,13 +12,12 @@ use super::Machine;
 use super::assumptions::{Assumptions, History};
 use super::profile::Profile;
 use super::region::Scope;
+use super::tallies::Tallies;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
 use crate::ir::{
     Bits, Block, BlockId, Builder, Cause, Exit, Function, Outgoing, Place, Point, SiteContext, Slot, Space, Terminator,
-    Type,
 };
-use crate::runtime::{Helper, Routine};
 
 pub struct Request<'a> {
     pub root: Point,
@@ -27,7 +26,6 @@ pub struct Request<'a> {
     pub profile: &'a Profile,
     pub tuning: &'a Tuning,
     pub metered: bool,
-    pub tallies: bool,
 }
 
 pub struct Lowered {
@@ -57,6 +55,7 @@ type Turn = (u32, Point);
 
 struct Lowering<'a> {
     request: &'a Request<'a>,
+    tallies: Option<&'a mut Tallies>,
     function: Function,
     sites: FxHashMap<Point, Site>,
     places: FxHashSet<Place>,
@@ -68,9 +67,10 @@ struct Lowering<'a> {
     relied_on: FxHashMap<Point, Vec<(Slot, u64)>>,
 }
 
-pub fn lower<M: Machine>(machine: &mut M, request: &Request) -> Lowered {
+pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mut Tallies>) -> Lowered {
     let mut lowering = Lowering {
         request,
+        tallies,
         function: Function::default(),
         sites: FxHashMap::default(),
         places: FxHashSet::from_iter([request.root.place]),
@@ -107,9 +107,8 @@ impl Lowering<'_> {
             metered: request.metered,
         };
         let mut builder = Builder::new(&mut self.function, &mut context, site.block, point);
-        if request.tallies && !point.inside {
-            let place = builder.index(point.place.0.into());
-            builder.call(&Tallying::<M>::HELPER, &[place], Type::I8);
+        if let Some(tallies) = self.tallies.as_mut().filter(|_| !point.inside) {
+            tallies.count_natively::<M>(machine.extent(point.place), &mut builder);
         }
         machine.lower(point, &mut builder);
         let outgoing = builder.finish();
@@ -209,18 +208,4 @@ impl SiteContext for Context<'_> {
     fn is_cautious(&self, space: Space) -> bool {
         self.caution.covers(space)
     }
-}
-
-struct Tallying<M>(M);
-
-impl<M> Tallying<M> {
-    const HELPER: Helper<M> = Helper {
-        name: "tally",
-        routine: Routine::Repeatable(|_, env, [place, ..]| {
-            let arrivals = &mut env.native_arrivals;
-            arrivals.resize(arrivals.len().max(place as usize + 1), 0);
-            arrivals[place as usize] += 1;
-            Ok(0)
-        }),
-    };
 }

@@ -10,6 +10,7 @@ mod planner;
 mod profile;
 mod region;
 mod stats;
+mod tallies;
 mod tuning;
 mod worker;
 
@@ -18,7 +19,8 @@ use std::time::Instant;
 pub use self::config::{Config, Event, Jit};
 use self::dispatch::Engine;
 pub use self::machine::{Location, Machine, Speculation};
-pub use self::stats::{Stats, Tally};
+pub use self::stats::Stats;
+pub use self::tallies::Tally;
 use crate::runtime::{Env, Stop};
 
 /// Runs `machine` until it stops.
@@ -35,7 +37,7 @@ pub fn run<M: Machine>(
         (.., metered) => {
             let mut engine = Engine::new(config, observer);
             let ended = if metered { engine.run::<true>(machine, env) } else { engine.run::<false>(machine, env) };
-            (ended, engine.finish(machine, env))
+            (ended, engine.finish(env))
         }
     };
     stats.close(start.elapsed());

@@ -124,9 +124,9 @@ impl<M: Machine> Engine<'_, M> {
             profile: &self.profile,
             tuning: &self.tuning,
             metered: self.config.metered,
-            tallies: self.config.tallies,
         };
-        let Lowered { function, assumptions, places } = lowering::lower(machine, &request);
+        let Lowered { function, assumptions, places } =
+            lowering::lower(machine, &request, self.config.tallies.then_some(&mut self.tallies));
         worker.submit(Job { function, caution: history.caution.clone(), listing: self.config.listing });
         history.compiles += 1;
         for &place in &places {

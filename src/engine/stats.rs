@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::Tally;
 use crate::ir::Reason;
 use crate::source::Span;
 
@@ -29,15 +30,7 @@ pub struct Stats {
     pub native: Duration,
     /// How long the program stood still for the compiler.
     pub(crate) stalled: Duration,
-    pub(crate) tallies: Vec<Tally>,
-}
-
-/// How often one place was arrived at in each tier.
-#[derive(Clone, Debug)]
-pub struct Tally {
-    pub extent: Vec<Span>,
-    pub interpreted: u64,
-    pub native: u64,
+    pub(crate) tallies: Vec<(Span, Tally)>,
 }
 
 impl Stats {

@@ -19,6 +19,11 @@ pub trait Inspect {
         Overlay::default()
     }
 
+    /// If several run at once: the line and column, from 1, at which each stands, and its sign.
+    fn markers(&self) -> Vec<((usize, usize), char)> {
+        Vec::new()
+    }
+
     /// The text read so far, if the program arrives while it runs.
     fn streamed_source(&self) -> Option<Source> {
         None
@@ -91,8 +96,6 @@ pub struct Overlay {
     /// The first span now holds the text of the second, which is as long.
     pub moved: Vec<(Span, Span)>,
     pub dimmed: Vec<Span>,
-    /// Lines and columns, from 1, at which someone stands, and what to show there.
-    pub markers: Vec<(usize, usize, char)>,
 }
 
 /// One command of a program in words.

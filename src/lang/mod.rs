@@ -10,6 +10,7 @@
 //! | `inspect.rs` | the program and its state as people see them |
 
 mod addlad;
+mod anti_array;
 pub mod anypl;
 mod everybodylang;
 mod inspect;
@@ -20,11 +21,18 @@ use std::sync::Arc;
 
 pub use self::inspect::{Explanation, Inspect, Overlay, Reference, StackView, TapeView, View};
 pub use self::session::Session;
-use crate::runtime::{Env, Eof, Stop};
+use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};
 
-pub static LANGUAGES: &[&Definition] =
-    &[&anypl::DEFINITION, &addlad::DEFINITION, &everybodylang::DEFINITION, &leocode::DEFINITION];
+pub static LANGUAGES: &[&Definition] = &[
+    &anypl::DEFINITION,
+    &addlad::DEFINITION,
+    &everybodylang::DEFINITION,
+    &leocode::DEFINITION,
+    &anti_array::DEFINITION,
+];
+
+pub type Streamer = fn(name: &str, strict: bool) -> Box<dyn Session>;
 
 pub struct Definition {
     /// What `--lang` calls it.
@@ -36,7 +44,7 @@ pub struct Definition {
     /// The result is of no use if an error was reported.
     pub parse: fn(&Source, &Settings, &mut Diagnostics) -> Arc<dyn Parsed>,
     /// For a language that can run as it is typed: a session that reads its program from its input.
-    pub stream: Option<fn(name: &str, strict: bool) -> Box<dyn Session>>,
+    pub stream: Option<Streamer>,
     /// Every command, as the manual lists them.
     pub reference: fn() -> Vec<Reference>,
 }
@@ -56,7 +64,7 @@ impl Default for Settings {
 
 /// A decoded program. It never changes, so any number of runs can share it.
 pub trait Parsed: Send + Sync {
-    fn start(self: Arc<Self>, env: &mut Env) -> Result<Box<dyn Session>, Stop>;
+    fn start(self: Arc<Self>) -> Box<dyn Session>;
 
     /// Each command in words, in the order of the text.
     fn explain(&self, source: &Source) -> Vec<Explanation>;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Alarm, Budget, Input, Limit, Output, Stop};
+use crate::source::{Diagnostic, Source};
 
 /// What a read gives when no input is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +43,12 @@ pub struct Env<'io> {
     pub dir: Option<PathBuf>,
     /// Shows a prompt for the next read. Present only when a person types the input.
     pub prompt: Option<Prompter<'io>>,
+    pub warning: Option<fn(&Diagnostic, &Source)>,
+    /// Pauses take no time, since the run is only being looked at.
+    pub skips_pauses: bool,
     /// The process ends with the run, so a long computation may be left behind on its thread.
     pub may_abandon_work: bool,
-    /// How often compiled code has arrived at each place, when that is being counted.
+    /// How often compiled code has arrived at each of its sites, when that is being counted.
     pub native_arrivals: Vec<u64>,
 }
 
@@ -77,6 +81,19 @@ impl Env<'_> {
 
     pub fn read_line(&mut self) -> Result<Option<String>, Stop> {
         self.input.line(self.memory.left(), &mut || before_waiting(&mut self.output, &self.alarm))
+    }
+
+    pub fn read_raw_line(&mut self, max_bytes: usize) -> Result<Option<Vec<u8>>, Stop> {
+        self.input.line_as(max_bytes, &mut || before_waiting(&mut self.output, &self.alarm), |line| Ok(line.into()))
+    }
+
+    pub fn show_prompt(&mut self, text: &str) -> Result<(), Stop> {
+        self.prompt.as_mut().map_or(Ok(()), |prompt| self.output.flush().map(|()| prompt(text)))
+    }
+
+    /// Reports a slip in a program that is read while it runs.
+    pub fn warn(&mut self, diagnostic: &Diagnostic, source: &Source) -> Result<(), Stop> {
+        self.warning.map_or(Ok(()), |show| self.output.flush().map(|()| show(diagnostic, source)))
     }
 
     pub fn read_word(&mut self) -> Result<Option<String>, Stop> {

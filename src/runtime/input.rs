@@ -64,6 +64,16 @@ impl<'io> Input<'io> {
 
     /// The next line, without its LF or CRLF. One of more than `max_bytes` is past the memory limit.
     pub fn line(&mut self, max_bytes: usize, waiting: Waiting) -> Result<Option<String>, Stop> {
+        self.line_as(max_bytes, waiting, |line| Self::text(line, max_bytes))
+    }
+
+    /// The same, made into something else than text.
+    pub fn line_as<T>(
+        &mut self,
+        max_bytes: usize,
+        waiting: Waiting,
+        convert: impl FnOnce(&[u8]) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
         let length = self.measure(|byte| byte != b'\n', max_bytes, waiting)?;
         let has_end = length < self.unread().len();
         if length == 0 && !has_end {
@@ -71,7 +81,7 @@ impl<'io> Input<'io> {
         }
         let line = &self.unread()[..length];
         let line = if has_end { line.strip_suffix(b"\r").unwrap_or(line) } else { line };
-        let text = Self::text(line, max_bytes)?;
+        let text = convert(line)?;
         self.consumed += length + usize::from(has_end);
         Ok(Some(text))
     }

@@ -19,6 +19,14 @@ pub fn catch_interrupts() -> Alarm {
     alarm
 }
 
+/// The same, and a request to terminate raises it too, so that the terminal can be restored first.
+pub fn catch_all_endings() -> Alarm {
+    let alarm = catch_interrupts();
+    #[cfg(unix)]
+    unix::catch_endings();
+    alarm
+}
+
 /// Makes every blocked system call return soon. Needs [`catch_interrupts`] first.
 pub fn wake_blocked_calls() {
     #[cfg(unix)]
@@ -39,16 +47,21 @@ mod unix {
     extern "C" fn on_nudge(_: libc::c_int) {}
 
     pub fn install_handlers() {
-        let handlers: [(_, extern "C" fn(libc::c_int)); 3] =
-            [(libc::SIGINT, on_interrupt), (libc::SIGALRM, on_nudge), (libc::SIGXFSZ, on_nudge)];
-        for (signal, handler) in handlers {
-            // SAFETY: all zeros is a valid `sigaction` with no flags and an empty mask. The handlers
-            // only touch atomics and make one system call, so they may run at any moment.
-            unsafe {
-                let mut action: libc::sigaction = std::mem::zeroed();
-                action.sa_sigaction = handler as usize;
-                libc::sigaction(signal, &action, ptr::null_mut());
-            }
+        [libc::SIGALRM, libc::SIGXFSZ].into_iter().for_each(|signal| install(signal, on_nudge));
+        install(libc::SIGINT, on_interrupt);
+    }
+
+    pub fn catch_endings() {
+        [libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT].into_iter().for_each(|signal| install(signal, on_interrupt));
+    }
+
+    fn install(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
+        // SAFETY: all zeros is a valid `sigaction` with no flags and an empty mask. The handlers only
+        // touch atomics and make one system call, so they may run at any moment.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            action.sa_sigaction = handler as usize;
+            libc::sigaction(signal, &action, ptr::null_mut());
         }
     }
 

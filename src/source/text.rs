@@ -35,6 +35,8 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
+    /// The lines before this text, when it is only a part. Only messages count them.
+    pub(super) skipped_lines: usize,
     index: OnceLock<Index>,
 }
 
@@ -53,7 +55,16 @@ fn count_characters(bytes: &[u8]) -> usize {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), index: OnceLock::new() }
+        Self { name: name.into(), text: text.into(), skipped_lines: 0, index: OnceLock::new() }
+    }
+
+    pub fn starting_at_line(self, number: usize) -> Self {
+        Self { skipped_lines: number - 1, ..self }
+    }
+
+    /// A last line end starts no line.
+    pub fn line_count(&self) -> usize {
+        self.index().line_starts.len() - usize::from(self.text.ends_with('\n'))
     }
 
     pub fn name(&self) -> &str {

@@ -39,7 +39,16 @@ impl Builder<'_> {
 
     /// Declares that an element will be written before it is read again, as after a pop.
     pub fn discard(&mut self, area: Area, index: Value) {
-        let cell = Cell::element(self, area, index);
+        self.discard_cell(Cell::element(self, area, index));
+    }
+
+    pub fn discard_slot(&mut self, slot: Slot) {
+        self.mark_changed(slot);
+        self.path.in_memory.retain(|(other, _)| *other != Cell::slot(slot));
+        self.discard_cell(Cell::slot(slot));
+    }
+
+    fn discard_cell(&mut self, cell: Cell) {
         self.path.known.retain(|(other, _)| *other != cell);
         log(&mut self.path.pending, cell, None);
     }

@@ -4,9 +4,12 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Cell, Cfg, Check, Node, Space, Type, UnaryOp, Value, Values};
 
+/// Where a check stands, and its lowest and highest offset.
+type Checked = (BlockId, i64, i64);
+
 #[derive(Default)]
 pub struct Coverage {
-    checked: FxHashMap<(Space, Value), Vec<(BlockId, i64, i64)>>,
+    checked: FxHashMap<(Space, Value), Vec<Checked>>,
 }
 
 impl Coverage {
@@ -21,8 +24,7 @@ impl Coverage {
         let is_small = cell.base == Value::ZERO
             || matches!(values.node(cell.base), Node::Unary(UnaryOp::ZeroExtend, byte)
                 if values.ty(byte) == Type::I8 && cell.offset < i64::from(area.min_len) - 255);
-        let covers =
-            |&(at, low, high): &(BlockId, i64, i64)| (low..=high).contains(&cell.offset) && cfg.dominates(at, block);
+        let covers = |&(at, low, high): &Checked| (low..=high).contains(&cell.offset) && cfg.dominates(at, block);
         (is_small && (0..area.min_len.into()).contains(&cell.offset))
             || self.checked.get(&(Space::Area(area), cell.base)).is_some_and(|checks| checks.iter().any(covers))
     }

@@ -13,7 +13,7 @@ mod table;
 use std::sync::Arc;
 
 use super::{Definition, Explanation, Parsed, Session};
-use crate::runtime::{Env, Eof, Stop};
+use crate::runtime::Eof;
 use crate::source::Source;
 
 pub static DEFINITION: Definition = Definition {
@@ -27,8 +27,8 @@ pub static DEFINITION: Definition = Definition {
 };
 
 impl Parsed for program::Program {
-    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
-        Ok(Box::new(machine::Machine::new(self)))
+    fn start(self: Arc<Self>) -> Box<dyn Session> {
+        Box::new(machine::Machine::new(self))
     }
 
     fn explain(&self, source: &Source) -> Vec<Explanation> {

@@ -136,7 +136,7 @@ impl<'a> Parser<'a> {
     fn define(&mut self, label: &'a str, id: RowId) {
         let span = self.span(label);
         match self.labels.entry(label) {
-            Slot::Vacant(vacant) => drop(vacant.insert(id)),
+            Slot::Vacant(vacant) => _ = vacant.insert(id),
             Slot::Occupied(first) => {
                 self.diagnostics
                     .error(span, format!("the label `{label}` is used twice"))
@@ -171,13 +171,13 @@ impl<'a> Parser<'a> {
                 };
                 self.diagnostics.error(span, format!("the {name} must be four digits")).label("quadraset 1").help(help);
             }
-            Some(0) if is_first => drop(
+            Some(0) if is_first => {
                 self.diagnostics
                     .error(span, "there is no version 0000")
-                    .help("the first row holds the version: write 0001"),
-            ),
+                    .help("the first row holds the version: write 0001");
+            }
             Some(2..) if is_first => {
-                drop(self.diagnostics.warning(span, format!("there is no version {digits}; the program runs as 0001")))
+                self.diagnostics.warning(span, format!("there is no version {digits}; the program runs as 0001"));
             }
             Some(_) => {}
         }

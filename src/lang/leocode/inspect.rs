@@ -11,7 +11,7 @@ use super::machine::{Machine, player_slot};
 use super::pile::{BOTTOM, BOUND, Pile, TOP};
 use super::schedule::Member;
 use super::{number, table};
-use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
+use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
 use crate::runtime::{Budget, Stop};
 
 const MODES: [(Modes, char); 5] =
@@ -95,10 +95,10 @@ impl Inspect for Machine {
         self.players_now().map(describe).collect::<Vec<_>>().join("; ")
     }
 
-    fn overlay(&self) -> Overlay {
+    fn markers(&self) -> Vec<((usize, usize), char)> {
         let marker =
-            |Player { letter, cursor, .. }| (cursor.position.y as usize + 1, cursor.position.x as usize + 1, letter);
-        Overlay { markers: self.players_now().map(marker).collect(), ..Overlay::default() }
+            |Player { letter, cursor, .. }| ((cursor.position.y as usize + 1, cursor.position.x as usize + 1), letter);
+        self.players_now().map(marker).collect()
     }
 
     fn close(&mut self) -> Result<(), Stop> {

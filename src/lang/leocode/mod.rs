@@ -22,7 +22,7 @@ mod tape;
 use std::sync::Arc;
 
 use super::{Definition, Explanation, Parsed, Session};
-use crate::runtime::{Env, Eof, Stop};
+use crate::runtime::Eof;
 use crate::source::Source;
 
 pub static DEFINITION: Definition = Definition {
@@ -36,8 +36,8 @@ pub static DEFINITION: Definition = Definition {
 };
 
 impl Parsed for field::Field {
-    fn start(self: Arc<Self>, _: &mut Env) -> Result<Box<dyn Session>, Stop> {
-        Ok(Box::new(machine::Machine::new(self)))
+    fn start(self: Arc<Self>) -> Box<dyn Session> {
+        Box::new(machine::Machine::new(self))
     }
 
     fn explain(&self, _: &Source) -> Vec<Explanation> {

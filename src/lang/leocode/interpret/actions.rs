@@ -113,7 +113,7 @@ impl Files {
                 let refusal = || Stop::fault(format!("{} is not the code of a character", number::format(value)));
                 self.write(number::character(value).ok_or_else(refusal)?.encode_utf8(&mut [0; 4]), env)
             }
-            _ if value > 0.0 => {
+            _ if value > 0.0 && !env.skips_pauses => {
                 self.flush().and(env.output.flush())?;
                 env.alarm.sleep(Duration::try_from_secs_f64(value).unwrap_or(Duration::MAX))
             }

@@ -1,0 +1,59 @@
+use super::Dice;
+
+/// Around each size at which some tier changes how it holds or checks a number.
+const EDGES: [u128; 9] = [1 << 29, 759_250_124, 1 << 32, 1 << 59, 1 << 60, 1 << 61, 1 << 62, 1 << 63, 1 << 64];
+
+pub fn program(dice: &mut Dice) -> String {
+    let start = dice.some(4, |dice| literal(dice) + ">");
+    format!("{start}{}{}", counted(dice, 0), dice.pick(&["", "", "", ":e", "D", "]", "={x}"]))
+}
+
+fn block(dice: &mut Dice, depth: u32) -> String {
+    dice.some(6, |dice| {
+        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2] } else { &[8, 6, 3, 3] }) {
+            0 => dice.letter("+-").to_string().repeat(1 + dice.below(3)),
+            1 => away(dice, |dice| block(dice, depth + 2)),
+            2 => dice.pick(&["/", "//", "#", "0", "y", "o", "*", "s////////////////////////////////", "*s"]).into(),
+            3 => literal(dice),
+            4 => dice.pick(&[":", ":", "*.", "v^", "v{é}", "^", "'", "Q", "u", ",", " ", "{x}", "V"]).into(),
+            5 => dice.pick(&["={1}@", "={3}@", "@", "#@", "o@", "0-@"]).into(),
+            6 => dice.pick(&["a", "á", "r", "ar", "#á"]).into(),
+            7 => dice.pick(&["[>]<", "[<]>", "[>>]<<", "[<<<]", ">", "<", "[>+]"]).into(),
+            8 => transfer(dice, depth),
+            9 => format!("({})", block(dice, depth + 1)),
+            10 => counted(dice, depth + 1),
+            11 => format!("{}{}{}", literal(dice), transfer(dice, 4), dice.pick(&["", ">:<"])),
+            _ => format!("*[/{}]", away(dice, |dice| block(dice, depth + 2))),
+        }
+    })
+}
+
+fn literal(dice: &mut Dice) -> String {
+    let size = if dice.one_in(2) { dice.pick(&EDGES) + dice.below(9) as u128 - 4 } else { dice.below(12) as u128 };
+    if dice.one_in(5) && size < 12 { format!("0{}", "-".repeat(size as usize)) } else { format!("={{{size}}}") }
+}
+
+fn away(dice: &mut Dice, inside: impl FnOnce(&mut Dice) -> String) -> String {
+    let ((there, back), distance) = (dice.pick(&[(">", "<"), (">", "<"), ("<", ">")]), 1 + dice.below(3));
+    format!("{}{}{}", there.repeat(distance), inside(dice), back.repeat(distance))
+}
+
+fn counted(dice: &mut Dice, depth: u32) -> String {
+    let laps = dice.pick(&[1, 2, 5, 12, 30]);
+    format!("={{{laps}}}[>>>>{}<<<<-]", block(dice, depth))
+}
+
+/// Mostly one that can be solved; else it prints, drifts, clears or nests, or steps past 0.
+fn transfer(dice: &mut Dice, depth: u32) -> String {
+    let step = dice.pick(&["-", "-", "-", "-", "-", "-", "+", "--", "---"]);
+    let terms = dice.some(3, |dice| {
+        away(dice, |dice| match dice.below(16) {
+            0 => dice.pick(&[":", "0", "0+", ">", "[-]"]).into(),
+            1 | 2 if depth < 4 => {
+                dice.pick(&["", "+++", "[->+>+<<]>>[-<<+>>]<<"]).to_owned() + &transfer(dice, depth + 2)
+            }
+            _ => dice.letter("++-").to_string().repeat(1 + dice.below(3)),
+        })
+    });
+    format!("{}[{step}{terms}]", dice.pick(&["", "", "*", "#"]))
+}

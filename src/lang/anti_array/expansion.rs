@@ -1,0 +1,203 @@
+//! One `asCode`, and all that it has learnt about the strings that it is given.
+//!
+//! The rest of its line is translated once for each family of names, once for all integers, once for
+//! all programs, and else once for each text. In front of that stand its *shapes*: they tell from the
+//! parts of the string alone what follows, so that the string need not be built.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::code::{Binder, BlockId, Code};
+use super::family::{Indexes, MAX_ARITY};
+use super::parse::{Generated, parse_generated};
+use super::token::{self, Term};
+use super::translate::{MAX_PARTS, Reader};
+use super::value::Value;
+use super::variables::{Home, Numbers, Variables};
+use crate::ir::Slot;
+use crate::runtime::Stop;
+
+const MAX_SHAPES: usize = 24;
+
+pub type Parts<T> = SmallVec<[T; MAX_PARTS as usize]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Exactly(Value),
+    /// An integer from 0 up, which is this index of the name.
+    Natural(usize),
+    /// One below 0 whose size is that index. Its minus sign is part of the family's pattern.
+    Negative(usize),
+}
+
+/// What a string leads to.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub block: BlockId,
+    /// What that block finds in the first `arity` registers.
+    pub indexes: Indexes,
+    pub arity: usize,
+    pub callee: Option<BlockId>,
+}
+
+pub struct Shape {
+    pub patterns: Parts<Pattern>,
+    pub target: Target,
+    pub has_recurred: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    Family(u32),
+    Integer,
+    Program,
+}
+
+pub struct Expansion {
+    /// The parts are in the first of these, and the indexes go there.
+    pub registers: Parts<Slot>,
+    pub part_count: usize,
+    pub shapes: Vec<Shape>,
+    /// It has met a string that no shape describes.
+    pub is_varied: bool,
+    /// Every block that it has led to.
+    pub blocks: Vec<BlockId>,
+    pub reader: Reader,
+    first_register: u32,
+    by_kind: FxHashMap<Kind, BlockId>,
+    by_text: FxHashMap<Box<str>, BlockId>,
+}
+
+impl Expansion {
+    pub fn new(parts: Range<u32>, reader: Reader, variables: &mut Variables) -> Self {
+        Self {
+            registers: (parts.start..parts.end.max(parts.start + MAX_ARITY as u32))
+                .map(|register| variables.register(register))
+                .collect(),
+            part_count: parts.len(),
+            shapes: Vec::new(),
+            is_varied: false,
+            blocks: Vec::new(),
+            reader,
+            first_register: parts.start,
+            by_kind: FxHashMap::default(),
+            by_text: FxHashMap::default(),
+        }
+    }
+
+    /// Forgets all blocks, because the code is started afresh.
+    pub fn forget(&mut self) {
+        (self.shapes, self.blocks, self.by_kind, self.by_text) = Default::default();
+    }
+
+    #[inline]
+    pub fn recognise(&mut self, slots: &[u64]) -> Option<Target> {
+        self.shapes.iter_mut().find_map(|shape| {
+            let mut target = shape.target;
+            for (pattern, register) in shape.patterns.iter().zip(&self.registers) {
+                let part = Value(slots[register.index()]);
+                match (*pattern, part.as_integer()) {
+                    (Pattern::Natural(index), Some(number @ 0..)) => target.indexes[index] = number as u32,
+                    (Pattern::Negative(index), Some(number @ -0x7fff_ffff..0)) => {
+                        target.indexes[index] = number.unsigned_abs()
+                    }
+                    (pattern, _) if pattern == Pattern::Exactly(part) => {}
+                    _ => return None,
+                }
+            }
+            shape.has_recurred = true;
+            Some(target)
+        })
+    }
+
+    /// Finds or makes what follows `text`. `ends` says where in it each part ends.
+    pub fn resolve(
+        &mut self,
+        text: &str,
+        parts: &[Value],
+        ends: &[usize],
+        code: &mut Code,
+        binder: &mut Binder,
+    ) -> Result<Target, Stop> {
+        let (target, numbers) = self.classify(text, code, binder)?;
+        let pattern = |(&part, &end): (&Value, &usize)| {
+            let Some(number) = part.as_integer() else { return Some(Pattern::Exactly(part)) };
+            let digits = end - number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize - 1..end;
+            let index = numbers.iter().position(|range| *range == digits)?;
+            Some(if number < 0 { Pattern::Negative(index) } else { Pattern::Natural(index) })
+        };
+        match parts
+            .iter()
+            .zip(ends)
+            .map(pattern)
+            .collect::<Option<Parts<_>>>()
+            .filter(|_| self.shapes.len() < MAX_SHAPES)
+        {
+            Some(patterns) => {
+                code.generated_bytes +=
+                    size_of::<Shape>() + parts.iter().map(|&part| binder.strings.pin(part)).sum::<usize>();
+                self.shapes.push(Shape { patterns, target, has_recurred: false });
+            }
+            None => self.is_varied = true,
+        }
+        Ok(target)
+    }
+
+    fn classify(&mut self, text: &str, code: &mut Code, binder: &mut Binder) -> Result<(Target, Numbers), Stop> {
+        let plain = |block| (Target { block, indexes: Indexes::default(), arity: 0, callee: None }, Numbers::new());
+        let first = self.first_register;
+        if token::is_name(text)
+            && let (Home::Member(family, indexes), numbers) = binder.variables.home(text, false)
+        {
+            let arity = binder.variables.families[family as usize].arity;
+            let block = self.block_for(
+                Kind::Family(family),
+                Some(Term::Element { family, indexes: first..first + arity as u32 }),
+                code,
+                binder,
+            );
+            return Ok((Target { block, indexes, arity, callee: None }, numbers));
+        }
+        if let Ok(number) = text.parse::<i32>() {
+            let block = self.block_for(Kind::Integer, Some(Term::Register(first)), code, binder);
+            return Ok((Target { block, indexes: [number as u32, 0, 0], arity: 1, callee: None }, Numbers::new()));
+        }
+        if let Some(&block) = self.by_text.get(text) {
+            return Ok(plain(block));
+        }
+        let callee = match code.programs.get(text) {
+            Some(&callee) => callee,
+            None => match parse_generated(text)? {
+                Generated::Tokens(unit) => {
+                    code.generated_bytes += unit.bytes() + text.len();
+                    let block =
+                        code.continuation(self.reader.clone().with_tokens(Arc::new(unit)), Reader::translate, binder);
+                    self.by_text.insert(text.into(), block);
+                    self.blocks.push(block);
+                    return Ok(plain(block));
+                }
+                Generated::Program(unit) => {
+                    code.generated_bytes += unit.bytes() + text.len();
+                    let callee = code.line(&Arc::new(unit), 0);
+                    code.programs.insert(text.into(), callee);
+                    callee
+                }
+            },
+        };
+        let (target, numbers) = plain(self.block_for(Kind::Program, None, code, binder));
+        Ok((Target { callee: Some(callee), ..target }, numbers))
+    }
+
+    /// The rest of the line with `term` in front, or without one, the call of a program.
+    fn block_for(&mut self, kind: Kind, term: Option<Term>, code: &mut Code, binder: &mut Binder) -> BlockId {
+        *self.by_kind.entry(kind).or_insert_with(|| {
+            *self.blocks.push_mut(match term {
+                Some(term) => code.continuation(self.reader.clone().with_term(term), Reader::translate, binder),
+                None => code.continuation(self.reader.clone(), Reader::translate_call, binder),
+            })
+        })
+    }
+}

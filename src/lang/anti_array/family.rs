@@ -1,0 +1,116 @@
+//! The variables whose names differ only in their numbers, such as `cell7` and `cell8`.
+//!
+//! Those near the origin lie in a table, row by row. The table grows only while it is well filled; the
+//! others are kept in a map.
+
+use rustc_hash::FxHashMap;
+
+use super::value::Value;
+use crate::ir::Slot;
+use crate::runtime::{Budget, Stop};
+
+pub const MAX_ARITY: usize = 3;
+
+/// Those that a family does not have are 0.
+pub type Indexes = [u32; MAX_ARITY];
+
+const MAX_CELLS_PER_VALUE: u64 = 16;
+const FREE_CELLS: u64 = 1 << 14;
+
+/// With the slack of a hash table that has just grown.
+const BYTES_PER_DISTANT_CELL: usize = 64;
+
+pub struct Family {
+    /// The names, with a blank for each number.
+    pub pattern: Box<str>,
+    pub arity: usize,
+    pub table: Vec<u64>,
+    /// How far each index but the first reaches in the table.
+    pub widths: [u32; MAX_ARITY - 1],
+    /// Where compiled code finds those widths that the family has.
+    pub width_slots: Vec<Slot>,
+    distant: FxHashMap<Indexes, Value>,
+    /// The misses left until the table is next considered for growth, which takes a count of it.
+    patience: usize,
+}
+
+impl Family {
+    pub fn new(pattern: &str, arity: usize, width_slots: Vec<Slot>) -> Self {
+        Self {
+            pattern: pattern.into(),
+            arity,
+            table: Vec::new(),
+            widths: [1, 1],
+            width_slots,
+            distant: FxHashMap::default(),
+            patience: 0,
+        }
+    }
+
+    #[inline]
+    pub fn near(&mut self, [first, second, third]: Indexes) -> Option<&mut u64> {
+        let [rows, columns] = self.widths;
+        let index = (first as usize * rows as usize + second as usize) * columns as usize + third as usize;
+        self.table.get_mut(index).filter(|_| second < rows && third < columns)
+    }
+
+    pub fn get_distant(&self, indexes: Indexes) -> Value {
+        self.distant.get(&indexes).copied().unwrap_or(Value::UNSET)
+    }
+
+    pub fn set_distant(&mut self, indexes: Indexes, value: Value, budget: &mut Budget) -> Result<(), Stop> {
+        self.distant.insert(indexes, value).map_or_else(|| budget.charge(BYTES_PER_DISTANT_CELL), |_| Ok(()))
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.table.iter().copied().map(Value).chain(self.distant.values().copied())
+    }
+
+    /// The members that have been set.
+    pub fn members(&self) -> impl Iterator<Item = (Indexes, Value)> {
+        let [rows, columns] = self.widths.map(|width| width as usize);
+        let indexes = move |index: usize| {
+            [index / columns / rows, index / columns % rows, index % columns].map(|index| index as u32)
+        };
+        let near = self
+            .table
+            .iter()
+            .enumerate()
+            .filter(|cell| *cell.1 != Value::UNSET.0)
+            .map(move |(index, &bits)| (indexes(index), Value(bits)));
+        near.chain(self.distant.iter().map(|(&indexes, &value)| (indexes, value)))
+    }
+
+    /// Counts a miss, and grows the table to `indexes` if that is due and worth it. Says whether it has.
+    #[cold]
+    pub fn grow_toward(&mut self, indexes: Indexes, budget: &mut Budget) -> bool {
+        self.patience = self.patience.saturating_sub(1);
+        if self.patience > 0 {
+            return false;
+        }
+        let [rows, columns] = self.widths.map(u64::from);
+        let extents = [self.table.len() as u64 / (rows * columns), rows, columns];
+        let [layers, rows, columns] =
+            [0, 1, 2].map(|axis| extents[axis].max((u64::from(indexes[axis]) + 1).next_power_of_two()));
+        let (length, values) = (layers.saturating_mul(rows * columns), self.members().count() as u64);
+        let is_worth_it = length <= (FREE_CELLS + values * MAX_CELLS_PER_VALUE).min(1 << 31);
+        let mut table = Vec::new();
+        if !is_worth_it || budget.extend(&mut table, length as usize, Value::UNSET.0).is_err() {
+            self.patience = self.table.len() + self.distant.len();
+            return false;
+        }
+        let grown = Self {
+            table,
+            widths: [rows as u32, columns as u32],
+            ..Self::new(&self.pattern, self.arity, self.width_slots.clone())
+        };
+        let old = std::mem::replace(self, grown);
+        for (indexes, value) in old.members() {
+            if self.near(indexes).map(|cell| *cell = value.0).is_none() {
+                self.distant.insert(indexes, value);
+            }
+        }
+        budget.release(size_of_val(&old.table[..]) + (old.distant.len() - self.distant.len()) * BYTES_PER_DISTANT_CELL);
+        true
+    }
+}

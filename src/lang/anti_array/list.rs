@@ -1,0 +1,55 @@
+//! A stack whose copies share their tails, so that a line's state is cheap to keep at each `asCode`.
+
+use std::rc::Rc;
+
+pub struct List<T>(Option<Rc<Node<T>>>);
+
+struct Node<T> {
+    item: T,
+    /// Of this item and all below it.
+    bytes: usize,
+    below: List<T>,
+}
+
+impl<T: Clone> List<T> {
+    pub fn top(&self) -> Option<&T> {
+        self.0.as_ref().map(|node| &node.item)
+    }
+
+    /// `held_bytes` is what the item keeps alive.
+    pub fn push(&mut self, item: T, held_bytes: usize) {
+        let bytes = self.bytes() + size_of::<Node<T>>() + held_bytes;
+        self.0 = Some(Rc::new(Node { item, bytes, below: std::mem::take(self) }));
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        let node = self.0.take()?;
+        *self = node.below.clone();
+        Some(node.item.clone())
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |node| node.bytes)
+    }
+}
+
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T> Clone for List<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+/// The derived drop would recurse once for each item.
+impl<T> Drop for List<T> {
+    fn drop(&mut self) {
+        while let Some(mut node) = self.0.take().and_then(Rc::into_inner) {
+            self.0 = node.below.0.take();
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Anti-Array in IR: operators and variables.
+//!
+//! The types of slots are followed from block to block, so most tests of a tag fold away.
+
+use super::{Lowering, helpers};
+use crate::ir::{Area, BinaryOp, Cause, Point, Slot, Type, Value};
+use crate::lang::anti_array::code::{Op, Operand};
+use crate::lang::anti_array::machine::table_area;
+use crate::lang::anti_array::token::Operator;
+use crate::lang::anti_array::translate::{Action, Operation};
+use crate::lang::anti_array::value::Value as Tagged;
+
+impl Lowering<'_, '_> {
+    pub(super) fn op(&mut self, op: &Op) {
+        let Operation { action, left: target, right: source, .. } = op.operation;
+        let is_out_of_reach = |operand| family_of(operand).is_some_and(|family| table_area(family).is_none());
+        if op.missed_at == self.machine.variables.growths || is_out_of_reach(target) || is_out_of_reach(source) {
+            return self.delegate(op);
+        }
+        // Reading a variable that is only written would make the code assume its type.
+        let left = if action == Action::Assign(None) { Some(Value::ZERO) } else { self.read(target) };
+        let Some((left, right)) = left.zip(self.read(source)) else { return };
+        let value = match action {
+            Action::Compute(operator @ (Operator::Equal | Operator::Unequal)) => {
+                return self.equality(op, operator, left, right);
+            }
+            Action::Compute(Operator::Add) | Action::Assign(Some(Operator::Add)) if op.met_others => {
+                return self.sum_or_join(op, left, right);
+            }
+            Action::Compute(operator) | Action::Assign(Some(operator)) => {
+                let [left, right] =
+                    [(target, left), (source, right)].map(|(operand, value)| self.integer(operand, value));
+                self.on_integers(operator, left, right)
+            }
+            Action::Assign(None) => right,
+            Action::Take => left,
+            Action::TakePart => {
+                let is_boolean = self.has_tag(left, Tagged::BOOLEAN);
+                let can_join = self.builder.not(is_boolean);
+                self.builder.guard(can_join, Cause::Leave);
+                left
+            }
+            Action::Read => self.builder.call(&helpers::READ, &[], Type::I64),
+            Action::Print => self.builder.call(&helpers::PRINT, &[left], Type::I64),
+        };
+        self.finish(op, value);
+    }
+
+    /// Gives nothing for a table that compiled code cannot reach.
+    pub(super) fn read(&mut self, operand: Operand) -> Option<Value> {
+        Some(match operand {
+            Operand::Constant(value) => self.builder.constant(Type::I64, value.0),
+            Operand::Variable(slot) | Operand::Register(slot) => self.builder.get(slot, Type::I64),
+            Operand::Member(..) | Operand::Element(..) => {
+                let (area, index) = self.address(operand)?;
+                self.builder.load(area, index)
+            }
+        })
+    }
+
+    /// A register is read only once.
+    pub(super) fn release(&mut self, operand: Operand) {
+        match operand {
+            Operand::Register(slot) => self.builder.discard_slot(slot),
+            Operand::Element(_, registers) => {
+                registers.into_iter().flatten().for_each(|slot| self.builder.discard_slot(slot))
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn has_tag(&mut self, value: Value, tag: u64) -> Value {
+        let own = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, value, Tagged::TAG_SHIFT);
+        self.builder.equals(own, tag >> Tagged::TAG_SHIFT)
+    }
+
+    fn finish(&mut self, op: &Op, value: Value) {
+        let Operation { action, left, right, result, .. } = op.operation;
+        match (action, left) {
+            (Action::Assign(_), Operand::Variable(slot)) => self.builder.set(slot, value),
+            (Action::Assign(_), _) => {
+                self.address(left).into_iter().for_each(|(area, index)| self.builder.store(area, index, value))
+            }
+            _ => {}
+        }
+        self.release(left);
+        self.release(right);
+        result.into_iter().for_each(|register| self.builder.set(register, value));
+    }
+
+    /// Ends one of an op's two paths. They meet at the next op.
+    fn finish_path(&mut self, op: &Op, value: Value) {
+        self.finish(op, value);
+        self.builder.jump(Point { offset: self.point.offset + 1, ..self.point });
+    }
+
+    /// As `Family::near`. The range check does the rest.
+    fn address(&mut self, operand: Operand) -> Option<(Area, Value)> {
+        let (family, indexes) = match operand {
+            Operand::Member(family, indexes) => (family, indexes.map(|index| self.builder.index(index.into()))),
+            Operand::Element(family, registers) => {
+                (family, registers.map(|slot| slot.map_or(Value::ZERO, |slot| self.builder.get(slot, Type::I64))))
+            }
+            _ => return None,
+        };
+        let mut position = indexes[0];
+        for (&slot, &index) in self.machine.variables.families[family as usize].width_slots.iter().zip(&indexes[1..]) {
+            let width = self.builder.get(slot, Type::I64);
+            let is_inside = self.builder.binary(BinaryOp::LessUnsigned, index, width);
+            self.builder.guard(is_inside, Cause::Rare);
+            let start = self.builder.mul(position, width);
+            position = self.builder.add(start, index);
+        }
+        Some((table_area(family)?, position))
+    }
+
+    /// The `I32` in `value`, which is guarded to be an integer.
+    fn integer(&mut self, operand: Operand, value: Value) -> Value {
+        let is_integer = self.has_tag(value, 0);
+        self.builder.guard(is_integer, Cause::Rare);
+        if let (Operand::Variable(slot), None) = (operand, self.builder.as_constant(is_integer)) {
+            self.builder.assume(slot, Type::I64, !Type::I32.mask(), 0);
+        }
+        self.builder.resize(value, Type::I32)
+    }
+
+    fn on_integers(&mut self, operator: Operator, left: Value, right: Value) -> Value {
+        let result = match operator {
+            Operator::Add => self.builder.add(left, right),
+            Operator::Subtract => self.builder.sub(left, right),
+            Operator::Multiply => self.builder.mul(left, right),
+            Operator::Divide | Operator::Remainder => {
+                let is_defined = self.builder.differs(right, 0);
+                self.builder.guard(is_defined, Cause::Leave);
+                let quotient = self.builder.binary(BinaryOp::DivSigned, left, right);
+                let product = self.builder.mul(quotient, right);
+                if operator == Operator::Divide { quotient } else { self.builder.sub(left, product) }
+            }
+            Operator::Less => self.builder.binary(BinaryOp::LessSigned, left, right),
+            Operator::Greater => self.builder.binary(BinaryOp::LessSigned, right, left),
+            Operator::Equal => self.builder.binary(BinaryOp::Equal, left, right),
+            Operator::Unequal => self.builder.binary(BinaryOp::NotEqual, left, right),
+        };
+        self.tagged(result)
+    }
+
+    /// An `I32` as an integer, or a truth value as a boolean.
+    fn tagged(&mut self, value: Value) -> Value {
+        let (tag, wide) = (
+            if self.builder.ty(value) == Type::I8 { Tagged::BOOLEAN } else { 0 },
+            self.builder.resize(value, Type::I64),
+        );
+        self.builder.binary_with(BinaryOp::Or, wide, tag)
+    }
+
+    fn sum_or_join(&mut self, op: &Op, left: Value, right: Value) {
+        let either = self.builder.binary(BinaryOp::Or, left, right);
+        let are_integers = self.has_tag(either, 0);
+        let others = self.builder.fork(are_integers);
+        if op.met_integers {
+            let [left, right] = [left, right].map(|value| self.builder.resize(value, Type::I32));
+            let sum = self.on_integers(Operator::Add, left, right);
+            self.finish_path(op, sum);
+        }
+        self.builder.exit(Cause::Rare);
+        self.builder.resume(others);
+        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
+        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
+        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
+        self.finish_path(op, joined);
+    }
+
+    /// Equal values have equal bits, unless both are strings.
+    fn equality(&mut self, op: &Op, operator: Operator, left: Value, right: Value) {
+        let verdict = |lowering: &mut Self, are_equal: Value| {
+            let holds = if operator == Operator::Equal { are_equal } else { lowering.builder.not(are_equal) };
+            lowering.tagged(holds)
+        };
+        let both = self.builder.binary(BinaryOp::And, left, right);
+        let is_decided = self.builder.binary(BinaryOp::AtMostSigned, Value::ZERO, both);
+        let are_same = self.builder.binary(BinaryOp::Equal, left, right);
+        let by_bits = verdict(self, are_same);
+        if !op.met_two_strings {
+            self.builder.guard(is_decided, Cause::Rare);
+            return self.finish(op, by_bits);
+        }
+        let is_decided = self.builder.binary(BinaryOp::Or, is_decided, are_same);
+        let strings = self.builder.fork(is_decided);
+        self.finish_path(op, by_bits);
+        self.builder.resume(strings);
+        let are_equal = self.builder.call(&helpers::EQUAL, &[left, right], Type::I8);
+        let are_equal = self.builder.differs(are_equal, 0);
+        let by_text = verdict(self, are_equal);
+        self.finish_path(op, by_text);
+    }
+
+    /// Has the interpreter's code do the op, which may grow the tables that it uses.
+    fn delegate(&mut self, op: &Op) {
+        let Operation { action, left, right, result, .. } = op.operation;
+        let mut clobbers: Vec<Slot> = result.into_iter().collect();
+        if let (Action::Assign(_), Operand::Variable(slot)) = (action, left) {
+            clobbers.push(slot);
+        }
+        let families = [left, right].into_iter().filter_map(family_of);
+        clobbers.extend(families.flat_map(|family| &self.machine.variables.families[family as usize].width_slots));
+        let arguments = [self.point.place.0, self.point.offset].map(|part| self.builder.index(part.into()));
+        self.builder.call_mutating(&helpers::EXECUTE, &arguments, Type::I8, &clobbers);
+    }
+}
+
+fn family_of(operand: Operand) -> Option<u32> {
+    match operand {
+        Operand::Member(family, _) | Operand::Element(family, _) => Some(family),
+        _ => None,
+    }
+}

@@ -1,0 +1,86 @@
+//! A program that is read from the input while it runs, a line or a block at a time.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::parse;
+use super::unit::{Assembler, Unit};
+use crate::runtime::{Env, Limit, Stop};
+use crate::source::{self, Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Severity, Source, Span};
+
+pub struct Stream {
+    name: String,
+    strict: bool,
+    /// What has been read, with an empty line for each that `userInput` took.
+    text: String,
+    line_count: usize,
+    input_lines: Cell<usize>,
+}
+
+impl Stream {
+    pub fn new(name: &str, strict: bool) -> Self {
+        Self { name: name.into(), strict, text: String::new(), line_count: 0, input_lines: Cell::new(0) }
+    }
+
+    pub fn source(&self) -> Source {
+        Source::new(&self.name, &self.text)
+    }
+
+    pub fn count_input_line(&self) {
+        self.input_lines.update(|count| count + 1);
+    }
+
+    /// Reads up to the end of a line on which no block is open.
+    pub fn next_unit(&mut self, env: &mut Env) -> Result<Arc<Unit>, Stop> {
+        self.append(&"\n".repeat(self.input_lines.take()));
+        let (mut assembler, mut diagnostics) = (Assembler::default(), Diagnostics::default());
+        let (start, first_line) = (self.text.len(), self.line_count + 1);
+        while self.text.len() == start || (!assembler.is_complete() && !diagnostics.has_errors()) {
+            env.show_prompt(if self.text.len() == start { "aa> " } else { "... " })?;
+            match env.read_raw_line(MAX_SOURCE_BYTES)? {
+                Some(bytes) => self.add(&bytes, &mut assembler, &mut diagnostics)?,
+                None if self.text.len() == start => return Err(Stop::Halt),
+                None => break,
+            }
+        }
+        let unit = if diagnostics.has_errors() { Unit::default() } else { parse::check(assembler, &mut diagnostics) };
+        for diagnostic in diagnostics.into_sorted() {
+            if self.strict || diagnostic.severity == Severity::Error {
+                return Err(Stop::Malformed(Box::new(Diagnostic { severity: Severity::Error, ..diagnostic })));
+            }
+            let span = diagnostic.span.map(|span| Span::new(span.start as usize - start..span.end as usize - start));
+            env.warn(
+                &Diagnostic { span, ..diagnostic },
+                &Source::new(&self.name, &self.text[start..]).starting_at_line(first_line),
+            )?;
+        }
+        Ok(Arc::new(unit))
+    }
+
+    fn add(&mut self, bytes: &[u8], assembler: &mut Assembler, diagnostics: &mut Diagnostics) -> Result<(), Stop> {
+        if self.text.len() + bytes.len() > MAX_SOURCE_BYTES {
+            return Err(Stop::Limit(Limit::Fixed("the program would be longer than 256 MiB")));
+        }
+        let Ok(text) = source::decode(bytes) else {
+            let at = self.append("\n");
+            diagnostics.error(
+                Span::new(at..at),
+                "this line is not text: it holds a NUL, or is not in the encoding of its mark",
+            );
+            return Ok(());
+        };
+        for line in text.split('\n') {
+            let offset = self.append(&format!("{line}\n"));
+            let tokens = assembler.read(line, offset, diagnostics);
+            assembler.arrange(tokens, offset + line.len(), diagnostics);
+        }
+        Ok(())
+    }
+
+    /// Returns where the whole lines in `text` start.
+    fn append(&mut self, text: &str) -> usize {
+        self.line_count += text.matches('\n').count();
+        self.text += text;
+        self.text.len() - text.len()
+    }
+}
