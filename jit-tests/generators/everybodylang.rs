@@ -10,7 +10,7 @@ pub fn program(dice: &mut Dice) -> String {
 
 fn block(dice: &mut Dice, depth: u32) -> String {
     dice.some(6, |dice| {
-        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2] } else { &[8, 6, 3, 3] }) {
+        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2] } else { &[8, 0, 3, 3] }) {
             0 => dice.letter("+-").to_string().repeat(1 + dice.below(3)),
             1 => away(dice, |dice| block(dice, depth + 2)),
             2 => dice.pick(&["/", "//", "#", "0", "y", "o", "*", "s////////////////////////////////", "*s"]).into(),

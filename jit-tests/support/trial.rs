@@ -61,11 +61,11 @@ fn compare(language: Language, source: &str, seed: u64, coverage: &mut Coverage)
             return Ok(());
         }
         let tiers = [
-            ("off".into(), None),
+            ("off".to_owned(), None),
             ("eager".into(), Some(options.clone().jit(Jit::Eager))),
             (format!("threshold {threshold}"), Some(options.jit_threshold(threshold))),
         ];
-        for (tier, options) in tiers as [(String, _); 3] {
+        for (tier, options) in tiers {
             let ran = options.map(|options| run(&program, &options)).transpose()?;
             ran.iter().for_each(|(_, stats)| coverage.add(stats));
             let (found, expected) = (ran.as_ref().map_or(&interpreted, |ran| &ran.0), expected.unwrap_or(&interpreted));

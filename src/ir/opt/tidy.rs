@@ -38,10 +38,11 @@ fn skip_empty_blocks(function: &mut Function) {
     for &block in cfg.order.iter().rev() {
         let Terminator::Jump { target, .. } = function[block].end else { continue };
         let next = &function[target];
+        // Only a site may be where paths meet, since that may become a place to leave from.
         let is_preheader = |after: BlockId| cfg.loop_headed_by(after).is_some() && !cfg.dominates(after, target);
         if next.params.is_empty()
             && next.effects.is_empty()
-            && matches!(next.end, Terminator::Jump { target: after, .. } if !is_preheader(after))
+            && matches!(next.end, Terminator::Jump { target: after, .. } if !is_preheader(after) && function[after].resume.is_some())
         {
             function[block].end = next.end.clone();
         }
