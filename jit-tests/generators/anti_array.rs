@@ -5,7 +5,7 @@ pub fn program(dice: &mut Dice) -> String {
     let mut text = format!("f = \"{{{}}}\"\ng = \"{{{}}}\"\n", function(dice), function(dice));
     text += "r = \"{if n > 0\\nn --\\nasCode f\\nasCode r\\na += n\\n}}\"\n";
     text += "a = 1 | b = -7 | c = 2147483647 | x1 = 3 | i1 = 0 | i2 = 0 | i3 = 0 | w = 0 | s = \"{s}\" | op = \"{+}\" | e = \"{a}\"\n";
-    text += "loop k = -4 | k < 8 | k ++ |\nasCode ( \"{v}\" + k ) = k\nloop j = 0 | j < 4 | j ++ |\nasCode ( \"{t}\" + k + \"{_}\" + j ) = j\n}\n}\n";
+    text += "loop k = -3 | k < 4 | k ++ |\nasCode ( \"{v}\" + k ) = k\nloop j = 0 | j < 4 | j ++ |\nasCode ( \"{t}\" + k + \"{_}\" + j ) = j\n}\n}\n";
     format!(
         "{text}loop i0 = 0 | i0 < {} | i0 ++ |\n{}}}\nprint a b c s w\n",
         dice.pick(&[4, 12, 40]),

@@ -51,12 +51,13 @@ pub struct History {
 }
 
 impl History {
-    /// The bits of `slot` to assume at the next compile.
-    pub fn assume(&self, slot: Slot, machine: &impl Machine) -> Bits {
+    /// The bits of `slot` to assume at the next compile. No value is steady in code that has not run.
+    pub fn assume(&self, slot: Slot, machine: &impl Machine, has_run: bool) -> Bits {
         let (value, speculation) = (machine.slots()[slot.index()], machine.speculation(slot));
         let unsteady = self.unsteady.get(&slot).copied();
         let earlier = self.snapshot.as_ref().and_then(|snapshot| snapshot.get(slot.index()));
         let is_steady = speculation.value
+            && has_run
             && !self.caution.everywhere
             && unsteady.is_none()
             && earlier.is_none_or(|&earlier| earlier == value);

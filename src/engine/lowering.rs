@@ -121,7 +121,7 @@ impl Lowering<'_> {
     /// Lowering may add slots. Nothing is assumed of one until the site after.
     fn learn_slots(&mut self, machine: &impl Machine) {
         for slot in (self.on_entry.len()..machine.slots().len()).map(|index| Slot(index as u32)) {
-            self.on_entry.push(self.request.history.assume(slot, machine));
+            self.on_entry.push(self.request.history.assume(slot, machine, !self.request.tuning.compiles_unseen));
             self.structural.push(machine.speculation(slot).structural_bits());
         }
     }

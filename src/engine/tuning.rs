@@ -26,7 +26,7 @@ pub struct Tuning {
     pub max_invalidations: u32,
     /// The most places in a loop that is compiled whole. Cranelift slows down on larger functions.
     pub max_loop_places: usize,
-    /// The most places in any other region.
+    /// The most places in any other region. Fewer when they need not have run, since most never will.
     pub max_open_places: usize,
     /// A region takes in no more sites once its IR has this many values.
     pub max_values: usize,
@@ -50,7 +50,7 @@ impl Tuning {
             },
             synchronous: is_eager || config.threshold.is_some(),
             compiles_unseen: is_eager,
-            arrivals_per_compiled_place: 1500,
+            arrivals_per_compiled_place: 1000,
             overhead_places: 6,
             straggler_factor: 128,
             poll_interval: 64,
@@ -58,7 +58,7 @@ impl Tuning {
             max_back_off: 20,
             max_invalidations: 6,
             max_loop_places: 1000,
-            max_open_places: 250,
+            max_open_places: if is_eager { 24 } else { 250 },
             max_values: 200_000,
             max_snapshot_slots: 1024,
             max_regions: 4096,

@@ -6,13 +6,13 @@ use crate::ir::cfg::Loop;
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{BinaryOp, BlockId, Cfg, Function, Node, Terminator, Value, Values};
 
-/// A loop with one back edge, which is an arm of a branch on whether two integers differ.
+/// A loop with one back edge, which is an arm of a branch that leaves the loop otherwise.
 pub struct TestedLoop {
     pub header: BlockId,
     /// The other arm.
     pub after: BlockId,
-    /// It goes on while these differ.
-    pub compared: (Value, Value),
+    /// If it goes on while two integers differ, those.
+    pub compared: Option<(Value, Value)>,
     pub params: Vec<Value>,
     /// The parameters' values on the first lap.
     pub initial: Vec<Value>,
@@ -30,11 +30,14 @@ impl TestedLoop {
         let Terminator::Branch { condition, then, otherwise } = function[tester].end else { return None };
         let (goes_on, after) =
             if then == latch { (condition, otherwise) } else { (function.values.not(condition), then) };
-        let Node::Binary(BinaryOp::NotEqual, left, right) = function.values.node(goes_on) else { return None };
+        let compared = match function.values.node(goes_on) {
+            Node::Binary(BinaryOp::NotEqual, left, right) => Some((left, right)),
+            _ => None,
+        };
         (!found.blocks.contains(&after)).then(|| Self {
             header,
             after,
-            compared: (left, right),
+            compared,
             params: function[header].params.iter().map(|param| param.value).collect(),
             initial: function[before].end.arguments().to_vec(),
             next: function[latch].end.arguments().to_vec(),
@@ -47,7 +50,7 @@ impl TestedLoop {
     ///
     /// The compared values must depend on nothing that the loop defines but its parameters.
     pub fn last_lap(&self, values: &mut Values) -> Option<Value> {
-        let gap = values.sub(self.compared.0, self.compared.1);
+        let gap = self.compared.map(|(left, right)| values.sub(left, right))?;
         let next_gap = self.with_params(&self.next).value(values, gap);
         let step = values.sub(next_gap, gap);
         let step = values.as_constant(step).filter(|step| step % 2 == 1)?;

@@ -11,6 +11,8 @@ mod params;
 mod polls;
 mod scans;
 mod selects;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 use super::{Function, Space};

@@ -1,14 +1,20 @@
-//! Makes every cycle look at the alarm, except an innermost loop that counts a byte.
+//! Makes every cycle look at the alarm, except an innermost loop that is sure to end soon: one that
+//! counts a byte, or that walks along an area and so must reach its end.
 
 use super::counted::TestedLoop;
-use crate::ir::{Cause, Cfg, Effect, Exit, Function, Type};
+use crate::ir::{Cause, Cfg, Effect, Exit, Function, Space, Type};
 
 pub fn insert_polls(function: &mut Function) {
     let cfg = Cfg::of(function);
     for &block in cfg.order.iter().filter(|&&block| cfg.has_back_edge(block)) {
         let innermost = cfg.loop_headed_by(block).filter(|found| found.is_innermost);
-        let tested = innermost.and_then(|found| TestedLoop::of(function, &cfg, found));
-        if !tested.is_some_and(|tested| counts_a_byte(function, &tested)) {
+        // A call or a scan may take long on each lap.
+        let is_plain = innermost.is_some_and(|found| {
+            let calls = |effect: &Effect| matches!(effect, Effect::Call(_) | Effect::Scan { .. });
+            !found.blocks.iter().flat_map(|&block| &function[block].effects).any(calls)
+        });
+        let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, &cfg, found));
+        if !tested.is_some_and(|tested| counts_a_byte(function, &tested) || walks_an_area(function, &tested)) {
             let point = function[block].resume.expect("a jump leads to a site");
             function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Alarm) });
         }
@@ -16,10 +22,17 @@ pub fn insert_polls(function: &mut Function) {
 }
 
 fn counts_a_byte(function: &mut Function, tested: &TestedLoop) -> bool {
-    let (counter, bound) = tested.compared;
+    let Some((counter, bound)) = tested.compared else { return false };
     let values = &mut function.values;
     values.ty(counter) == Type::I8
         && tested.params.contains(&values.split_offset(counter).0)
         && values.as_constant(bound).is_some()
         && tested.last_lap(values).is_some()
+}
+
+fn walks_an_area(function: &Function, tested: &TestedLoop) -> bool {
+    let moves = |index: usize| matches!(function.values.split_offset(tested.next[index]), (base, stride) if base == tested.params[index] && stride != 0);
+    function[tested.header].effects.iter().any(|effect| {
+        matches!(effect, Effect::Check(check) if matches!(check.space, Space::Area(_)) && tested.params.iter().position(|&param| param == check.base).is_some_and(moves))
+    })
 }

@@ -44,7 +44,6 @@ fn as_scan(function: &Function, tested: &TestedLoop) -> Option<(Check, Cell, i64
         && (check.base, cell.base) == (pointer, pointer)
         && cell.area()?.kind == AreaKind::Tape
         && (1..=FENCE as u64 / 2).contains(&stride.unsigned_abs())
-        && tested.compared.0 == result
-        && function.values.as_constant(tested.compared.1) == Some(0);
+        && tested.compared.is_some_and(|(left, right)| left == result && function.values.as_constant(right) == Some(0));
     is_scan.then(|| (check.clone(), cell, stride))
 }

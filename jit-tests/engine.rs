@@ -1,0 +1,117 @@
+//! When code is compiled and dropped, and the miscompiles that such engines are known for.
+
+#[path = "support/command.rs"]
+mod command;
+
+use command::{Ran, TIERS, rows, run_source};
+
+/// Runs with a low threshold, after checking that each tier prints `expected`.
+fn stats(language: &str, source: &str, expected: &str) -> serde_json::Value {
+    TIERS.iter().for_each(|tier| _ = run_source(language, source, tier, "").assert_output(expected));
+    run_source(language, source, &["--jit-threshold", "20", "--stats=json"], "").assert_output(expected).json()
+}
+
+fn in_each_tier(language: &str, source: &str, arguments: &[&str], input: &str, check: impl Fn(&Ran)) {
+    TIERS.iter().for_each(|tier| check(&run_source(language, source, &[tier, arguments].concat(), input)));
+}
+
+#[test]
+fn a_new_mask_drops_a_compiled_loop() {
+    let source = rows(
+        "a 1 .u\nspin 9999 .4 .1 . . . . 411=\nb 9999 .1o\nc 1 . . .8 .8 .8 .8 011L spin\nd 9999 . . . . . . ---.",
+    );
+    let stats = stats("anypl", &source, "AB");
+    assert!(stats["invalidations"]["mask"].as_u64() >= Some(1), "{stats}");
+}
+
+#[test]
+fn a_swap_drops_a_compiled_loop() {
+    let source = rows(
+        "a 1 .u .1 .k .1 .l\nb 9999 .p .i .2 .3\nspin 9999 .K .L .6 . . . 611=\nc 9999 ..o .I .<W\nd 1 . . . . . . 011L spin\ne 9999 . . . . . . ---.",
+    );
+    let stats = stats("anypl", &source, "BA");
+    assert!(stats["invalidations"]["self_modification"].as_u64() >= Some(1), "{stats}");
+}
+
+#[test]
+fn a_new_type_drops_a_compiled_loop() {
+    let source = "x = 0\nloop round = 0 | round < 2 | round ++ |\nloop i = 0 | i < 100 | i ++ |\ny = ( x + i )\n}\nprint y\nx = \"{s}\"\n}";
+    let stats = stats("anti-array", source, "99\ns99\n");
+    assert!(stats["invalidations"]["other"].as_u64() >= Some(1), "{stats}");
+}
+
+#[test]
+fn only_eager_compiles_a_program_without_a_loop() {
+    let source = rows("a 1 .u .1o . . . . ---.");
+    let regions = |tier| {
+        run_source("anypl", &source, &["--jit", tier, "--stats=json"], "").assert_output("A").json()["regions_compiled"]
+            .clone()
+    };
+    assert_eq!(["off", "auto", "eager"].map(regions), [0, 0, 1]);
+}
+
+#[test]
+fn a_row_that_changes_on_every_lap_settles_in_a_general_form() {
+    let source =
+        rows("a 1 .p .i .1\nspin 9999 .4 .5 ..S . . . 411=\nb 9999 .6 . . . . . 611L spin\nc 9999 .u ..o . . . . ---.");
+    let stats = stats("anypl", &source, "C");
+    assert!(stats["regions_compiled"].as_u64() < Some(10) && stats["side_exits"].as_u64() < Some(1000), "{stats}");
+}
+
+#[test]
+fn players_with_different_laps_run_in_machine_code() {
+    let ring = |letter: char, blanks: usize| {
+        format!("{letter}`30000`→00P)G(:?↓z\n        ↑{}←\n", " ".repeat(8))
+            .replace("G(", &format!("G{}(", " ".repeat(blanks)))
+            .replace(" ←", &format!("{} ←", " ".repeat(blanks)))
+    };
+    let source = [ring('α', 0), ring('β', 7), ring('γ', 19), ring('δ', 30)].concat();
+    let ran = ["off", "auto"].map(|tier| {
+        run_source("leocode", &source, &["--jit", tier, "--jit-threshold", "50", "--dump-state", "--stats=json"], "")
+    });
+    assert_eq!(ran[0].errors.lines().next(), ran[1].errors.lines().next());
+    let stats = ran[1].json();
+    assert!(stats["regions_compiled"].as_u64() > Some(0) && stats["side_exits"].as_u64() < Some(100_000), "{stats}");
+}
+
+#[test]
+fn a_solved_loop_that_would_not_run_touches_no_cell() {
+    let far = 200_000;
+    let source = format!("={{50}}[>[-{}+{}]<-]:", ">".repeat(far), "<".repeat(far));
+    in_each_tier("everybodylang", &source, &["--max-memory", "256K"], "", |ran| _ = ran.assert_output("0"));
+}
+
+#[test]
+fn a_loop_with_output_is_not_solved() {
+    stats("everybodylang", "={30}[-Q>+<]>:", &format!("{}30", "Q".repeat(30)));
+    stats("anypl", &rows("a 1 .u\nb 9999 .4o . . . . . 411=\nc 9999 . . . . . . ---."), &"@".repeat(256));
+}
+
+#[test]
+fn a_loop_that_must_never_end_does_not() {
+    for source in ["-[-]", "+[+]", "+++[--]", "-[->+<]"] {
+        in_each_tier("everybodylang", source, &["--timeout", "0.05"], "", |ran| _ = ran.assert_fails(3, "--timeout"));
+    }
+    in_each_tier(
+        "anypl",
+        &rows("a 1 .1\nb 9999 .1 .1 . . . . 111=\nc 9999 . . . . . . ---."),
+        &["--timeout", "0.05"],
+        "",
+        |ran| _ = ran.assert_fails(3, "--timeout"),
+    );
+}
+
+#[test]
+fn a_solved_loop_overflows_exactly() {
+    stats("everybodylang", "={70}>+<[>[->++<]>[-<+>]<<-]>:", "1180591620717411303424");
+}
+
+#[test]
+fn big_strides_run_off_neither_end() {
+    for way in ["i", "d"] {
+        let source = rows(&format!(
+            "a 1 .<\nb 9999 {way}..m {way}..p .4.m . . . 411=\nc 9999 .5 . . . . . 511L b\nd 9999 .i.I .i .u ..o . . ---."
+        ));
+        stats("anypl", &source, "@");
+    }
+}

@@ -1,0 +1,155 @@
+//! What each pass does to a small function, and where it must hold back.
+
+use super::{Caution, optimise};
+use crate::ir::testing::{COUNTER, function, site};
+use crate::ir::{Builder, Cause, Cfg, Effect, Function, Terminator, Type};
+use crate::runtime::Helper;
+
+fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
+    let mut function = function(sites);
+    optimise(&mut function, &Caution::default());
+    function
+}
+
+fn loops(function: &Function) -> usize {
+    Cfg::of(function).loops.len()
+}
+
+fn in_loops(function: &Function, which: impl Fn(&Effect) -> bool) -> usize {
+    let cfg = Cfg::of(function);
+    cfg.loops
+        .iter()
+        .flat_map(|found| &found.blocks)
+        .flat_map(|&block| &function[block].effects)
+        .filter(|effect| which(effect))
+        .count()
+}
+
+fn transfer(step: i64, extra: impl Fn(&mut Builder)) -> impl Fn(&mut Builder) {
+    move |builder| {
+        builder.add_to_cell(0, step);
+        builder.add_to_cell(1, 3);
+        extra(builder);
+        builder.branch_on_cell(0, 0, 1);
+    }
+}
+
+fn write(builder: &mut Builder) {
+    builder.call(&Helper::<()>::WRITE_BYTE, &[], Type::I8);
+}
+
+#[test]
+fn closed_form_solves_only_a_silent_loop_that_is_sure_to_end() {
+    assert_eq!([-1, 3, -2].map(|step| loops(&optimised(&[&transfer(step, |_| {})]))), [0, 0, 1]);
+    assert_eq!(loops(&optimised(&[&transfer(-1, write)])), 1);
+}
+
+#[test]
+fn closed_form_solves_a_nest() {
+    let refill = |builder: &mut Builder| {
+        builder.add_to_cell(1, 5);
+        builder.jump(site(1));
+    };
+    let inner = |builder: &mut Builder| {
+        builder.add_to_cell(1, -1);
+        builder.add_to_cell(2, 1);
+        builder.branch_on_cell(1, 1, 2);
+    };
+    let count = |builder: &mut Builder| {
+        builder.add_to_cell(0, -1);
+        builder.branch_on_cell(0, 0, 3);
+    };
+    assert_eq!(loops(&optimised(&[&refill, &inner, &count])), 0);
+}
+
+#[test]
+fn scans_replace_only_a_loop_that_stores_nothing() {
+    let scans = |added: i64| {
+        let walk = |builder: &mut Builder| {
+            builder.add_to_cell(0, added);
+            builder.shift(2);
+            builder.branch_on_cell(0, 0, 1);
+        };
+        optimised(&[&walk]).count(|effect| matches!(effect, Effect::Scan { .. }))
+    };
+    assert_eq!([0, 1].map(scans), [1, 0]);
+}
+
+#[test]
+fn checks_leave_a_loop_unless_that_has_gone_wrong() {
+    let body = transfer(-2, |_| {});
+    let is_check = |effect: &Effect| matches!(effect, Effect::Check(_));
+    let hoisted = optimised(&[&body]);
+    assert_eq!((hoisted.count(is_check), in_loops(&hoisted, is_check)), (1, 0));
+    let mut cautious = function(&[&body]);
+    optimise(&mut cautious, &Caution { everywhere: true, ..Caution::default() });
+    assert_eq!(in_loops(&cautious, is_check), 1);
+}
+
+#[test]
+fn forwarding_keeps_a_loops_cells_out_of_memory() {
+    let function = optimised(&[&transfer(-2, |_| {})]);
+    assert_eq!(in_loops(&function, |effect| effect.cell().is_some()), 0);
+}
+
+#[test]
+fn guards_are_made_once_and_before_the_loop() {
+    let guard_twice = |builder: &mut Builder| {
+        let counter = builder.get(COUNTER, Type::I8);
+        let holds = builder.differs(counter, 7);
+        (0..2).for_each(|_| builder.guard(holds, Cause::Rare));
+    };
+    let (function, is_guard) =
+        (optimised(&[&transfer(-2, guard_twice)]), |effect: &Effect| matches!(effect, Effect::Guard { .. }));
+    assert_eq!((function.count(is_guard), in_loops(&function, is_guard)), (1, 0));
+}
+
+#[test]
+fn selects_replace_a_short_arm_but_not_one_with_output() {
+    let branches = |extra: fn(&mut Builder)| {
+        let arm = |builder: &mut Builder| {
+            builder.add_to_cell(1, 1);
+            extra(builder);
+            builder.jump(site(2));
+        };
+        let function = optimised(&[&|builder| builder.branch_on_cell(0, 1, 2), &arm, &|builder| builder.jump(site(3))]);
+        function.blocks.iter().filter(|block| matches!(block.end, Terminator::Branch { .. })).count()
+    };
+    assert_eq!([branches(|_| {}), branches(write)], [0, 1]);
+}
+
+#[test]
+fn polls_stay_only_in_loops_that_may_run_long() {
+    let polls = |step: i64, shift: i64| {
+        optimised(&[&transfer(step, |builder| builder.shift(shift))])
+            .count(|effect| matches!(effect, Effect::Poll { .. }))
+    };
+    assert_eq!([polls(-2, 0), polls(-2, 1)], [1, 0]);
+}
+
+#[test]
+fn a_pointer_that_returns_is_no_parameter() {
+    let there = |builder: &mut Builder| {
+        builder.shift(3);
+        write(builder);
+        builder.jump(site(1));
+    };
+    let back = |builder: &mut Builder| {
+        builder.shift(-3);
+        builder.branch_on_cell(0, 0, 2);
+    };
+    assert!(optimised(&[&there, &back]).blocks.iter().all(|block| block.params.is_empty()));
+}
+
+#[test]
+fn dead_loads_and_overwritten_stores_go() {
+    let bump = |next: u32| {
+        move |builder: &mut Builder| {
+            builder.cell(5);
+            builder.add_to_cell(0, 1);
+            builder.jump(site(next));
+        }
+    };
+    let function = optimised(&[&bump(1), &bump(2)]);
+    assert_eq!(function.count(|effect| effect.cell().is_some_and(|cell| cell.area().is_some())), 1, "{function}");
+}
