@@ -4,7 +4,7 @@
 //! known, it is lowered again. Knowledge only shrinks, so this ends, and then every site's code holds
 //! for every way into it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +16,7 @@ use super::tallies::Tallies;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
 use crate::ir::{
-    Bits, Block, BlockId, Builder, Cause, Exit, Function, Outgoing, Place, Point, SiteContext, Slot, Space, Terminator,
+    Bits, Block, BlockId, Builder, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteContext, Slot, Space, Terminator,
 };
 
 pub struct Request<'a> {
@@ -89,6 +89,7 @@ pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mu
     }
     let mut assumed: FxHashMap<Slot, u64> = FxHashMap::default();
     lowering.relied_on.values().flatten().for_each(|&(slot, bits)| *assumed.entry(slot).or_default() |= bits);
+    assumed.extend(lowering.plant_steady_values().into_iter().map(|slot| (slot, u64::MAX)));
     let assumptions =
         Assumptions::new(assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits))));
     Lowered { function: lowering.function, assumptions, places: lowering.places }
@@ -116,6 +117,22 @@ impl Lowering<'_> {
         let facts = site.facts.clone();
         self.learn_slots(machine);
         outgoing.into_iter().for_each(|jump| self.connect(point.place, &facts, jump));
+    }
+
+    /// Starts the region by storing each steady value that it loads, and returns their slots. The
+    /// optimiser can follow such a value where the facts here lose it, as on a trip through the tape.
+    fn plant_steady_values(&mut self) -> Vec<Slot> {
+        let function = &mut self.function;
+        let steady = |effect: &Effect| match *effect {
+            Effect::Load { result, cell } => Some((cell.as_slot()?, (function.values.ty(result), self.on_entry[cell.as_slot()?.index()].constant()?))),
+            _ => None,
+        };
+        let loaded: BTreeMap<Slot, _> = function.effects().filter_map(steady).collect();
+        for (&slot, &(ty, bits)) in &loaded {
+            let value = function.values.constant(ty, bits);
+            function[BlockId::ENTRY].effects.push(Effect::Store { cell: Cell::slot(slot), value });
+        }
+        loaded.into_keys().collect()
     }
 
     /// Lowering may add slots. Nothing is assumed of one until the site after.

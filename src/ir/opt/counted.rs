@@ -11,6 +11,7 @@ pub struct TestedLoop {
     pub header: BlockId,
     /// The other arm.
     pub after: BlockId,
+    pub goes_on: Value,
     /// If it goes on while two integers differ, those.
     pub compared: Option<(Value, Value)>,
     pub params: Vec<Value>,
@@ -37,6 +38,7 @@ impl TestedLoop {
         (!found.blocks.contains(&after)).then(|| Self {
             header,
             after,
+            goes_on,
             compared,
             params: function[header].params.iter().map(|param| param.value).collect(),
             initial: function[before].end.arguments().to_vec(),

@@ -7,6 +7,7 @@ mod coverage;
 mod dead_code;
 mod forward;
 mod guards;
+mod layout;
 mod params;
 mod polls;
 mod scans;
@@ -53,6 +54,7 @@ pub fn optimise(function: &mut Function, caution: &Caution) {
     run(function, "polls", polls::insert_polls);
     run(function, "delay stores", forward::delay_stores);
     clean_up(function);
+    run(function, "layout", layout::order_arms);
 }
 
 fn keep_cells_in_values(function: &mut Function) {

@@ -1,8 +1,10 @@
 //! Makes every cycle look at the alarm, except an innermost loop that is sure to end soon: one that
-//! counts a byte, or that walks along an area and so must reach its end.
+//! counts a byte or up to a small limit, or that walks along an area and so must reach its end.
 
 use super::counted::TestedLoop;
-use crate::ir::{Cause, Cfg, Effect, Exit, Function, Space, Type};
+use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Space, Type, Value};
+
+const MAX_UNPOLLED_LAPS: u64 = 1 << 14;
 
 pub fn insert_polls(function: &mut Function) {
     let cfg = Cfg::of(function);
@@ -14,7 +16,7 @@ pub fn insert_polls(function: &mut Function) {
             !found.blocks.iter().flat_map(|&block| &function[block].effects).any(calls)
         });
         let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, &cfg, found));
-        if !tested.is_some_and(|tested| counts_a_byte(function, &tested) || walks_an_area(function, &tested)) {
+        if !tested.is_some_and(|tested| counts_a_byte(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)) {
             let point = function[block].resume.expect("a jump leads to a site");
             function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Alarm) });
         }
@@ -28,6 +30,13 @@ fn counts_a_byte(function: &mut Function, tested: &TestedLoop) -> bool {
         && tested.params.contains(&values.split_offset(counter).0)
         && values.as_constant(bound).is_some()
         && tested.last_lap(values).is_some()
+}
+
+fn counts_to_a_limit(function: &Function, tested: &TestedLoop) -> bool {
+    let Some((counter, limit)) = function.values.constant_operand(BinaryOp::LessUnsigned, tested.goes_on) else { return false };
+    let (counter, _) = function.values.split_offset(counter);
+    let rises = |(&param, &next): (&Value, &Value)| param == counter && function.values.split_offset(next) == (param, 1);
+    limit <= MAX_UNPOLLED_LAPS && tested.params.iter().zip(&tested.next).any(rises)
 }
 
 fn walks_an_area(function: &Function, tested: &TestedLoop) -> bool {

@@ -1,15 +1,17 @@
 //! Turns a branch with short arms into straight code that runs both.
 //!
 //! Each store in an arm becomes a store of either the new value or what the cell held. That touches
-//! cells which the program might not have, so all of them must be in range before the branch.
+//! cells which the program might not have, so all of them must be in range before the branch. A
+//! guard in an arm is made to pass unless that arm is taken, so its exit stays right.
 
 use super::coverage::Coverage;
 use crate::ir::rewrite::Rewriter;
-use crate::ir::{BinaryOp, Bits, Block, BlockId, Cfg, Effect, Function, Node, Terminator, Type, Value, Values};
+use crate::ir::{BinaryOp, Bits, Block, BlockId, Cfg, Check, Effect, Function, Node, Space, Terminator, Type, Value, Values};
 
 /// The most stores in both arms together; a loop that was solved may have more.
 const MAX_STORES: usize = 6;
 const MAX_SOLVED_STORES: usize = 16;
+const MAX_GUARDS: usize = 3;
 
 /// An arm that is taken, or missed, less often than once in this many times predicts well.
 const BIAS: u64 = 12;
@@ -30,9 +32,9 @@ pub fn convert_branches(function: &mut Function) -> bool {
         else {
             continue;
         };
-        let may_run_anyway = |effect: &Effect| {
-            matches!(effect, Effect::Load { .. } | Effect::Store { .. } | Effect::Discard { .. })
-                && effect.cell().is_some_and(|cell| coverage.includes(&function.values, &cfg, cell, block))
+        let may_run_anyway = |effect: &Effect| match *effect {
+            Effect::Load { cell, .. } | Effect::Store { cell, .. } | Effect::Discard { cell } => coverage.includes(&function.values, &cfg, cell, block),
+            _ => is_guard(effect),
         };
         let (target, arms) = (*target, [&function[then], &function[otherwise]]);
         if target == *other
@@ -55,7 +57,14 @@ pub fn convert_branches(function: &mut Function) -> bool {
     converted_any
 }
 
+fn is_guard(effect: &Effect) -> bool {
+    matches!(effect, Effect::Guard { .. } | Effect::Check(Check { space: Space::Word, .. }))
+}
+
 fn pays(function: &Function, block: BlockId, arms: [&Block; 2]) -> bool {
+    if arms.iter().flat_map(|arm| &arm.effects).filter(|effect| is_guard(effect)).count() > MAX_GUARDS {
+        return false;
+    }
     let stored = arms.iter().flat_map(|arm| &arm.effects).filter_map(|effect| match effect {
         Effect::Store { value, .. } => Some(*value),
         _ => None,
@@ -82,8 +91,23 @@ fn is_cheap(values: &Values, value: Value, depth: u32) -> bool {
 /// Appends the arm to `block`, to take effect if `taken`. Returns what the arm passes on.
 fn absorb(function: &mut Function, block: BlockId, arm: BlockId, taken: Value, rewriter: &mut Rewriter) -> Vec<Value> {
     let arm = std::mem::take(&mut function[arm]);
-    for effect in arm.effects {
-        let (Effect::Load { result: value, cell } | Effect::Store { cell, value }) = effect else { continue };
+    for mut effect in arm.effects {
+        let (Effect::Load { result: value, cell } | Effect::Store { cell, value }) = effect else {
+            let values = &mut function.values;
+            match &mut effect {
+                Effect::Guard { condition, .. } => {
+                    let is_skipped = values.not(taken);
+                    *condition = values.binary(BinaryOp::Or, *condition, is_skipped);
+                }
+                Effect::Check(check) => {
+                    let harmless = values.index(check.low.wrapping_neg());
+                    check.base = values.select(taken, check.base, harmless);
+                }
+                _ => continue,
+            }
+            function[block].effects.push(effect);
+            continue;
+        };
         // A new value, because what was known of a load's bits may hold only inside the arm.
         let held = function.values.opaque(function.values.ty(value), Bits::UNKNOWN);
         function[block].effects.push(Effect::Load { result: held, cell });

@@ -153,3 +153,11 @@ fn dead_loads_and_overwritten_stores_go() {
     let function = optimised(&[&bump(1), &bump(2)]);
     assert_eq!(function.count(|effect| effect.cell().is_some_and(|cell| cell.area().is_some())), 1, "{function}");
 }
+
+#[test]
+fn layout_lets_a_loop_fall_into_its_next_lap() {
+    let function = optimised(&[&transfer(-2, |_| {})]);
+    let cfg = Cfg::of(&function);
+    let stays = |block: &_| matches!(function[*block].end, Terminator::Branch { otherwise, .. } if cfg.loops[0].blocks.contains(&otherwise));
+    assert!(cfg.loops[0].blocks.iter().any(stays));
+}

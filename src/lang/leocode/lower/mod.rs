@@ -4,6 +4,7 @@ mod helpers;
 mod operations;
 
 use self::operations::Player;
+use super::cursor::Reading;
 use super::instruction::{Action, Instruction};
 use super::machine::{CLOCK, CLOCK_TICK, Machine, ROUND, SOLO, TAPE, WINDOW_FIRST, WINDOW_LENGTH, player_slot};
 use super::schedule::{Kind, Member, Outcome};
@@ -27,6 +28,10 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         player.operation(op.operation);
     }
     player.begin(Point::inside(point.place.0, segment.ops.len() as u32), segment.last.modes);
+    // A number that never ends makes new places for ever, and only the interpreter charges for those.
+    if segment.last.reading == Reading::Number && !matches!(segment.ending, Instruction::Private(_)) {
+        return player.builder.exit(Cause::Leave);
+    }
     let outcome = Outcome::of(segment.ending);
     LastTurn { machine, player, mover }.play(outcome);
 }
