@@ -22,6 +22,14 @@ fn block(dice: &mut Dice, depth: u32) -> String {
             8 => transfer(dice, depth),
             9 => format!("({})", block(dice, depth + 1)),
             10 => counted(dice, depth + 1),
+            11 if dice.one_in(2) => {
+                let sums = dice.some(3, |dice| {
+                    away(dice, |dice| {
+                        dice.pick(&["+", "-", "0+", "[->+>+<<]>>[-<<+>>]<<", "+++[->++<]", "[-<<<<+>>>>]"]).into()
+                    })
+                });
+                format!("{}[-{sums}>0<]", dice.pick(&["*", "y", "+", "0-"]))
+            }
             11 => format!("{}{}{}", literal(dice), transfer(dice, 4), dice.pick(&["", ">:<"])),
             _ => format!("*[/{}]", away(dice, |dice| block(dice, depth + 2))),
         }

@@ -16,7 +16,8 @@ use super::tallies::Tallies;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
 use crate::ir::{
-    Bits, Block, BlockId, Builder, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteContext, Slot, Space, Terminator,
+    Bits, Block, BlockId, Builder, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteContext, Slot,
+    Space, Terminator,
 };
 
 pub struct Request<'a> {
@@ -124,7 +125,10 @@ impl Lowering<'_> {
     fn plant_steady_values(&mut self) -> Vec<Slot> {
         let function = &mut self.function;
         let steady = |effect: &Effect| match *effect {
-            Effect::Load { result, cell } => Some((cell.as_slot()?, (function.values.ty(result), self.on_entry[cell.as_slot()?.index()].constant()?))),
+            Effect::Load { result, cell } => Some((
+                cell.as_slot()?,
+                (function.values.ty(result), self.on_entry[cell.as_slot()?.index()].constant()?),
+            )),
             _ => None,
         };
         let loaded: BTreeMap<Slot, _> = function.effects().filter_map(steady).collect();

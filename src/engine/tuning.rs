@@ -57,7 +57,7 @@ impl Tuning {
             min_exit_heat: 16,
             max_back_off: 20,
             max_invalidations: 6,
-            max_loop_places: 1000,
+            max_loop_places: 1600,
             max_open_places: if is_eager { 24 } else { 250 },
             max_values: 200_000,
             max_snapshot_slots: 1024,

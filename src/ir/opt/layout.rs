@@ -10,7 +10,8 @@ pub fn order_arms(function: &mut Function) {
         let Terminator::Branch { condition, then, otherwise } = function[block].end else { continue };
         let likelihood = |arm: BlockId| (cfg.loops_around(arm).count(), function[arm].heat);
         if likelihood(then) > likelihood(otherwise) {
-            function[block].end = Terminator::Branch { condition: function.values.not(condition), then: otherwise, otherwise: then };
+            function[block].end =
+                Terminator::Branch { condition: function.values.not(condition), then: otherwise, otherwise: then };
         }
     }
 }

@@ -43,7 +43,7 @@ pub fn optimise(function: &mut Function, caution: &Caution) {
         remove_tests(function, caution);
         keep_cells_in_values(function);
         remove_tests(function, caution);
-        let simplified = run(function, "closed form", closed_form::solve_loops)
+        let simplified = run(function, "closed form", |function| closed_form::solve_loops(function, caution))
             | run(function, "scans", scans::find_scans)
             | run(function, "selects", selects::convert_branches);
         if !simplified {

@@ -16,7 +16,9 @@ pub fn insert_polls(function: &mut Function) {
             !found.blocks.iter().flat_map(|&block| &function[block].effects).any(calls)
         });
         let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, &cfg, found));
-        if !tested.is_some_and(|tested| counts_a_byte(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)) {
+        if !tested.is_some_and(|tested| {
+            counts_a_byte(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)
+        }) {
             let point = function[block].resume.expect("a jump leads to a site");
             function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Alarm) });
         }
@@ -33,9 +35,12 @@ fn counts_a_byte(function: &mut Function, tested: &TestedLoop) -> bool {
 }
 
 fn counts_to_a_limit(function: &Function, tested: &TestedLoop) -> bool {
-    let Some((counter, limit)) = function.values.constant_operand(BinaryOp::LessUnsigned, tested.goes_on) else { return false };
+    let Some((counter, limit)) = function.values.constant_operand(BinaryOp::LessUnsigned, tested.goes_on) else {
+        return false;
+    };
     let (counter, _) = function.values.split_offset(counter);
-    let rises = |(&param, &next): (&Value, &Value)| param == counter && function.values.split_offset(next) == (param, 1);
+    let rises =
+        |(&param, &next): (&Value, &Value)| param == counter && function.values.split_offset(next) == (param, 1);
     limit <= MAX_UNPOLLED_LAPS && tested.params.iter().zip(&tested.next).any(rises)
 }
 

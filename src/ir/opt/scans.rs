@@ -36,7 +36,8 @@ fn as_scan(function: &Function, tested: &TestedLoop) -> Option<(Check, Cell, i64
     let (&[pointer], &[next]) = (&tested.params[..], &tested.next[..]) else { return None };
     let (base, stride) = function.values.split_offset(next);
     let moves_pointer = |effect: &&Effect| matches!(effect, Effect::Store { cell, .. } if cell.as_slot().is_some());
-    let effects: Vec<&Effect> = function[tested.header].effects.iter().filter(|effect| !moves_pointer(effect)).collect();
+    let effects: Vec<&Effect> =
+        function[tested.header].effects.iter().filter(|effect| !moves_pointer(effect)).collect();
     let [Effect::Check(check), &Effect::Load { result, cell }] = effects[..] else { return None };
     let is_scan = tested.is_one_block
         && base == pointer

@@ -6,7 +6,9 @@
 
 use super::coverage::Coverage;
 use crate::ir::rewrite::Rewriter;
-use crate::ir::{BinaryOp, Bits, Block, BlockId, Cfg, Check, Effect, Function, Node, Space, Terminator, Type, Value, Values};
+use crate::ir::{
+    BinaryOp, Bits, Block, BlockId, Cfg, Check, Effect, Function, Node, Space, Terminator, Type, Value, Values,
+};
 
 /// The most stores in both arms together; a loop that was solved may have more.
 const MAX_STORES: usize = 6;
@@ -33,7 +35,9 @@ pub fn convert_branches(function: &mut Function) -> bool {
             continue;
         };
         let may_run_anyway = |effect: &Effect| match *effect {
-            Effect::Load { cell, .. } | Effect::Store { cell, .. } | Effect::Discard { cell } => coverage.includes(&function.values, &cfg, cell, block),
+            Effect::Load { cell, .. } | Effect::Store { cell, .. } | Effect::Discard { cell } => {
+                coverage.includes(&function.values, &cfg, cell, block)
+            }
             _ => is_guard(effect),
         };
         let (target, arms) = (*target, [&function[then], &function[otherwise]]);

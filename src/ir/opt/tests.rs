@@ -2,7 +2,7 @@
 
 use super::{Caution, optimise};
 use crate::ir::testing::{COUNTER, function, site};
-use crate::ir::{Builder, Cause, Cfg, Effect, Function, Terminator, Type};
+use crate::ir::{Builder, Cause, Cfg, Effect, Function, Space, Terminator, Type};
 use crate::runtime::Helper;
 
 fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
@@ -160,4 +160,19 @@ fn layout_lets_a_loop_fall_into_its_next_lap() {
     let cfg = Cfg::of(&function);
     let stays = |block: &_| matches!(function[*block].end, Terminator::Branch { otherwise, .. } if cfg.loops[0].blocks.contains(&otherwise));
     assert!(cfg.loops[0].blocks.iter().any(stays));
+}
+
+#[test]
+fn closed_form_guards_a_range_that_is_tested_on_each_lap() {
+    let sum = |doubles: bool| {
+        move |builder: &mut Builder| {
+            let total = builder.get(COUNTER, Type::I64);
+            builder.check(Space::Word, total);
+            let total = if doubles { builder.add(total, total) } else { builder.offset(total, 5) };
+            builder.set(COUNTER, total);
+        }
+    };
+    let solved = optimised(&[&transfer(-1, sum(false))]);
+    assert!(loops(&solved) == 0 && solved.count(|effect| matches!(effect, Effect::Guard { .. })) > 0);
+    assert_eq!(loops(&optimised(&[&transfer(-1, sum(true))])), 1);
 }
