@@ -68,6 +68,11 @@ impl Cfg {
         self.rank[from.index()] >= self.rank[to.index()]
     }
 
+    pub fn back_edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
+        let edges = self.order.iter().flat_map(|&block| self.predecessors(block).iter().map(move |&from| (from, block)));
+        edges.filter(|&(from, block)| self.is_back_edge(from, block))
+    }
+
     pub fn has_back_edge(&self, block: BlockId) -> bool {
         self.predecessors(block).last().is_some_and(|&last| self.is_back_edge(last, block))
     }

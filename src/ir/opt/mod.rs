@@ -10,6 +10,7 @@ mod guards;
 mod layout;
 mod params;
 mod polls;
+mod ranges;
 mod scans;
 mod selects;
 #[cfg(test)]
@@ -42,6 +43,7 @@ pub fn optimise(function: &mut Function, caution: &Caution) {
     for _ in 0..MAX_ROUNDS {
         remove_tests(function, caution);
         keep_cells_in_values(function);
+        run(function, "ranges", ranges::prove_ranges);
         remove_tests(function, caution);
         let simplified = run(function, "closed form", |function| closed_form::solve_loops(function, caution))
             | run(function, "scans", scans::find_scans)

@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::rewrite::Rewriter;
-use crate::ir::{BlockId, Cfg, Function, Terminator, Value, Values};
+use crate::ir::{Cfg, Function, Terminator, Value, Values};
 
 pub fn remove_constant_params(function: &mut Function) {
     let cfg = Cfg::of(function);
@@ -61,14 +61,8 @@ fn guess(function: &mut Function, cfg: &Cfg, varying: &FxHashSet<Value>) -> Equa
 
 fn disproved(function: &mut Function, cfg: &Cfg, equal: &Equalities) -> Vec<Value> {
     let Function { values, blocks } = function;
-    let back_edges = |&block: &BlockId| {
-        cfg.predecessors(block)
-            .iter()
-            .filter(move |&&from| cfg.is_back_edge(from, block))
-            .map(move |&from| (from, block))
-    };
     let mut disproved = Vec::new();
-    for (from, block) in cfg.order.iter().flat_map(back_edges) {
+    for (from, block) in cfg.back_edges() {
         for (param, &argument) in blocks[block.index()].params.iter().zip(blocks[from.index()].end.arguments()) {
             if equal.get(&param.value).is_some_and(|&guessed| guessed != resolve(values, equal, argument)) {
                 disproved.push(param.value);

@@ -2,7 +2,7 @@
 
 use super::{Caution, optimise};
 use crate::ir::testing::{COUNTER, function, site};
-use crate::ir::{Builder, Cause, Cfg, Effect, Function, Space, Terminator, Type};
+use crate::ir::{BinaryOp, Builder, Cause, Cfg, Effect, Function, Space, Terminator, Type};
 use crate::runtime::Helper;
 
 fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
@@ -175,4 +175,24 @@ fn closed_form_guards_a_range_that_is_tested_on_each_lap() {
     let solved = optimised(&[&transfer(-1, sum(false))]);
     assert!(loops(&solved) == 0 && solved.count(|effect| matches!(effect, Effect::Guard { .. })) > 0);
     assert_eq!(loops(&optimised(&[&transfer(-1, sum(true))])), 1);
+}
+
+#[test]
+fn ranges_prove_a_shrinking_value_small_but_not_a_growing_one() {
+    let checks = |op: BinaryOp| {
+        let start = |builder: &mut Builder| {
+            let eight = builder.index(8);
+            builder.set(COUNTER, eight);
+            builder.jump(site(1));
+        };
+        let lap = |builder: &mut Builder| {
+            let value = builder.get(COUNTER, Type::I64);
+            builder.check(Space::Word, value);
+            let next = builder.binary_with(op, value, 1);
+            builder.set(COUNTER, next);
+            builder.branch_on_cell(0, 1, 2);
+        };
+        optimised(&[&start, &lap]).count(|effect| matches!(effect, Effect::Check(check) if check.space == Space::Word))
+    };
+    assert_eq!([BinaryOp::ShiftRightSigned, BinaryOp::Add].map(checks), [0, 1]);
 }

@@ -55,7 +55,11 @@ impl Lowering<'_, '_> {
             Command::Halve => self.arithmetic(op, NARROW, |builder, cell| {
                 builder.binary_with(BinaryOp::ShiftRightSigned, cell, count.min(63) as u64)
             }),
-            Command::Square => self.arithmetic(op, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
+            Command::Square => self.arithmetic(op, NARROW.isqrt(), |builder, cell| {
+                // The mask changes nothing, but tells how small the square is.
+                let square = builder.mul(cell, cell);
+                builder.binary_with(BinaryOp::And, square, NARROW as u64 - 1)
+            }),
             Command::Sign => self.arithmetic(op, NARROW, |builder, cell| {
                 let is_positive = builder.binary(BinaryOp::LessSigned, Value::ZERO, cell);
                 builder.resize(is_positive, Type::I64)

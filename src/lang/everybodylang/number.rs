@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use dashu_int::IBig;
+use dashu_int::{IBig, Sign};
 use dashu_int::ops::BitTest;
 
 use crate::runtime::{Budget, Env, Limit, Stop};
@@ -52,6 +52,24 @@ impl Heap {
         }
     }
 
+    /// Most numbers that are not small still fit two words, and need no call into the library.
+    #[inline]
+    pub fn as_double_word(&self, cell: i64) -> Option<i128> {
+        if is_small(cell) {
+            return Some(cell.into());
+        }
+        match self.numbers[cell.abs_diff(i64::MIN) as usize].as_sign_words() {
+            (Sign::Positive, &[low, high]) => Some(i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn put_double_word(&mut self, number: i128, budget: &mut Budget) -> Result<i64, Stop> {
+        let small = i64::try_from(number).ok().filter(|&small| is_small(small));
+        small.map_or_else(|| self.keep(number.into(), budget), Ok)
+    }
+
     pub fn put(&mut self, number: IBig, budget: &mut Budget) -> Result<i64, Stop> {
         if let Some(small) = i64::try_from(&number).ok().filter(|&small| is_small(small)) {
             return Ok(small);
@@ -59,8 +77,14 @@ impl Heap {
         if number.bit_len() > MAX_BITS {
             return Err(TOO_LARGE);
         }
-        budget.charge(cost(&number))?;
-        self.bytes += cost(&number);
+        self.keep(number, budget)
+    }
+
+    #[inline]
+    fn keep(&mut self, number: IBig, budget: &mut Budget) -> Result<i64, Stop> {
+        let bytes = cost(&number);
+        budget.charge(bytes)?;
+        self.bytes += bytes;
         self.numbers.push(number);
         Ok(i64::MIN + (self.numbers.len() as i64 - 1))
     }
@@ -90,8 +114,9 @@ impl Heap {
 }
 
 /// The heap's vector may be twice as long as its contents.
+#[inline]
 fn cost(number: &IBig) -> usize {
-    2 * size_of::<IBig>() + number.bit_len() / 8
+    2 * size_of::<IBig>() + size_of_val(number.as_sign_words().1)
 }
 
 pub fn square(number: &IBig, env: &Env) -> Result<IBig, Stop> {

@@ -110,6 +110,14 @@ impl State {
         program: &Program,
         env: &mut Env,
     ) -> Result<i64, Stop> {
+        let double_word = match (command, self.heap.borrow().as_double_word(cell)) {
+            (Command::Halve, Some(number)) => Some(number >> count.min(127)),
+            (Command::Square, _) if is_small(cell) => Some(i128::from(cell).pow(2)),
+            _ => None,
+        };
+        if let Some(number) = double_word {
+            return self.heap.borrow_mut().put_double_word(number, &mut env.memory);
+        }
         let result = {
             let heap = self.heap.borrow();
             let number = &*heap.get(cell);
