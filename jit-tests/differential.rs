@@ -7,7 +7,7 @@ mod trial;
 use generators::GENERATORS;
 use trial::Coverage;
 
-const SEEDS: u64 = 250;
+const SEEDS: u64 = 800;
 
 fn agree(language: &str) -> Coverage {
     let generator = GENERATORS.into_iter().find(|generator| generator.0 == language).unwrap();

@@ -25,7 +25,7 @@ pub fn program(dice: &mut Dice) -> String {
 
 fn block(dice: &mut Dice, depth: usize) -> Vec<String> {
     let mut lines = Vec::new();
-    for _ in 0..=dice.below(10) {
+    for _ in 0..dice.count(12) {
         match dice.feature(if depth < 3 { &[8, 3, 2, 2, 1, 3, 5] } else { &[8, 3, 2, 2] }) {
             0 => lines.push(format!("{},{};", cell(dice), source(dice))),
             1 => lines.push(format!("[{}],{};", cell(dice), source(dice))),

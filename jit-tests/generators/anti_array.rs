@@ -1,17 +1,25 @@
 use super::Dice;
 
 pub fn program(dice: &mut Dice) -> String {
-    let function = |dice: &mut Dice| block(dice, 2, false).replace('\n', "\\n");
-    let mut text = format!("f = \"{{{}}}\"\ng = \"{{{}}}\"\n", function(dice), function(dice));
-    text += "r = \"{if n > 0\\nn --\\nasCode f\\nasCode r\\na += n\\n}}\"\n";
-    text += "a = 1 | b = -7 | c = 2147483647 | x1 = 3 | i1 = 0 | i2 = 0 | i3 = 0 | w = 0 | s = \"{s}\" | op = \"{+}\" | e = \"{a}\"\n";
-    text += "loop k = -3 | k < 4 | k ++ |\nasCode ( \"{v}\" + k ) = k\nloop j = 0 | j < 4 | j ++ |\nasCode ( \"{t}\" + k + \"{_}\" + j ) = j\n}\n}\n";
-    format!(
-        "{text}loop i0 = 0 | i0 < {} | i0 ++ |\n{}}}\nprint a b c s w\n",
-        dice.pick(&[4, 12, 40]),
-        block(dice, 0, true)
-    )
+    let body = block(dice, 0, true);
+    let mut function = |name: &str| format!("{name} = \"{{{}}}\"", block(dice, 2, false).replace('\n', "\\n"));
+    let functions = [function("f"), function("g")];
+    let definitions = [
+        ("asCode f", &*functions[0]),
+        ("asCode g", &functions[1]),
+        ("asCode r", &format!("{} | r = \"{{if n > 0 | n -- | asCode f | asCode r | a += n }}}}\"", functions[0])),
+        ("\"{v}\"", "loop k = -3 | k < 4 | k ++ | asCode ( \"{v}\" + k ) = k }"),
+        ("\"{t}\"", "loop k = 0 | k < 28 | k ++ | asCode ( \"{t}\" + ( k / 4 - 3 ) + \"{_}\" + ( k % 4 ) ) = k }"),
+    ];
+    let whole = format!("{body}{}", if body.contains("asCode") { functions.concat() } else { String::new() });
+    let needed: String =
+        definitions.iter().filter(|needed| whole.contains(needed.0)).map(|needed| format!("{}\n", needed.1)).collect();
+    let laps = [6, 14, 20, 40][dice.count(4) - 1];
+    format!("{VARIABLES}\n{needed}loop i0 = 0 | i0 < {laps} | i0 ++ |\n{body}}}\n")
 }
+
+const VARIABLES: &str = "( a = 1 ) + ( b = -7 ) + ( c = 2147483647 ) + ( x1 = 3 ) + ( v1 = 1 ) + ( v-2 = 2 ) + ( t1_2 = 4 ) \
+    + ( i1 = 0 ) + ( w = 0 ) + ( s = \"{s}\" ) + ( op = \"{+}\" ) + ( e = \"{a}\" )";
 
 fn block(dice: &mut Dice, depth: usize, may_call: bool) -> String {
     dice.some(6, |dice| match dice.feature(if depth < 3 { &[10, 2, 3, 3, 2, 2, 3, 3, 4, 2, 1] } else { &[10, 2, 3] }) {
@@ -43,7 +51,7 @@ fn block(dice: &mut Dice, depth: usize, may_call: bool) -> String {
         7 => format!(
             "if i0 {} {}\n{}\n}}\n",
             dice.pick(&["==", ">", "% 5 =="]),
-            dice.pick(&[3, 9, 25]),
+            dice.pick(&[3, 4, 12]),
             dice.pick(&SURPRISES)
         ),
         8 => format!("w {} {}\n", dice.pick(&["=", "=", "+="]), operand(dice, 0)),

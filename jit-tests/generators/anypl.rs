@@ -27,7 +27,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn block(&mut self, depth: u32) {
-        for _ in 0..=self.dice.below(if depth == 0 { 12 } else { 5 }) {
+        for _ in 0..self.dice.count(if depth == 0 { 12 } else { 5 }) {
             let weights: &[usize] = if depth < 3 { &[8, 4, 4, 2, 2, 2, 2, 2, 2, 4, 2, 2, 2, 2] } else { &[8, 4, 4, 2] };
             match self.dice.feature(weights) {
                 0 => self.any_of(PLAIN),

@@ -1,7 +1,7 @@
 use super::Dice;
 
 pub fn program(dice: &mut Dice) -> String {
-    let players = dice.pick(&[1, 1, 1, 2, 2, 3, 5]);
+    let players = dice.count(5);
     if dice.one_in(6) {
         return maze(dice, players);
     }
@@ -10,7 +10,7 @@ pub fn program(dice: &mut Dice) -> String {
 
 /// Counts its laps in a cell of its own, so that the stack is free for anything.
 fn ring(dice: &mut Dice, letter: char, number: u32) -> String {
-    let (laps, counter) = (dice.pick(&["3", "F", "FF+", "A5*"]), format!("{}m", number + 1));
+    let (laps, counter) = (["3", "7", "F", "FF+", "A5*"][dice.count(5) - 1], format!("{}m", number + 1));
     let start = format!("{letter}{counter}{laps}G{}→", dice.pick(&["", "123", "1234567", "`0.5`n7"]));
     let body = dice.some(10, phrase);
     let test = format!("{counter}:P(G{counter}P?↓");

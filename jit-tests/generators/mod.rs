@@ -23,12 +23,14 @@ pub struct Dice {
     pub rng: Rng,
     /// Seeds which features this program leaves out.
     taste: u64,
+    /// Most programs are small, since those are tried fastest and hide a fault least.
+    pub is_large: bool,
 }
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        Self { taste: rng.u64(..), rng }
+        Self { taste: rng.u64(..), is_large: seed.is_multiple_of(8), rng }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
@@ -56,8 +58,13 @@ impl Dice {
         self.pick(&tickets)
     }
 
-    /// From one up to `most` pieces, joined.
+    /// From one up to `most`, or to fewer in a small program.
+    pub fn count(&mut self, most: usize) -> usize {
+        1 + self.below(if self.is_large { most } else { most.div_ceil(3) })
+    }
+
+    /// Up to `most` pieces, joined.
     pub fn some(&mut self, most: usize, mut piece: impl FnMut(&mut Self) -> String) -> String {
-        (0..=self.below(most)).map(|_| piece(self)).collect()
+        (0..self.count(most)).map(|_| piece(self)).collect()
     }
 }

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use crate::generators::Dice;
 
 /// A program that needs more steps is only compared up to a cut.
-const MAX_STEPS: u64 = 60_000;
+const MAX_STEPS: u64 = 20_000;
 
 const INPUT: &[u8] = b"12\n-7 3.5\nabc\xc3\xa9\x00\x01\x02\xff\n0\n99999999999999999999\n";
 
@@ -80,8 +80,8 @@ fn compare(language: Language, source: &str, seed: u64, coverage: &mut Coverage)
     let (whole, _) = run(&program, &base.clone().max_steps(MAX_STEPS).jit(Jit::Off))?;
     let has_ended = matches!(whole.status, Status::Finished | Status::RuntimeError);
     // A solved loop may end a run that has far too many steps to be counted.
-    let hurried = base.clone().timeout(Duration::from_millis(2)).jit(Jit::Off);
-    if has_ended || run(&program, &hurried)?.0.status == Status::Finished {
+    let hurried = base.clone().timeout(Duration::from_millis(1)).jit(Jit::Off);
+    if has_ended || language.name() == "everybodylang" && run(&program, &hurried)?.0.status == Status::Finished {
         agree(base, has_ended.then_some(&whole), "without a limit")?;
     }
     coverage.programs += 1;

@@ -172,6 +172,6 @@ impl<'a, M: Machine> Engine<'a, M> {
         self.epoch = machine.epoch();
         self.cache = Cache::new();
         self.histories.clear();
-        self.profile = Profile::new(self.tuning.threshold);
+        self.profile = Profile::new(self.tuning.patience(self.epoch.min(self.tuning.max_epoch_back_off)));
     }
 }

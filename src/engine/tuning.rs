@@ -22,6 +22,8 @@ pub struct Tuning {
     pub min_exit_heat: u64,
     /// Each compile of one point doubles the wait for the next, this many times at most.
     pub max_back_off: u32,
+    /// So does each time that all code became void, since it may soon again.
+    pub max_epoch_back_off: u32,
     /// After this many invalidations a point assumes nothing that it can do without.
     pub max_invalidations: u32,
     /// The most places in a loop that is compiled whole. Cranelift slows down on larger functions.
@@ -56,6 +58,7 @@ impl Tuning {
             poll_interval: 64,
             min_exit_heat: 16,
             max_back_off: 20,
+            max_epoch_back_off: 7,
             max_invalidations: 6,
             max_loop_places: 1600,
             max_open_places: if is_eager { 24 } else { 250 },

@@ -69,7 +69,8 @@ impl Cfg {
     }
 
     pub fn back_edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
-        let edges = self.order.iter().flat_map(|&block| self.predecessors(block).iter().map(move |&from| (from, block)));
+        let edges =
+            self.order.iter().flat_map(|&block| self.predecessors(block).iter().map(move |&from| (from, block)));
         edges.filter(|&(from, block)| self.is_back_edge(from, block))
     }
 

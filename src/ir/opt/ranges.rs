@@ -30,7 +30,10 @@ impl Range {
 
     fn widen(self, other: Self) -> Self {
         let reach = |size: i128| STRIDES.into_iter().find(|&stride| stride >= size).unwrap_or(size);
-        Self(if other.0 < self.0 { -reach(-other.0) } else { self.0 }, if other.1 > self.1 { reach(other.1) } else { self.1 })
+        Self(
+            if other.0 < self.0 { -reach(-other.0) } else { self.0 },
+            if other.1 > self.1 { reach(other.1) } else { self.1 },
+        )
     }
 }
 
@@ -50,7 +53,8 @@ impl Ranges {
             Node::Binary(BinaryOp::Add, left, right) => Range(of(left).0 + of(right).0, of(left).1 + of(right).1),
             Node::Binary(BinaryOp::Mul, left, right) => {
                 let (Range(low, high), right) = (of(left), of(right));
-                let corners = [low * right.0, low * right.1, high * right.0, high * right.1].map(|product| Range(product, product));
+                let corners = [low * right.0, low * right.1, high * right.0, high * right.1]
+                    .map(|product| Range(product, product));
                 corners.into_iter().fold(corners[0], Range::join)
             }
             Node::Binary(BinaryOp::ShiftRightSigned, left, count) if let Some(count) = values.as_constant(count) => {
@@ -72,7 +76,8 @@ pub fn prove_ranges(function: &mut Function) {
         block.effects.retain(|effect| {
             let Effect::Check(check) = effect else { return true };
             let Range(low, high) = ranges.of(values, check.base);
-            check.space != Space::Word || !words.holds(Range(low + i128::from(check.low), high + i128::from(check.high)))
+            check.space != Space::Word
+                || !words.holds(Range(low + i128::from(check.low), high + i128::from(check.high)))
         });
     }
     for value in values.all() {

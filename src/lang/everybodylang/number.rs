@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use dashu_int::{IBig, Sign};
 use dashu_int::ops::BitTest;
+use dashu_int::{IBig, Sign};
 
 use crate::runtime::{Budget, Env, Limit, Stop};
 
