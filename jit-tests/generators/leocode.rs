@@ -1,7 +1,7 @@
 use super::Dice;
 
 pub fn program(dice: &mut Dice) -> String {
-    let players = dice.count(5);
+    let players = dice.count(5).min(dice.count(6));
     if dice.one_in(6) {
         return maze(dice, players);
     }

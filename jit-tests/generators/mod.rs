@@ -30,7 +30,7 @@ pub struct Dice {
 impl Dice {
     pub fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        Self { taste: rng.u64(..), is_large: seed.is_multiple_of(8), rng }
+        Self { taste: rng.u64(..), is_large: seed.is_multiple_of(20), rng }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
