@@ -36,6 +36,8 @@ pub struct Block {
     pub heat: u64,
     /// This block was a loop until it was solved.
     pub solved: bool,
+    /// It is placed out of the way.
+    pub is_rare: bool,
 }
 
 /// A value that is what `cell` holds when its block is entered.

@@ -114,7 +114,8 @@ impl Emitter<'_> {
             let value = self.builder.append_block_param(block, clif_type(function.values.ty(param.value)));
             self.define(param.value, value);
         }
-        if matches!(function[id].end, Terminator::Exit(_)) && function[id].effects.is_empty() && id != BlockId::ENTRY {
+        let only_leaves = matches!(function[id].end, Terminator::Exit(_)) && function[id].effects.is_empty();
+        if (only_leaves || function[id].is_rare) && id != BlockId::ENTRY {
             self.builder.set_cold_block(block);
         }
         self.builder.switch_to_block(block);

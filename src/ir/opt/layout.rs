@@ -1,17 +1,27 @@
-//! Makes the likelier arm of each branch its `otherwise`, which the code generator places next.
-//!
-//! A lap of a loop then takes one jump instead of two.
+//! Makes the likelier arm of each branch its `otherwise`, which the code generator places next, and
+//! marks a rare arm to be placed out of the way. A lap of a loop then takes as few jumps as it can.
 
-use crate::ir::{BlockId, Cfg, Function, Terminator};
+use crate::ir::{Cfg, Function, Terminator};
+
+/// An arm that is taken less often than once in this many times is rare.
+const RARITY: u64 = 12;
 
 pub fn order_arms(function: &mut Function) {
     let cfg = Cfg::of(function);
     for &block in &cfg.order {
         let Terminator::Branch { condition, then, otherwise } = function[block].end else { continue };
-        let likelihood = |arm: BlockId| (cfg.loops_around(arm).count(), function[arm].heat);
-        if likelihood(then) > likelihood(otherwise) {
-            function[block].end =
-                Terminator::Branch { condition: function.values.not(condition), then: otherwise, otherwise: then };
+        let depths = [then, otherwise].map(|arm| cfg.loops_around(arm).count());
+        // An arm that was not counted has been given half the heat, and the other then tells more.
+        let (heat, [then_heat, other_heat]) = (function[block].heat, [then, otherwise].map(|arm| function[arm].heat));
+        let knows_then = then_heat.abs_diff(heat / 2) >= other_heat.abs_diff(heat / 2);
+        let then_heat = if knows_then { then_heat } else { heat.saturating_sub(other_heat) };
+        let heats = [then_heat, heat.saturating_sub(then_heat)];
+        for (arm, arm_heat) in [then, otherwise].into_iter().zip(heats) {
+            function[arm].is_rare = depths[0] == depths[1] && arm_heat < heat / RARITY;
+        }
+        if (depths[0], heats[0]) > (depths[1], heats[1]) {
+            let condition = function.values.not(condition);
+            function[block].end = Terminator::Branch { condition, then: otherwise, otherwise: then };
         }
     }
 }
