@@ -115,3 +115,12 @@ fn big_strides_run_off_neither_end() {
         stats("anypl", &source, "@");
     }
 }
+
+#[test]
+fn a_turn_that_stops_the_run_leaves_the_same_stack_in_every_tier() {
+    for source in ["',y", "n'.y", "0\"a\"'Ry", "'by"] {
+        let states = TIERS
+            .map(|tier| run_source("leocode", source, &[tier, &["--eof", "halt", "--dump-state"]].concat(), "").json());
+        assert!(states.iter().all(|state| *state == states[0]), "{source}: {states:?}");
+    }
+}

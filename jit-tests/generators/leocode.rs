@@ -49,7 +49,7 @@ fn phrase(dice: &mut Dice) -> String {
                 "QL",
             ],
         ),
-        10 => pick(dice, &["'+y", "1S'*+y", "3S'(+y", "'?y)", "'1'yy", "'Py", "ny", "'ry"]),
+        10 => pick(dice, &["'+y", "1S'*+y", "3S'(+y", "'?y)", "'1'yy", "'Py", "ny", "'ry", "',y", "'.y", "'#y", "'Gy"]),
         11 => pick(dice, &["9h", "Fh", "ih", "l3+h"]),
         _ => pick(dice, &[" ", "   ", "é", "d1bd", "→", "       "]),
     }

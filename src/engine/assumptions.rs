@@ -8,17 +8,20 @@ use rustc_hash::FxHashMap;
 use super::Machine;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
-use crate::ir::{Bits, Cause, Reason, Slot, Space};
+use crate::ir::{Bits, Cause, Place, Reason, Slot, Space};
 
-/// The bits of each slot that a region was compiled for.
+/// What a region was compiled for.
 #[derive(Debug, Default)]
-pub struct Assumptions(Vec<(Slot, Bits)>);
+pub struct Assumptions {
+    slots: Vec<(Slot, Bits)>,
+    texts: Vec<(Place, u32)>,
+}
 
 impl Assumptions {
-    pub fn new(assumed: impl Iterator<Item = (Slot, Bits)>) -> Self {
+    pub fn new(assumed: impl Iterator<Item = (Slot, Bits)>, texts: Vec<(Place, u32)>) -> Self {
         let mut assumed: Vec<_> = assumed.filter(|(_, bits)| bits.known != 0).collect();
         assumed.sort_unstable_by_key(|assumption| assumption.0);
-        Self(assumed)
+        Self { slots: assumed, texts }
     }
 
     #[inline]
@@ -29,7 +32,7 @@ impl Assumptions {
     /// Each slot that is not as assumed, with the bits that differ.
     #[inline]
     fn broken(&self, slots: &[u64]) -> impl Iterator<Item = (Slot, u64)> {
-        self.0
+        self.slots
             .iter()
             .map(|&(slot, bits)| (slot, (slots[slot.index()] ^ bits.value) & bits.known))
             .filter(|broken| broken.1 != 0)
@@ -80,7 +83,9 @@ impl History {
                 reason = if reason == Reason::Mask { reason } else { own_reason };
             }
         }
-        reason
+        let is_rewritten =
+            assumptions.texts.iter().any(|&(place, version)| machine.text_version(place) != Some(version));
+        if is_rewritten && reason != Reason::Mask { Reason::SelfModification } else { reason }
     }
 
     pub fn note_invalidation(&mut self, tuning: &Tuning) {

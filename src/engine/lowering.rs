@@ -91,8 +91,9 @@ pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mu
     let mut assumed: FxHashMap<Slot, u64> = FxHashMap::default();
     lowering.relied_on.values().flatten().for_each(|&(slot, bits)| *assumed.entry(slot).or_default() |= bits);
     assumed.extend(lowering.plant_steady_values().into_iter().map(|slot| (slot, u64::MAX)));
-    let assumptions =
-        Assumptions::new(assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits))));
+    let slots = assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits)));
+    let texts = lowering.places.iter().filter_map(|&place| Some((place, machine.text_version(place)?)));
+    let assumptions = Assumptions::new(slots, texts.collect());
     Lowered { function: lowering.function, assumptions, places: lowering.places }
 }
 

@@ -28,6 +28,12 @@ pub trait Machine: Exposed + 'static {
     /// How far compiled code may count on a slot staying as it is now.
     fn speculation(&self, slot: Slot) -> Speculation;
 
+    /// What the text of `place` is now, if the program can change it. This only names the reason for an
+    /// invalidation: the code guards the text itself.
+    fn text_version(&self, _place: Place) -> Option<u32> {
+        None
+    }
+
     /// Called before compiled code is entered, to make room on tapes and stacks.
     fn prepare(&mut self, _env: &mut Env) {}
 

@@ -8,7 +8,7 @@ use super::lower;
 use super::order::Order;
 use super::program::{Column, Program, RowId};
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Point, Reason, Slot, Type};
+use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stack, Stop, Tape};
 
 // Slots 0 to 7 are m1 to m8.
@@ -200,6 +200,10 @@ impl engine::Machine for Machine {
             _ if slot < MASK => Speculation::IF_STEADY,
             _ => Speculation::NEVER,
         }
+    }
+
+    fn text_version(&self, place: Place) -> Option<u32> {
+        self.program.has_swaps.then(|| self.state.order(RowId(place.0)).arrangement())
     }
 
     fn prepare(&mut self, env: &mut Env) {

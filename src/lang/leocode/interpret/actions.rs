@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::lang::leocode::files::Files;
 use crate::lang::leocode::instruction::{Action, Instruction, Steering};
-use crate::lang::leocode::machine::Machine;
-use crate::lang::leocode::pile::Pile;
+use crate::lang::leocode::machine::{Machine, player_slot};
+use crate::lang::leocode::pile::{BOTTOM, Pile, TOP};
 use crate::lang::leocode::schedule::{Member, Outcome};
 use crate::lang::leocode::segment::Feedback;
 use crate::lang::leocode::tape::Tape;
@@ -16,9 +16,17 @@ use crate::runtime::{Env, Stop};
 const MAX_EXECUTED: usize = 101;
 
 impl Machine {
-    /// Plays the last turn of the mover's segment.
+    /// Plays the last turn of the mover's segment. One that fails has popped nothing, in any tier.
     #[inline]
     pub fn last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
+        let ends = [TOP, BOTTOM].map(|which| player_slot(mover.player, which).index());
+        let before = ends.map(|end| self.stacks.slots[end]);
+        self.try_last_turn(mover, env)
+            .inspect_err(|_| [self.stacks.slots[ends[0]], self.stacks.slots[ends[1]]] = before)
+    }
+
+    #[inline]
+    fn try_last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
         let segment = &self.segments.all[mover.segment.0 as usize];
         let (mut pile, feedback) =
             (self.stacks.pile(mover.player), &mut self.segments.feedback[mover.segment.0 as usize]);
@@ -90,11 +98,7 @@ fn act(
                 tape.set_distant(index, value, &mut env.memory)?;
             }
         }
-        // These pop only once they have succeeded, as compiled code does.
-        Action::WriteNumber | Action::WriteCharacter | Action::Sleep => {
-            files.consume(action, pile.peek(0).unwrap_or(0.0), env)?;
-            pile.pop();
-        }
+        Action::WriteNumber | Action::WriteCharacter | Action::Sleep => files.consume(action, pile.pop(), env)?,
         Action::ReadNumber | Action::ReadCharacter => pile.push(files.produce(action, env)?, &mut env.memory)?,
         Action::ReadFrom => files.read_from(&name(pile)?, env)?,
         Action::WriteTo => files.write_to(&name(pile)?, env)?,
