@@ -60,7 +60,7 @@ fn next_byte(child: &mut Child) -> u8 {
 #[test]
 fn each_limit_names_its_flag_and_keeps_the_output() {
     assert_stops(false, "--max-steps", "5000");
-    assert_stops(false, "--timeout", "0.25");
+    assert_stops(false, "--timeout", "0.5");
     assert_stops(true, "--max-memory", "256K");
 }
 

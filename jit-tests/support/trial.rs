@@ -39,10 +39,10 @@ pub fn try_seed((language, generate): (&str, fn(&mut Dice) -> String), seed: u64
         Program::load(language, "generated", &source).is_ok(),
         "seed {seed} gives a program that does not load:\n{source}"
     );
-    if compare(language, &source, seed, coverage).is_err() {
+    if let Err(difference) = compare(language, &source, seed, coverage) {
         let fails = |source: &str| compare(language, source, seed, &mut Coverage::default()).err();
         let small = shrink(source, language, |source| fails(source).is_some());
-        panic!("{language}, seed {seed}: {}\n{small}", fails(&small).unwrap_or_default());
+        panic!("{language}, seed {seed}: {}\n{small}", fails(&small).unwrap_or(difference));
     }
 }
 
