@@ -5,8 +5,9 @@ use std::mem::ManuallyDrop;
 
 use cranelift_jit::JITModule;
 
+use super::Extents;
 use crate::ir::{Area, AreaKind, Cell, Effect, Exit, Function, Space, Terminator};
-use crate::runtime::{Alarm, Helper, RawView};
+use crate::runtime::{Alarm, Extent, Helper, RawView};
 
 /// Machine code for the machine `M`. Dropping it frees its memory.
 pub struct Code<M> {
@@ -62,11 +63,12 @@ impl Drop for Mapping {
 #[derive(Default)]
 pub(super) struct Requirements {
     slots: usize,
-    pub areas: Vec<Area>,
+    /// With the indexes that must be valid.
+    areas: Vec<(Area, Option<Extent>)>,
 }
 
 impl Requirements {
-    pub fn of<M: 'static>(function: &Function) -> Result<Self, String> {
+    pub fn of<M: 'static>(function: &Function, extents: &Extents) -> Result<Self, String> {
         let mut requirements = Self::default();
         let mut exits: Vec<&Exit> = function.effects().filter_map(Effect::exit).collect();
         for block in &function.blocks {
@@ -88,19 +90,22 @@ impl Requirements {
                 _ => effect.cell().into_iter().for_each(|cell| requirements.add_cell(cell)),
             }
         }
+        requirements.areas.iter_mut().for_each(|(area, extent)| *extent = extents.of(*area));
         Ok(requirements)
     }
 
     #[inline]
     pub fn are_met(&self, slots: &RawView, areas: &[RawView]) -> bool {
-        let fits = |area: &Area| {
+        let fits = |(area, extent): &(Area, Option<Extent>)| {
             areas.get(usize::from(area.number)).is_some_and(|view| {
                 let has_shape = match area.kind {
                     AreaKind::Tape => view.fenced && area.min_len == 0,
                     AreaKind::Window => area.min_len == 0,
                     AreaKind::Stack | AreaKind::Table => view.first == 0 && view.len >= area.min_len as usize,
                 };
-                has_shape && view.element_bytes == area.element.bytes()
+                has_shape
+                    && view.element_bytes == area.element.bytes()
+                    && extent.is_none_or(|extent| view.extent().covers(extent))
             })
         };
         slots.len >= self.slots && self.areas.iter().all(fits)
@@ -112,8 +117,8 @@ impl Requirements {
     }
 
     fn add_area(&mut self, area: Area) {
-        if !self.areas.contains(&area) {
-            self.areas.push(area);
+        if !self.areas.contains(&(area, None)) {
+            self.areas.push((area, None));
         }
     }
 }

@@ -6,6 +6,7 @@ use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
+use super::Extents;
 use super::code::{Code, Mapping, Requirements};
 use super::context::call_helper;
 use super::emit::{self, Linkage};
@@ -45,11 +46,13 @@ impl Compiler {
     pub fn compile<M: Exposed + 'static>(
         &mut self,
         function: &Function,
+        extents: &Extents,
         alarm: &Alarm,
         listing: Option<Listing>,
     ) -> Result<(Code<M>, Option<String>), String> {
-        let requirements = Requirements::of::<M>(function)?;
-        let linkage = Linkage { call_helper: call_helper::<M> as *const () as usize, alarm: alarm.address() as usize };
+        let requirements = Requirements::of::<M>(function, extents)?;
+        let linkage =
+            Linkage { extents, call_helper: call_helper::<M> as *const () as usize, alarm: alarm.address() as usize };
         self.context.clear();
         let exits = emit::emit(function, linkage, &*self.isa, &mut self.context.func, &mut self.builder_context);
         let clif = (listing == Some(Listing::Clif)).then(|| self.context.func.display().to_string());

@@ -3,17 +3,16 @@
 //! Compiled code touches only this context, the alarm, and the memory that the views describe. That
 //! is sound because:
 //!
-//! - the views are taken from one mutable borrow of the machine, which lasts for the whole run, and
-//!   are checked against the code's [`Requirements`] first;
+//! - the views are taken from one mutable borrow of the machine, which lasts for the whole [`Visit`],
+//!   and are checked against each code's requirements first;
 //! - the IR builder puts a check before every access to an area, and the passes keep it so;
 //! - a helper that gets the machine shared cannot move its data. After one that gets it mutably the
 //!   views are taken again, and the code leaves at once unless every area still covers what it did.
 
+use std::marker::PhantomData;
 use std::ptr;
 
-use smallvec::SmallVec;
-
-use super::code::{Code, Requirements};
+use super::code::Code;
 use crate::runtime::{Env, Exposed, Exposure, Helper, MAX_AREAS, RawView, Routine, Stop};
 
 /// What compiled code gets a pointer to. One serves any number of runs.
@@ -26,7 +25,7 @@ pub struct Context {
     pub(super) areas: [RawView; MAX_AREAS],
     machine: *mut (),
     env: *mut (),
-    requirements: *const Requirements,
+    area_count: usize,
     stop: Option<Stop>,
 }
 
@@ -47,47 +46,69 @@ impl Context {
             areas: [RawView::default(); MAX_AREAS],
             machine: ptr::null_mut(),
             env: ptr::null_mut(),
-            requirements: ptr::null(),
+            area_count: 0,
             stop: None,
         })
     }
 
-    /// Runs `code` until it leaves. Gives `None` if the machine's data no longer has its shape.
     #[inline]
-    pub fn run<M: Exposed>(&mut self, code: &Code<M>, machine: &mut M, env: &mut Env) -> Option<Departure> {
+    pub fn visit<'a, M: Exposed>(&'a mut self, machine: &'a mut M, env: &'a mut Env) -> Visit<'a, M> {
         let machine = ptr::from_mut(machine);
         // SAFETY: the pointer was just made from a mutable reference.
-        if !self.take_views(unsafe { &mut *machine }, &code.requirements) {
+        self.area_count = Exposure::take(unsafe { &mut *machine }, &mut self.slots, &mut self.areas).count;
+        (self.machine, self.env) = (machine.cast(), ptr::from_mut(env).cast());
+        Visit { context: self, borrowed: PhantomData }
+    }
+
+    #[inline(never)]
+    fn retake_views(&mut self, machine: &mut impl Exposed) {
+        let taken = Exposure::take(machine, &mut self.slots, &mut self.areas);
+        if taken.count < std::mem::replace(&mut self.area_count, taken.count) || !taken.covers_old {
+            self.fail(Stop::fault("internal error: a helper shrank the machine's data"));
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, stop: Stop) -> u64 {
+        (self.failed, self.stop) = (1, Some(stop));
+        0
+    }
+}
+
+/// A machine that is lent to compiled code, which may pass it from one function to the next.
+pub struct Visit<'a, M> {
+    context: &'a mut Context,
+    borrowed: PhantomData<&'a mut M>,
+}
+
+impl<M> Visit<'_, M> {
+    /// Runs `code` until it leaves. Gives `None` if the machine's data no longer has its shape.
+    #[inline]
+    pub fn run(&mut self, code: &Code<M>) -> Option<Departure> {
+        let context = &mut *self.context;
+        if !code.requirements.are_met(&context.slots, &context.areas[..context.area_count]) {
             return None;
         }
-        let fuel = env.fuel.min(i64::MAX as u64);
-        (self.fuel, self.failed) = (fuel, 0);
-        (self.machine, self.env, self.requirements) = (machine.cast(), ptr::from_mut(env).cast(), &code.requirements);
-        // SAFETY: `entry` is a finalised function of this signature, which `code` keeps mapped. See the
-        // module's comment for why it stays within the machine's data.
+        let env = context.env.cast::<Env>();
+        // SAFETY: `env` is borrowed for this visit. `entry` is a finalised function of this signature,
+        // which `code` keeps mapped. See the module's comment for why it stays within the machine's data.
         let exit = unsafe {
-            let entry: unsafe extern "C" fn(*mut Self) -> u32 =
+            let entry: unsafe extern "C" fn(*mut Context) -> u32 =
                 std::mem::transmute(ptr::with_exposed_provenance::<u8>(code.mapping.entry));
-            entry(self)
+            let fuel = (*env).fuel.min(i64::MAX as u64);
+            (context.fuel, context.failed) = (fuel, 0);
+            let exit = entry(context);
+            (*env).fuel -= fuel - context.fuel;
+            exit
         };
-        env.fuel -= fuel - self.fuel;
-        Some(Departure { exit: exit as usize, stop: self.stop.take() })
+        Some(Departure { exit: exit as usize, stop: context.stop.take() })
     }
 
     #[inline]
-    fn take_views(&mut self, machine: &mut impl Exposed, requirements: &Requirements) -> bool {
-        let count = Exposure::take(machine, &mut self.slots, &mut self.areas);
-        requirements.are_met(&self.slots, &self.areas[..count])
-    }
-
-    fn retake_views(&mut self, machine: &mut impl Exposed, requirements: &Requirements) -> bool {
-        let numbers = || requirements.areas.iter().map(|area| usize::from(area.number));
-        let before: SmallVec<[RawView; 4]> = numbers().map(|number| self.areas[number]).collect();
-        let covers = |new: &RawView, old: &RawView| {
-            new.first <= old.first && old.first.abs_diff(new.first) as usize + old.len <= new.len
-        };
-        self.take_views(machine, requirements)
-            && numbers().zip(&before).all(|(number, old)| covers(&self.areas[number], old))
+    pub fn slots(&self) -> &[u64] {
+        let RawView { origin, len, .. } = self.context.slots;
+        // SAFETY: the view is of the borrowed machine's slots, and no code runs while `self` is shared.
+        if len == 0 { &[] } else { unsafe { std::slice::from_raw_parts(ptr::with_exposed_provenance(origin), len) } }
     }
 }
 
@@ -95,7 +116,7 @@ impl Context {
 ///
 /// # Safety
 ///
-/// `context` must be inside [`Context::run`] for the machine `M`, and `helper` must be one of `M`'s.
+/// `context` must be inside [`Visit::run`] for the machine `M`, and `helper` must be one of `M`'s.
 pub(super) unsafe extern "C" fn call_helper<M: Exposed>(
     context: *mut Context,
     helper: *const Helper<M>,
@@ -103,27 +124,22 @@ pub(super) unsafe extern "C" fn call_helper<M: Exposed>(
     second: u64,
     third: u64,
 ) -> u64 {
-    // SAFETY: `run` has set these from references that outlive the call, and does not use those
+    // SAFETY: `visit` has set these from references that outlive the call, and does not use those
     // meanwhile. The compiler has checked the helper's type.
     let (context, helper, env) = unsafe { (&mut *context, &*helper, &mut *(*context).env.cast::<Env>()) };
     let (machine, arguments) = (context.machine.cast::<M>(), [first, second, third]);
-    let result = match helper.routine {
-        // SAFETY: as above, and the code that writes to the machine is waiting for this call.
-        Routine::Repeatable(routine) | Routine::Effectful(routine) => routine(unsafe { &*machine }, env, arguments),
+    // Each arm takes its result apart at once: moving it whole would stall on the helper's stores.
+    match helper.routine {
+        Routine::Repeatable(routine) | Routine::Effectful(routine) => {
+            // SAFETY: as above, and the code that writes to the machine is waiting for this call.
+            routine(unsafe { &*machine }, env, arguments).unwrap_or_else(|stop| context.fail(stop))
+        }
         Routine::Mutating(routine) => {
             // SAFETY: as above. The code reads every address afresh after a mutating helper.
-            let (machine, requirements) = unsafe { (&mut *machine, &*context.requirements) };
-            let result = routine(machine, env, arguments);
-            let is_intact = context.retake_views(machine, requirements);
-            result.and_then(|value| {
-                is_intact
-                    .then_some(value)
-                    .ok_or_else(|| Stop::fault("internal error: a helper shrank the machine's data"))
-            })
+            let machine = unsafe { &mut *machine };
+            let value = routine(machine, env, arguments).unwrap_or_else(|stop| context.fail(stop));
+            context.retake_views(machine);
+            value
         }
-    };
-    result.unwrap_or_else(|stop| {
-        (context.failed, context.stop) = (1, Some(stop));
-        0
-    })
+    }
 }

@@ -4,7 +4,9 @@ mod code;
 mod compiler;
 mod context;
 mod emit;
+mod extents;
 
 pub use code::Code;
 pub use compiler::{Compiler, Listing};
-pub use context::Context;
+pub use context::{Context, Departure, Visit};
+pub use extents::Extents;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use super::tuning::Tuning;
+use crate::codegen::Extents;
 use crate::ir::opt::Caution;
 use crate::ir::{Bits, Cause, Place, Reason, Slot, Space};
 
@@ -44,6 +45,7 @@ impl Assumptions {
 pub struct History {
     pub compiles: u32,
     pub caution: Caution,
+    pub extents: Extents,
     /// The slots as they were when the point was only warm.
     pub snapshot: Option<Vec<u64>>,
     invalidations: u32,
@@ -94,8 +96,11 @@ impl History {
     }
 
     /// Learns from an exit that is so hot that the region is compiled again.
-    pub fn note_hot_exit(&mut self, cause: Cause) {
+    pub fn note_hot_exit(&mut self, cause: Cause, machine: &mut impl Machine) {
+        let before = self.extents.clone();
+        self.extents.observe(machine);
         match cause {
+            Cause::OutOfRange(Space::Area(area)) if before.of(area) != self.extents.of(area) => {}
             Cause::Hoisted => self.caution.about_guards = true,
             Cause::OutOfRange(space) if self.suspect.contains(&space) => self.caution.about_spaces.push(space),
             Cause::OutOfRange(space) => self.suspect.push(space),

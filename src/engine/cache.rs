@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::assumptions::Assumptions;
 use super::tuning::Tuning;
 use crate::codegen::Code;
-use crate::ir::Point;
+use crate::ir::{Cause, Point};
 
 pub struct Region<M> {
     pub code: Code<M>,
@@ -20,6 +20,24 @@ pub struct Region<M> {
     /// are the slots as its code will find them.
     pub hot_exit: Option<usize>,
     pub last_run: u64,
+}
+
+impl<M> Region<M> {
+    /// Says whether the exit has got hot, and compiling again might do away with it.
+    #[inline]
+    pub fn count_departure(&mut self, exit: usize) -> bool {
+        let cooling = &mut self.exits_cooling[exit];
+        *cooling = cooling.saturating_sub(1);
+        let is_hot = *cooling == 0
+            && matches!(
+                self.code.exits()[exit].cause,
+                Cause::Boundary | Cause::Rare | Cause::OutOfRange(_) | Cause::Hoisted
+            );
+        if is_hot {
+            self.hot_exit = Some(exit);
+        }
+        is_hot
+    }
 }
 
 pub struct Cache<M> {

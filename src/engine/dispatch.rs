@@ -12,9 +12,9 @@ use super::tallies::Tallies;
 use super::tuning::Tuning;
 use super::worker::Worker;
 use super::{Config, Event, Machine, Never, Stats};
-use crate::codegen::Context;
+use crate::codegen::{Context, Departure, Visit};
 use crate::ir::{Cause, Exit, Place, Point, Reason};
-use crate::runtime::{Env, Stop};
+use crate::runtime::{Alarm, Env, Stop};
 
 pub(super) struct Engine<'a, M> {
     pub config: &'a Config,
@@ -29,8 +29,8 @@ pub(super) struct Engine<'a, M> {
     pub gave_up: bool,
     pub epoch: u32,
     pub stats: Stats,
-    context: Box<Context>,
     pub tallies: Tallies,
+    alarm: Alarm,
 }
 
 /// What follows an arrival that the engine has attended to.
@@ -43,8 +43,17 @@ enum Next {
     Arrive(Place),
 }
 
+/// How the region at `root` was left.
+struct Leaving {
+    root: Point,
+    target: Point,
+    cause: Cause,
+    from: Place,
+    stop: Option<Stop>,
+}
+
 impl<'a, M: Machine> Engine<'a, M> {
-    pub fn new(config: &'a Config, observer: &'a mut dyn FnMut(Event)) -> Self {
+    pub fn new(config: &'a Config, alarm: Alarm, observer: &'a mut dyn FnMut(Event)) -> Self {
         let tuning = Tuning::new(config);
         Self {
             config,
@@ -58,13 +67,14 @@ impl<'a, M: Machine> Engine<'a, M> {
             gave_up: false,
             epoch: 0,
             stats: Stats::default(),
-            context: Context::new(),
             tallies: Tallies::default(),
+            alarm,
         }
     }
 
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
         let tallies = self.config.tallies;
+        let context = &mut *Context::new();
         let mut from = Place(u32::MAX - 1);
         loop {
             env.alarm.check()?;
@@ -73,7 +83,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             }
             let point = machine.point();
             let next = if self.profile.arrive(from, point.place) {
-                self.attend(machine, env, point)?
+                self.attend(context, machine, env, point)?
             } else {
                 Next::Interpret
             };
@@ -107,7 +117,7 @@ impl<'a, M: Machine> Engine<'a, M> {
     }
 
     #[inline(never)]
-    fn attend(&mut self, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
+    fn attend(&mut self, context: &mut Context, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
         if self.pending.is_some() {
             self.collect(machine, env);
         }
@@ -115,10 +125,10 @@ impl<'a, M: Machine> Engine<'a, M> {
         if record.heat >= record.due {
             self.consider(machine, env, point);
         }
-        self.enter(machine, env, point)
+        self.enter(context, machine, env, point)
     }
 
-    fn enter(&mut self, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
+    fn enter(&mut self, context: &mut Context, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
         let Some(region) = self.cache.get_mut(point) else { return Ok(Next::Interpret) };
         if !region.assumptions.hold(machine.slots()) {
             let reason = self.histories.entry(point).or_default().widen(&region.assumptions, machine);
@@ -127,27 +137,47 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
         machine.prepare(env);
         let start = self.config.timed.then(Instant::now);
-        let Some(departure) = self.context.run(&region.code, machine, env) else { return Ok(Next::Interpret) };
+        let left = self.run_linked(context.visit(machine, env), point);
         self.stats.native += start.map(|start| start.elapsed()).unwrap_or_default();
-        self.stats.side_exits += 1;
-        region.last_run = self.stats.side_exits;
-        let Exit { point: target, cause, from, .. } = region.code.exits()[departure.exit];
+        let Some(Leaving { root, target, cause, from, stop }) = left else { return Ok(Next::Interpret) };
         if cause != Cause::Delegate {
             machine.resume_at(target);
         }
-        if let Some(stop) = departure.stop.filter(|stop| !matches!(stop, Stop::Declined)) {
+        if let Some(stop) = stop.filter(|stop| !matches!(stop, Stop::Declined)) {
             return Err(stop);
         }
-        let cooling = &mut region.exits_cooling[departure.exit];
-        *cooling = cooling.saturating_sub(1);
         match cause {
-            Cause::Broken(reason) => self.invalidate(machine, point, reason),
+            Cause::Broken(reason) => self.invalidate(machine, root, reason),
             Cause::Alarm => env.alarm.check()?,
-            Cause::Leave | Cause::Helper | Cause::Delegate => {}
-            _ if *cooling == 0 => self.note_hot_exit(point, departure.exit),
             _ => {}
         }
         Ok(if cause == Cause::Boundary && !target.inside { Next::Arrive(from) } else { Next::TakeOver })
+    }
+
+    /// Runs the region at `root`, and then each that the one before has left for. The machine is not
+    /// touched in between.
+    fn run_linked(&mut self, mut visit: Visit<M>, mut root: Point) -> Option<Leaving> {
+        let mut left: Option<Leaving> = None;
+        while let Some(region) = self.cache.get_mut(root)
+            && (left.is_none() || region.assumptions.hold(visit.slots()))
+            && let Some(Departure { exit, stop }) = visit.run(&region.code)
+        {
+            left.inspect(|left| _ = self.profile.arrive(left.from, root.place));
+            self.stats.side_exits += 1;
+            region.last_run = self.stats.side_exits;
+            let Exit { point: target, cause, from, .. } = region.code.exits()[exit];
+            if region.count_departure(exit) {
+                self.profile.postpone(root.place, 0);
+            }
+            left = Some(Leaving { root, target, cause, from, stop });
+            let record = self.profile.get(target.place);
+            let is_linked = cause == Cause::Boundary && !target.inside && record.entries > 0;
+            if !is_linked || record.heat + 1 >= record.due || self.pending.is_some() || self.alarm.check().is_err() {
+                break;
+            }
+            root = target;
+        }
+        left
     }
 
     #[cold]

@@ -35,7 +35,7 @@ pub fn run<M: Machine>(
         (Jit::Off, false, false) => (interpret::<M, false>(machine, env), Stats::default()),
         (Jit::Off, false, true) => (interpret::<M, true>(machine, env), Stats::default()),
         (.., metered) => {
-            let mut engine = Engine::new(config, observer);
+            let mut engine = Engine::new(config, env.alarm.clone(), observer);
             let ended = if metered { engine.run::<true>(machine, env) } else { engine.run::<false>(machine, env) };
             (ended, engine.finish(env))
         }

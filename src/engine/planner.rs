@@ -26,24 +26,20 @@ pub(super) struct Pending {
 }
 
 impl<M: Machine> Engine<'_, M> {
-    pub(super) fn note_hot_exit(&mut self, root: Point, exit: usize) {
-        if let Some(region) = self.cache.get_mut(root) {
-            region.hot_exit = Some(exit);
-            self.profile.postpone(root.place, 0);
-        }
-    }
-
     /// The machine stands at `root`, whose place has come due.
     #[cold]
-    pub(super) fn consider(&mut self, machine: &mut M, env: &Env, root: Point) {
+    pub(super) fn consider(&mut self, machine: &mut M, env: &mut Env, root: Point) {
         if self.gave_up || self.pending.is_some() {
             return self.profile.postpone(root.place, if self.gave_up { u64::MAX } else { self.tuning.poll_interval });
         }
         // Looking again only after the heat has grown by a part keeps the searches cheap in total.
         let record = self.profile.get(root.place);
         self.profile.postpone(root.place, self.tuning.threshold.max((record.heat - record.settled) / 2));
-        let plan =
-            if self.cache.get_mut(root).is_some() { self.plan_growth(root) } else { self.plan_first(machine, root) };
+        let plan = if self.cache.get_mut(root).is_some() {
+            self.plan_growth(machine, root)
+        } else {
+            self.plan_first(machine, root)
+        };
         if let Some((scope, why)) = plan {
             let start = Instant::now();
             self.submit(machine, env, root, &scope, why);
@@ -75,7 +71,7 @@ impl<M: Machine> Engine<'_, M> {
         None
     }
 
-    fn plan_growth(&mut self, root: Point) -> Option<(Scope, &'static str)> {
+    fn plan_growth(&mut self, machine: &mut M, root: Point) -> Option<(Scope, &'static str)> {
         let region = self.cache.get_mut(root)?;
         let exit = region.hot_exit.take()?;
         let Exit { point: target, cause, .. } = region.code.exits()[exit];
@@ -90,7 +86,7 @@ impl<M: Machine> Engine<'_, M> {
             _ => return None,
         };
         self.pays(root, &scope).then(|| {
-            self.histories.entry(root).or_default().note_hot_exit(cause);
+            self.histories.entry(root).or_default().note_hot_exit(cause, machine);
             (scope, "a hot exit")
         })
     }
@@ -106,7 +102,7 @@ impl<M: Machine> Engine<'_, M> {
             || spent >= (places + self.tuning.overhead_places) * self.tuning.arrivals_per_compiled_place
     }
 
-    fn submit(&mut self, machine: &mut M, env: &Env, root: Point, scope: &Scope, why: &'static str) {
+    fn submit(&mut self, machine: &mut M, env: &mut Env, root: Point, scope: &Scope, why: &'static str) {
         let worker = match self
             .worker
             .take()
@@ -127,7 +123,14 @@ impl<M: Machine> Engine<'_, M> {
         };
         let Lowered { function, assumptions, places } =
             lowering::lower(machine, &request, self.config.tallies.then_some(&mut self.tallies));
-        worker.submit(Job { function, caution: history.caution.clone(), listing: self.config.listing });
+        machine.prepare(env);
+        history.extents.observe(machine);
+        worker.submit(Job {
+            function,
+            caution: history.caution.clone(),
+            extents: history.extents.clone(),
+            listing: self.config.listing,
+        });
         history.compiles += 1;
         for &place in &places {
             let record = self.profile.get_mut(place);

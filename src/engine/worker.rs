@@ -1,11 +1,11 @@
 //! The compiler's thread. It optimises and compiles one function at a time.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Machine;
-use crate::codegen::{Code, Compiler, Listing};
+use crate::codegen::{Code, Compiler, Extents, Listing};
 use crate::ir::Function;
 use crate::ir::opt::{Caution, optimise};
 use crate::runtime::Alarm;
@@ -13,6 +13,7 @@ use crate::runtime::Alarm;
 pub struct Job {
     pub function: Function,
     pub caution: Caution,
+    pub extents: Extents,
     pub listing: Option<Listing>,
 }
 
@@ -54,7 +55,13 @@ impl<M: Machine> Worker<M> {
 
     /// The result of the job that was submitted, if it is ready within `wait`.
     pub fn result(&self, wait: Duration) -> Option<Result<Finished<M>, String>> {
-        match self.results.recv_timeout(wait) {
+        // Even a wait of no time would read the clock, and spin.
+        let received = match self.results.try_recv() {
+            Err(TryRecvError::Empty) if wait.is_zero() => return None,
+            Ok(result) => Ok(result),
+            Err(_) => self.results.recv_timeout(wait),
+        };
+        match received {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,
             Err(RecvTimeoutError::Disconnected) => Some(Err("the compiler failed".into())),
@@ -65,6 +72,6 @@ impl<M: Machine> Worker<M> {
 fn compile<M: Machine>(compiler: &mut Compiler, mut job: Job, alarm: &Alarm) -> Result<Finished<M>, String> {
     let start = Instant::now();
     optimise(&mut job.function, &job.caution);
-    let (code, listing) = compiler.compile(&job.function, alarm, job.listing)?;
+    let (code, listing) = compiler.compile(&job.function, &job.extents, alarm, job.listing)?;
     Ok(Finished { code, listing, took: start.elapsed() })
 }

@@ -115,11 +115,16 @@ impl Cfg {
             }
         }
         for value in function.values.all() {
-            let node = function.values.node(value);
-            if node != Node::Opaque {
-                let operands = node.operands().map(|operand| blocks[operand.index()]);
-                blocks[value.index()] = operands.max_by_key(|block| self.rank[block.index()]).unwrap_or(BlockId::ENTRY);
-            }
+            let later = |one: BlockId, other: Value| {
+                let other = blocks[other.index()];
+                if self.rank[other.index()] > self.rank[one.index()] { other } else { one }
+            };
+            blocks[value.index()] = match function.values.node(value) {
+                Node::Const(_) | Node::Opaque => continue,
+                Node::Unary(_, operand) => blocks[operand.index()],
+                Node::Binary(_, left, right) => later(blocks[left.index()], right),
+                Node::Select(condition, then, otherwise) => later(later(blocks[condition.index()], then), otherwise),
+            };
         }
         Birthplaces(blocks)
     }

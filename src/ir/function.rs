@@ -167,6 +167,17 @@ impl std::ops::IndexMut<BlockId> for Function {
     }
 }
 
+impl Block {
+    pub fn is_empty(&self) -> bool {
+        self.params.is_empty() && self.effects.is_empty() && matches!(self.end, Terminator::Open)
+    }
+
+    /// Whether a way out of this block that was taken `heat` times is so rare that it predicts well.
+    pub fn seldom_takes(&self, heat: u64) -> bool {
+        heat < self.heat / 12
+    }
+}
+
 impl Exit {
     pub fn new(point: Point, cause: Cause) -> Self {
         Self { point, cause, from: point.place, writes: Vec::new() }
@@ -192,6 +203,10 @@ impl Call {
 
 impl Check {
     pub fn covers(&self, low: i64, high: i64) -> bool {
+        if self.space.is_word() {
+            // Such a check tests for half the limit, which leaves room for any small offset.
+            return self.low.abs_diff(low).max(self.low.abs_diff(high)) <= u32::MAX.into();
+        }
         self.low <= low && high <= self.high
     }
 
@@ -199,7 +214,7 @@ impl Check {
     pub fn widen(&mut self, low: i64, high: i64) -> bool {
         let (low, high) = (self.low.min(low), self.high.max(high));
         let widest = if matches!(self.space, Space::Area(_)) { SLACK as u64 } else { u64::from(u32::MAX) };
-        let fits = high.abs_diff(low) <= widest;
+        let fits = high.abs_diff(low) <= widest && !self.space.is_word();
         if fits {
             (self.low, self.high) = (low, high);
         }
@@ -212,9 +227,9 @@ impl Check {
             Space::Area(Area { min_len, .. }) => {
                 low >= 0 && values.bits(base).max().saturating_add(high as u64) < u64::from(min_len)
             }
-            Space::Word => {
+            Space::Word | Space::Natural => {
                 let size = 1_i128 << (64 - values.sign_bits(base));
-                size + i128::from(low.unsigned_abs().max(high.unsigned_abs())) <= i128::from(WORD_LIMIT)
+                size + i128::from(low.unsigned_abs().max(high.unsigned_abs())) <= i128::from(WORD_LIMIT / 2)
             }
             Space::Fuel => false,
         }

@@ -84,6 +84,9 @@ impl Cell {
 /// The size below which an integer is a *word*: adding a few words cannot overflow an `I64`.
 pub const WORD_LIMIT: i64 = 1 << 61;
 
+/// The integers from 0 up to this are *naturals*: one short instruction tests for them.
+pub const NATURAL_LIMIT: i64 = i32::MAX as i64;
+
 /// A range of integers that a value can be checked to lie in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
@@ -94,4 +97,17 @@ pub enum Space {
     /// From `-WORD_LIMIT` up to, not including, `WORD_LIMIT`. A check may fail early, but only
     /// for a size above a quarter of the limit.
     Word,
+    /// The same promise, from a cheaper check that may fail for all but naturals.
+    Natural,
+}
+
+impl Space {
+    pub fn is_word(self) -> bool {
+        matches!(self, Self::Word | Self::Natural)
+    }
+
+    /// A check of one space may stand for a check of another if they give the same here.
+    pub fn promise(self) -> Self {
+        if self.is_word() { Self::Word } else { self }
+    }
 }

@@ -29,7 +29,7 @@ pub use bits::Bits;
 pub use builder::{Builder, Outgoing, SiteContext};
 pub use cfg::Cfg;
 pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Terminator};
-pub use memory::{Area, AreaKind, Cell, Home, Slot, Space, WORD_LIMIT};
+pub use memory::{Area, AreaKind, Cell, Home, NATURAL_LIMIT, Slot, Space, WORD_LIMIT};
 pub use op::{BinaryOp, Type, UnaryOp};
 pub use point::{Cause, Place, Point, Reason};
 pub use schedule::hoisted_values;

@@ -58,6 +58,7 @@ impl Printer<'_> {
                 let space = match check.space {
                     Space::Area(area) => format!("area{}", area.number),
                     Space::Fuel => "fuel".into(),
+                    Space::Natural => "natural".into(),
                     Space::Word => "word".into(),
                 };
                 format!("check {} + {}..={} in {space}", self.value(check.base), check.low, check.high)

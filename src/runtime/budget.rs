@@ -17,8 +17,10 @@ impl Budget {
         self.left
     }
 
+    #[inline]
     pub fn charge(&mut self, bytes: usize) -> Result<(), Stop> {
-        self.left = self.left.checked_sub(bytes).ok_or(Stop::Limit(Limit::Memory))?;
+        let Some(left) = self.left.checked_sub(bytes) else { return Err(Stop::Limit(Limit::Memory)) };
+        self.left = left;
         Ok(())
     }
 

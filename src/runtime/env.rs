@@ -57,7 +57,8 @@ impl Env<'_> {
     #[inline(always)]
     pub fn step<const METERED: bool>(&mut self) -> Result<(), Stop> {
         if METERED {
-            self.fuel = self.fuel.checked_sub(1).ok_or(Stop::Limit(Limit::Steps))?;
+            let Some(left) = self.fuel.checked_sub(1) else { return Err(Stop::Limit(Limit::Steps)) };
+            self.fuel = left;
         }
         Ok(())
     }

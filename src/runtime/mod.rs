@@ -21,4 +21,4 @@ pub use output::Output;
 pub use stack::Stack;
 pub use stop::{Limit, Stop};
 pub use tape::Tape;
-pub use view::{Element, Exposed, Exposure, FENCE, MAX_AREAS, RawView, SLACK};
+pub use view::{Element, Exposed, Exposure, Extent, FENCE, MAX_AREAS, RawView, SLACK};

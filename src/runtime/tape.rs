@@ -36,6 +36,13 @@ impl<T: Element> Tape<T> {
         Ok(())
     }
 
+    /// The cell, if memory has been taken for it.
+    #[inline]
+    pub fn held_mut(&mut self, position: i64) -> Option<&mut T> {
+        let index = position.wrapping_sub(self.first) as usize;
+        if index < self.len() { self.storage.get_mut(index + FENCE) } else { None }
+    }
+
     /// Whether memory has been taken for this position.
     #[inline]
     pub fn holds(&self, position: i64) -> bool {

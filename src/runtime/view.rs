@@ -33,7 +33,7 @@ macro_rules! elements {
 elements!(u8, u32, u64, i64, f64);
 
 /// An area as compiled code reads it. The indexes `first..first + len` are valid.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(C)]
 pub struct RawView {
     /// The address that index 0 has, or would have.
@@ -46,6 +46,36 @@ pub struct RawView {
     pub fenced: bool,
 }
 
+impl RawView {
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        Extent { first: self.first, len: self.len }
+    }
+}
+
+/// The indexes `first..first + len`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub first: i64,
+    pub len: usize,
+}
+
+impl Extent {
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        self.first <= other.first && other.first.abs_diff(self.first) as usize + other.len <= self.len
+    }
+}
+
+/// What became of the views that [`Exposure::take`] has overwritten.
+#[derive(Clone, Copy)]
+pub struct Taken {
+    /// How many areas the machine has.
+    pub count: usize,
+    /// Each new view has the shape of the old one, and covers it.
+    pub covers_old: bool,
+}
+
 /// A machine whose data compiled code can work on.
 pub trait Exposed {
     /// Shows the slots, and then each area in the order of their numbers.
@@ -55,17 +85,19 @@ pub trait Exposed {
 pub struct Exposure<'a> {
     slots: &'a mut RawView,
     areas: std::slice::IterMut<'a, RawView>,
+    covers_old: bool,
     borrowed: PhantomData<fn(&'a ()) -> &'a ()>,
 }
 
 impl<'a> Exposure<'a> {
-    /// Fills in the views of `machine`, and returns how many areas it has.
+    /// Fills in the views of `machine`.
     #[inline]
-    pub fn take(machine: &'a mut impl Exposed, slots: &'a mut RawView, areas: &'a mut [RawView; MAX_AREAS]) -> usize {
-        slots.len = 0;
-        let mut exposure = Self { slots, areas: areas.iter_mut(), borrowed: PhantomData };
+    pub fn take(machine: &'a mut impl Exposed, slots: &'a mut RawView, areas: &'a mut [RawView; MAX_AREAS]) -> Taken {
+        let old_slots = std::mem::take(&mut slots.len);
+        let mut exposure = Self { slots, areas: areas.iter_mut(), covers_old: true, borrowed: PhantomData };
         machine.expose(&mut exposure);
-        MAX_AREAS - exposure.areas.len()
+        let covers_old = exposure.covers_old && exposure.slots.len >= old_slots;
+        Taken { count: MAX_AREAS - exposure.areas.len(), covers_old }
     }
 
     #[inline]
@@ -97,7 +129,9 @@ impl<'a> Exposure<'a> {
 
     #[inline]
     fn push(&mut self, view: RawView) {
-        if let Some(place) = self.areas.next() {
+        if let Some(place) = self.areas.next().filter(|place| **place != view) {
+            let has_shape = (place.element_bytes, place.fenced) == (view.element_bytes, view.fenced);
+            self.covers_old &= place.element_bytes == 0 || (has_shape && view.extent().covers(place.extent()));
             *place = view;
         }
     }

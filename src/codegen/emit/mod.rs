@@ -3,21 +3,25 @@
 //! Blocks are visited down the dominator tree. A value is computed where it is first needed and reused
 //! in the blocks below, so what only an exit needs is computed only on the way out.
 
+mod checks;
 mod effects;
 mod memory;
 mod scan;
+mod switch;
 mod values;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, Signature, types};
 use cranelift_codegen::isa::TargetIsa;
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
+use super::Extents;
 use crate::ir::{BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Value, hoisted_values};
 
-/// The addresses that are built into the code.
+/// The addresses and bounds that are built into the code.
 #[derive(Clone, Copy)]
-pub struct Linkage {
+pub struct Linkage<'a> {
+    pub extents: &'a Extents,
     pub call_helper: usize,
     pub alarm: usize,
 }
@@ -25,7 +29,7 @@ pub struct Linkage {
 struct Emitter<'a> {
     function: &'a Function,
     builder: FunctionBuilder<'a>,
-    linkage: Linkage,
+    linkage: Linkage<'a>,
     context: clif::Value,
     blocks: Vec<Option<clif::Block>>,
     /// Returns the number of an exit. Sharing it keeps the epilogue out of each one.
@@ -138,12 +142,7 @@ impl Emitter<'_> {
             Terminator::Branch { condition, then, otherwise } => {
                 self.branch(*condition, self.block(*then), self.block(*otherwise))
             }
-            Terminator::Switch { value, cases, otherwise } => {
-                let mut switch = Switch::new();
-                cases.iter().for_each(|&(case, arm)| switch.set_entry(case.into(), self.block(arm)));
-                let (value, otherwise) = (self.value(*value), self.block(*otherwise));
-                switch.emit(&mut self.builder, value, otherwise);
-            }
+            Terminator::Switch { value, cases, otherwise } => self.switch(*value, cases, *otherwise),
             Terminator::Exit(exit) => self.leave(exit),
         }
     }

@@ -21,6 +21,12 @@ impl Emitter<'_> {
             Node::Unary(op, operand) => self.unary(op, operand, ty),
             Node::Binary(BinaryOp::Add, left, right) => self.sum(left, right),
             Node::Binary(BinaryOp::Mul, left, right) => self.product(left, right),
+            Node::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right)
+                if values.as_constant(right) == Some(0)
+                    && let Some((shifted, count)) = values.constant_operand(BinaryOp::ShiftRightUnsigned, left) =>
+            {
+                self.high_bits_are_clear(shifted, count, op == BinaryOp::Equal)
+            }
             Node::Binary(op, left, right) => self.binary(op, left, right),
             Node::Select(condition, then, otherwise) => {
                 let [then, otherwise, condition] = [then, otherwise, condition].map(|operand| self.value(operand));
@@ -55,6 +61,14 @@ impl Emitter<'_> {
             UnaryOp::Ceil => ins.ceil(operand),
             UnaryOp::Trunc => ins.trunc(operand),
         }
+    }
+
+    /// Whether `value >> count == 0` is `wanted`, without the shift.
+    fn high_bits_are_clear(&mut self, value: Value, count: u64, wanted: bool) -> clif::Value {
+        let (ty, value) = (self.function.values.ty(value), self.value(value));
+        let limit = self.builder.ins().iconst(clif_type(ty), 1 << (count % u64::from(ty.bits())));
+        let comparison = if wanted { IntCC::UnsignedLessThan } else { IntCC::UnsignedGreaterThanOrEqual };
+        self.builder.ins().icmp(comparison, value, limit)
     }
 
     fn sum(&mut self, left: Value, right: Value) -> clif::Value {

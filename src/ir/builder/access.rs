@@ -56,6 +56,7 @@ impl Builder<'_> {
     /// Leaves at the checkpoint, or at an earlier one, unless the `I64` `value` lies in `space`.
     pub fn check(&mut self, space: Space, value: Value) {
         let Some(block) = self.path.block else { return };
+        let space = if self.context.is_cautious(space) { space.promise() } else { space };
         let (base, offset) = self.split_offset(value);
         if Check::is_needless(self, space, base, offset, offset) {
             return;
@@ -63,7 +64,7 @@ impl Builder<'_> {
         let may_widen = !self.context.is_cautious(space);
         for &(earlier, index) in self.path.checks.iter().rev().take(MAX_KNOWN) {
             if let Effect::Check(check) = &mut self.function[earlier].effects[index]
-                && (check.space, check.base) == (space, base)
+                && (check.space.promise(), check.base) == (space.promise(), base)
                 && (check.covers(offset, offset) || (may_widen && earlier == block && check.widen(offset, offset)))
             {
                 return;

@@ -7,13 +7,13 @@
 use rustc_hash::FxHashMap;
 
 use super::Caution;
-use crate::ir::{BlockId, Cfg, Check, Effect, Exit, Function, Space, Value};
+use crate::ir::{BlockId, Cfg, Check, Effect, Exit, Function, Space, Terminator, Value};
 
-pub fn merge_checks(function: &mut Function, caution: &Caution) {
-    let cfg = Cfg::of(function);
+pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
     let birthplaces = cfg.birthplaces(function);
     let mut placed: FxHashMap<(Space, Value), Vec<(BlockId, usize)>> = FxHashMap::default();
     for &block in &cfg.order {
+        check_params_on_entry(function, block, caution);
         for effect in std::mem::take(&mut function[block].effects) {
             let Effect::Check(mut check) = effect else {
                 function[block].effects.push(effect);
@@ -24,13 +24,13 @@ pub fn merge_checks(function: &mut Function, caution: &Caution) {
             }
             let speculates = !caution.covers(check.space);
             let mut target = block;
-            if let Some(header) = birthplaces.outermost_invariant(&cfg, check.base, block).filter(|_| speculates)
+            if let Some(header) = birthplaces.outermost_invariant(cfg, check.base, block).filter(|_| speculates)
                 && let Some(point) = function[header].resume
             {
                 target = cfg.preheader(header);
                 check.exit = Exit::new(point, check.exit.cause);
             }
-            let earlier = placed.entry((check.space, check.base)).or_default();
+            let earlier = placed.entry((check.space.promise(), check.base)).or_default();
             let is_merged = earlier.iter().any(|&(at, index)| {
                 let Effect::Check(first) = &mut function[at].effects[index] else { return false };
                 cfg.dominates(at, target)
@@ -42,4 +42,21 @@ pub fn merge_checks(function: &mut Function, caution: &Caution) {
             }
         }
     }
+}
+
+/// Checks a parameter for a word as its block starts, if an arm of that block does. The arm is then
+/// cheaper to run unconditionally, and what the check shows holds after it too.
+fn check_params_on_entry(function: &mut Function, id: BlockId, caution: &Caution) {
+    let block = &function[id];
+    let (Terminator::Branch { then, otherwise, .. }, Some(point)) = (&block.end, block.resume) else { return };
+    let arms = [&function[*then], &function[*otherwise]];
+    let moved = arms.into_iter().flat_map(|arm| &arm.effects).filter_map(|effect| match effect {
+        Effect::Check(check) if check.space.is_word() && !caution.covers(check.space) => {
+            let is_param = block.params.iter().any(|param| param.value == check.base);
+            is_param.then(|| Effect::Check(Check { exit: Exit::new(point, check.exit.cause), ..*check }))
+        }
+        _ => None,
+    });
+    let moved: Vec<Effect> = moved.collect();
+    function[id].effects.splice(..0, moved);
 }

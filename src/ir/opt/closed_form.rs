@@ -14,24 +14,24 @@
 use super::Caution;
 use super::counted::TestedLoop;
 use crate::ir::rewrite::Rewriter;
-use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Node, Space, Type, Value, Values, WORD_LIMIT};
+use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Node, Type, Value, Values, WORD_LIMIT};
 
 /// Fewer laps than this, of steps smaller than this, cannot take a word around the end of an `I64`.
 const MAX_TESTED: u64 = 1 << 30;
 
-pub fn solve_loops(function: &mut Function, caution: &Caution) -> bool {
-    let cfg = Cfg::of(function);
+pub fn solve_loops(function: &mut Function, cfg: &Cfg, caution: &Caution) -> bool {
     let (mut rewriter, mut solved_any) = (Rewriter::default(), false);
     for found in cfg.loops.iter().filter(|found| found.is_innermost) {
-        let Some(tested) = TestedLoop::of(function, &cfg, found).filter(|tested| tested.is_one_block) else { continue };
+        let Some(tested) = TestedLoop::of(function, cfg, found).filter(|tested| tested.is_one_block) else { continue };
         let Some(Body { stored, ranges }) = Body::of(function, &tested) else { continue };
-        let resume = function[tested.header].resume.filter(|_| !caution.everywhere && !caution.about_guards);
+        let resume = function[tested.header].resume.filter(|_| caution.moves_guards());
         let values = &mut function.values;
         let Some(last_lap) = tested.last_lap(values).filter(|_| ranges.is_empty() || resume.is_some()) else {
             continue;
         };
-        let Some(on_last_lap) = params_on_later_lap(values, &tested, last_lap) else { continue };
-        let Some(conditions) = conditions_for_all_laps(values, &tested, &ranges, last_lap) else { continue };
+        let second = SecondLap::of(values, &tested);
+        let Some(on_last_lap) = params_on_later_lap(values, &tested, &second, last_lap) else { continue };
+        let Some(conditions) = conditions_for_all_laps(values, &tested, &second, &ranges, last_lap) else { continue };
         let is_only_lap = values.equals(last_lap, 0);
         let (mut first, mut later) = (tested.with_params(&tested.initial), tested.with_params(&on_last_lap));
         // Choosing at each result, not only at the parameters, lets most choices fold away.
@@ -41,7 +41,7 @@ pub fn solve_loops(function: &mut Function, caution: &Caution) -> bool {
                 rewriter.replace(value, values.select(is_only_lap, first, later));
             }
         }
-        tested.straighten(function, &cfg);
+        tested.straighten(function, cfg);
         let guard = |condition| Some(Effect::Guard { condition, exit: Exit::new(resume?, Cause::Hoisted) });
         let block = &mut function[tested.header];
         block.effects.retain(|effect| effect.exit().is_none());
@@ -68,7 +68,7 @@ impl Body {
                 _ if effect.cell().is_some_and(|cell| tested.depends_on_params(values, cell.base)) => return None,
                 Effect::Store { value, .. } => body.stored.push(*value),
                 Effect::Discard { .. } => {}
-                Effect::Check(check) if check.space == Space::Word => {
+                Effect::Check(check) if check.space.is_word() => {
                     body.ranges
                         .push((values.offset(check.base, check.low.wrapping_add(WORD_LIMIT / 2)), WORD_LIMIT as u64));
                 }
@@ -92,17 +92,16 @@ impl Body {
 fn conditions_for_all_laps(
     values: &mut Values,
     tested: &TestedLoop,
+    second: &SecondLap,
     ranges: &[(Value, u64)],
     last_lap: Value,
 ) -> Option<Vec<Value>> {
     if ranges.is_empty() {
         return Some(Vec::new());
     }
-    let mut first = tested.with_params(&tested.initial);
-    let second: Vec<Value> = tested.next.iter().map(|&next| first.value(values, next)).collect();
-    let mut steady = tested.with_params(&settle(values, tested, &second));
+    let (mut first, mut steady) = (tested.with_params(&tested.initial), tested.with_params(&second.settled));
     let steady_next: Vec<Value> = tested.next.iter().map(|&next| steady.value(values, next)).collect();
-    let (mut after_steady, mut second) = (tested.with_params(&steady_next), tested.with_params(&second));
+    let (mut after_steady, mut second) = (tested.with_params(&steady_next), tested.with_params(&second.params));
     let last_lap = values.resize(last_lap, Type::I64);
     let (is_only_lap, steps) = (values.equals(last_lap, 0), values.offset(last_lap, -1));
     let mut conditions = vec![values.binary_with(BinaryOp::LessUnsigned, last_lap, MAX_TESTED)];
@@ -125,15 +124,12 @@ fn conditions_for_all_laps(
 }
 
 /// The parameters on lap number `lap`, provided that this is not the first.
-fn params_on_later_lap(values: &mut Values, tested: &TestedLoop, lap: Value) -> Option<Vec<Value>> {
-    let mut first = tested.with_params(&tested.initial);
-    let second: Vec<Value> = tested.next.iter().map(|&next| first.value(values, next)).collect();
-    let settled = settle(values, tested, &second);
-    let mut steady = tested.with_params(&settled);
+fn params_on_later_lap(values: &mut Values, tested: &TestedLoop, second: &SecondLap, lap: Value) -> Option<Vec<Value>> {
+    let mut steady = tested.with_params(&second.settled);
     let on_lap = |index: usize| {
         let (param, ty) = (tested.params[index], values.ty(tested.params[index]));
-        if settled[index] != param {
-            return Some(settled[index]);
+        if second.settled[index] != param {
+            return Some(second.settled[index]);
         }
         let next = (ty != Type::F64).then(|| steady.value(values, tested.next[index]))?;
         let step = values.sub(next, param);
@@ -141,27 +137,36 @@ fn params_on_later_lap(values: &mut Values, tested: &TestedLoop, lap: Value) -> 
             let lap = values.resize(lap, ty);
             let steps = values.offset(lap, -1);
             let distance = values.mul(steps, step);
-            values.add(second[index], distance)
+            values.add(second.params[index], distance)
         })
     };
     (0..tested.params.len()).map(on_lap).collect()
 }
 
-/// For each parameter, its value if that stays the same from the second lap on, or else itself.
-fn settle(values: &mut Values, tested: &TestedLoop, second: &[Value]) -> Vec<Value> {
-    let mut settled = tested.params.clone();
-    loop {
-        let before = settled.clone();
-        for (index, &param) in tested.params.iter().enumerate() {
-            if settled[index] == param {
-                settled[index] = second[index];
-                if tested.with_params(&settled).value(values, tested.next[index]) != second[index] {
-                    settled[index] = param;
+struct SecondLap {
+    params: Vec<Value>,
+    /// For each parameter, its value if that stays the same from the second lap on, or else itself.
+    settled: Vec<Value>,
+}
+
+impl SecondLap {
+    fn of(values: &mut Values, tested: &TestedLoop) -> Self {
+        let mut first = tested.with_params(&tested.initial);
+        let params: Vec<Value> = tested.next.iter().map(|&next| first.value(values, next)).collect();
+        let mut settled = tested.params.clone();
+        loop {
+            let before = settled.clone();
+            for (index, &param) in tested.params.iter().enumerate() {
+                if settled[index] == param {
+                    settled[index] = params[index];
+                    if tested.with_params(&settled).value(values, tested.next[index]) != params[index] {
+                        settled[index] = param;
+                    }
                 }
             }
-        }
-        if settled == before {
-            return settled;
+            if settled == before {
+                return Self { params, settled };
+            }
         }
     }
 }

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use super::Caution;
 use crate::ir::{BlockId, Cause, Cfg, Effect, Exit, Function, Terminator, Value};
 
-pub fn remove_guards(function: &mut Function, caution: &Caution) {
-    let cfg = Cfg::of(function);
+pub fn remove_guards(function: &mut Function, cfg: &Cfg, caution: &Caution) -> bool {
+    let mut decided_any = false;
     let birthplaces = cfg.birthplaces(function);
-    let hoists = !caution.everywhere && !caution.about_guards;
+    let hoists = caution.moves_guards();
     // For each condition, the blocks from which on it is true.
     let mut true_from: FxHashMap<Value, Vec<BlockId>> = FxHashMap::default();
     let holds = |true_from: &FxHashMap<Value, Vec<BlockId>>, condition, block| {
@@ -24,7 +24,7 @@ pub fn remove_guards(function: &mut Function, caution: &Caution) {
                     continue;
                 }
                 if let Some(header) =
-                    birthplaces.outermost_invariant(&cfg, *condition, block).filter(|_| hoists && constant.is_none())
+                    birthplaces.outermost_invariant(cfg, *condition, block).filter(|_| hoists && constant.is_none())
                     && let Some(point) = function[header].resume
                 {
                     target = cfg.preheader(header);
@@ -42,9 +42,11 @@ pub fn remove_guards(function: &mut Function, caution: &Caution) {
             for (fact, arm) in [(condition, then), (opposite, otherwise)] {
                 if holds(&true_from, fact, block) {
                     function[block].end = Terminator::jump(arm);
+                    decided_any = true;
                 }
                 true_from.entry(fact).or_default().push(arm);
             }
         }
     }
+    decided_any
 }

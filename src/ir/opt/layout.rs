@@ -3,11 +3,7 @@
 
 use crate::ir::{Cfg, Function, Terminator};
 
-/// An arm that is taken less often than once in this many times is rare.
-const RARITY: u64 = 12;
-
-pub fn order_arms(function: &mut Function) {
-    let cfg = Cfg::of(function);
+pub fn order_arms(function: &mut Function, cfg: &Cfg) {
     for &block in &cfg.order {
         let Terminator::Branch { condition, then, otherwise } = function[block].end else { continue };
         let depths = [then, otherwise].map(|arm| cfg.loops_around(arm).count());
@@ -17,7 +13,7 @@ pub fn order_arms(function: &mut Function) {
         let then_heat = if knows_then { then_heat } else { heat.saturating_sub(other_heat) };
         let heats = [then_heat, heat.saturating_sub(then_heat)];
         for (arm, arm_heat) in [then, otherwise].into_iter().zip(heats) {
-            function[arm].is_rare = depths[0] == depths[1] && arm_heat < heat / RARITY;
+            function[arm].is_rare = depths[0] == depths[1] && function[block].seldom_takes(arm_heat);
         }
         if (depths[0], heats[0]) > (depths[1], heats[1]) {
             let condition = function.values.not(condition);

@@ -16,8 +16,9 @@ mod selects;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod unroll;
 
-use super::{Function, Space};
+use super::{Cfg, Function, Space};
 
 /// Each round can solve one more level of a loop nest.
 const MAX_ROUNDS: usize = 6;
@@ -35,53 +36,90 @@ impl Caution {
     pub fn covers(&self, space: Space) -> bool {
         self.everywhere || self.about_spaces.contains(&space)
     }
+
+    pub fn moves_guards(&self) -> bool {
+        !self.everywhere && !self.about_guards
+    }
 }
 
 pub fn optimise(function: &mut Function, caution: &Caution) {
-    run(function, "tidy", tidy::tidy);
-    keep_cells_in_values(function);
+    let mut passes = Passes { cfg: Cfg::of(function), function, caution };
+    passes.tidy();
+    passes.keep_cells_in_values();
     for _ in 0..MAX_ROUNDS {
-        remove_tests(function, caution);
-        keep_cells_in_values(function);
-        run(function, "ranges", ranges::prove_ranges);
-        remove_tests(function, caution);
-        let simplified = run(function, "closed form", |function| closed_form::solve_loops(function, caution))
-            | run(function, "scans", scans::find_scans)
-            | run(function, "selects", selects::convert_branches);
+        passes.remove_tests();
+        passes.keep_cells_in_values();
+        passes.run("ranges", ranges::prove_ranges);
+        passes.remove_tests();
+        let simplified = passes
+            .reshape("closed form", |function, cfg| closed_form::solve_loops(function, cfg, caution))
+            | passes.reshape("scans", scans::find_scans)
+            | passes.reshape("unroll", unroll::unroll_loops)
+            | passes.reshape("selects", selects::convert_branches);
         if !simplified {
             break;
         }
-        keep_cells_in_values(function);
+        passes.keep_cells_in_values();
     }
-    run(function, "polls", polls::insert_polls);
-    run(function, "delay stores", forward::delay_stores);
-    clean_up(function);
-    run(function, "layout", layout::order_arms);
+    passes.run("naturals", ranges::prove_from_naturals);
+    passes.tidy();
+    passes.run("polls", polls::insert_polls);
+    passes.run("delay stores", forward::delay_stores);
+    passes.clean_up();
+    passes.run("layout", layout::order_arms);
 }
 
-fn keep_cells_in_values(function: &mut Function) {
-    run(function, "forward loads", forward::forward_loads);
-    clean_up(function);
+struct Passes<'a> {
+    function: &'a mut Function,
+    cfg: Cfg,
+    caution: &'a Caution,
 }
 
-fn remove_tests(function: &mut Function, caution: &Caution) {
-    run(function, "checks", |function| checks::merge_checks(function, caution));
-    run(function, "guards", |function| guards::remove_guards(function, caution));
-    run(function, "tidy", tidy::tidy);
-}
-
-fn clean_up(function: &mut Function) {
-    run(function, "params", params::remove_constant_params);
-    run(function, "tidy", tidy::tidy);
-    run(function, "dead code", dead_code::remove_dead_code);
-}
-
-fn run<T>(function: &mut Function, name: &str, pass: impl FnOnce(&mut Function) -> T) -> T {
-    let result = pass(function);
-    if cfg!(debug_assertions)
-        && let Err(broken) = function.verify()
-    {
-        panic!("after the pass `{name}`, {broken}\n{function}");
+impl Passes<'_> {
+    fn keep_cells_in_values(&mut self) {
+        self.run("forward loads", forward::forward_loads);
+        self.clean_up();
     }
-    result
+
+    fn remove_tests(&mut self) {
+        let caution = self.caution;
+        self.run("checks", |function, cfg| checks::merge_checks(function, cfg, caution));
+        self.reshape("guards", |function, cfg| guards::remove_guards(function, cfg, caution));
+        self.tidy();
+    }
+
+    fn clean_up(&mut self) {
+        self.run("params", params::remove_constant_params);
+        self.tidy();
+        self.run("dead code", dead_code::remove_dead_code);
+    }
+
+    fn tidy(&mut self) {
+        tidy::tidy(self.function, &mut self.cfg);
+        self.verify("tidy");
+    }
+
+    /// Runs a pass that changes no edge.
+    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Function, &Cfg)) {
+        pass(self.function, &self.cfg);
+        self.verify(name);
+    }
+
+    /// Runs a pass that says whether it has changed an edge.
+    fn reshape(&mut self, name: &str, pass: impl FnOnce(&mut Function, &Cfg) -> bool) -> bool {
+        let has_changed = pass(self.function, &self.cfg);
+        if has_changed {
+            self.cfg = Cfg::of(self.function);
+        }
+        self.verify(name);
+        has_changed
+    }
+
+    fn verify(&self, pass: &str) {
+        if cfg!(debug_assertions)
+            && let Err(broken) = self.function.verify()
+        {
+            panic!("after the pass `{pass}`, {broken}\n{}", self.function);
+        }
+    }
 }

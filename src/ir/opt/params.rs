@@ -9,18 +9,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{Cfg, Function, Terminator, Value, Values};
 
-pub fn remove_constant_params(function: &mut Function) {
-    let cfg = Cfg::of(function);
+pub fn remove_constant_params(function: &mut Function, cfg: &Cfg) {
     let mut varying = FxHashSet::default();
     let equal = loop {
-        let equal = guess(function, &cfg, &varying);
+        let equal = guess(function, cfg, &varying);
         let known_to_vary = varying.len();
-        varying.extend(disproved(function, &cfg, &equal));
+        varying.extend(disproved(function, cfg, &equal));
         if varying.len() == known_to_vary {
             break equal;
         }
     };
-    remove_params(function, &cfg, |param| equal.contains_key(&param));
+    remove_params(function, cfg, |param| equal.contains_key(&param));
     let mut rewriter = Rewriter::default();
     equal.into_iter().for_each(|(param, value)| rewriter.replace(param, value));
     rewriter.apply(function);
@@ -29,6 +28,9 @@ pub fn remove_constant_params(function: &mut Function) {
 /// Removes parameters together with their arguments.
 pub(super) fn remove_params(function: &mut Function, cfg: &Cfg, is_removed: impl Fn(Value) -> bool) {
     for &block in &cfg.order {
+        if !function[block].params.iter().any(|param| is_removed(param.value)) {
+            continue;
+        }
         let kept: Vec<bool> = function[block].params.iter().map(|param| !is_removed(param.value)).collect();
         function[block].params.retain(|param| !is_removed(param.value));
         for &from in cfg.predecessors(block) {

@@ -6,8 +6,7 @@ use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Space, Type, Value
 
 const MAX_UNPOLLED_LAPS: u64 = 1 << 14;
 
-pub fn insert_polls(function: &mut Function) {
-    let cfg = Cfg::of(function);
+pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
     for &block in cfg.order.iter().filter(|&&block| cfg.has_back_edge(block)) {
         let innermost = cfg.loop_headed_by(block).filter(|found| found.is_innermost);
         // A call or a scan may take long on each lap.
@@ -15,7 +14,7 @@ pub fn insert_polls(function: &mut Function) {
             let calls = |effect: &Effect| matches!(effect, Effect::Call(_) | Effect::Scan { .. });
             !found.blocks.iter().flat_map(|&block| &function[block].effects).any(calls)
         });
-        let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, &cfg, found));
+        let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, cfg, found));
         if !tested.is_some_and(|tested| {
             counts_a_byte(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)
         }) {
@@ -45,8 +44,12 @@ fn counts_to_a_limit(function: &Function, tested: &TestedLoop) -> bool {
 }
 
 fn walks_an_area(function: &Function, tested: &TestedLoop) -> bool {
-    let moves = |index: usize| matches!(function.values.split_offset(tested.next[index]), (base, stride) if base == tested.params[index] && stride != 0);
-    function[tested.header].effects.iter().any(|effect| {
-        matches!(effect, Effect::Check(check) if matches!(check.space, Space::Area(_)) && tested.params.iter().position(|&param| param == check.base).is_some_and(moves))
+    let moves = |base: Value| {
+        let mut steps = tested.params.iter().zip(&tested.next);
+        steps.any(|(&param, &next)| param == base && next != base && function.values.split_offset(next).0 == base)
+    };
+    function[tested.header].effects.iter().any(|effect| match effect {
+        Effect::Check(check) => matches!(check.space, Space::Area(_)) && moves(check.base),
+        _ => false,
     })
 }

@@ -9,11 +9,10 @@ use crate::ir::rewrite::Rewriter;
 use crate::ir::{AreaKind, Bits, Cell, Cfg, Check, Effect, Exit, Function, Type};
 use crate::runtime::FENCE;
 
-pub fn find_scans(function: &mut Function) -> bool {
-    let cfg = Cfg::of(function);
+pub fn find_scans(function: &mut Function, cfg: &Cfg) -> bool {
     let (mut rewriter, mut found_any) = (Rewriter::default(), false);
     for found in cfg.loops.iter().filter(|found| found.is_innermost) {
-        let Some(tested) = TestedLoop::of(function, &cfg, found) else { continue };
+        let Some(tested) = TestedLoop::of(function, cfg, found) else { continue };
         let Some((check, cell, stride)) = as_scan(function, &tested) else { continue };
         let first = function.values.offset(tested.initial[0], cell.offset);
         let (base, offset) = function.values.split_offset(first);
@@ -24,7 +23,7 @@ pub fn find_scans(function: &mut Function) -> bool {
             Effect::Scan { result, start: Cell { base, offset, ..cell }, stride },
         ];
         function[tested.header].effects.splice(..0, scan);
-        tested.straighten(function, &cfg);
+        tested.straighten(function, cfg);
         found_any = true;
     }
     rewriter.apply(function);

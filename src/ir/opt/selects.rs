@@ -6,20 +6,17 @@
 
 use super::coverage::Coverage;
 use crate::ir::rewrite::Rewriter;
-use crate::ir::{
-    BinaryOp, Bits, Block, BlockId, Cfg, Check, Effect, Function, Node, Space, Terminator, Type, Value, Values,
-};
+use crate::ir::{BinaryOp, Bits, Block, BlockId, Cfg, Effect, Function, Node, Terminator, Type, Value, Values};
 
 /// The most stores in both arms together; a loop that was solved may have more.
 const MAX_STORES: usize = 6;
 const MAX_SOLVED_STORES: usize = 16;
 const MAX_GUARDS: usize = 3;
 
-/// An arm that is taken, or missed, less often than once in this many times predicts well.
-const BIAS: u64 = 12;
+/// So few stores cost little even if the branch predicts well, which an early count can only suggest.
+const MAX_STORES_IF_BIASED: usize = 3;
 
-pub fn convert_branches(function: &mut Function) -> bool {
-    let cfg = Cfg::of(function);
+pub fn convert_branches(function: &mut Function, cfg: &Cfg) -> bool {
     let mut coverage = Coverage::default();
     let (mut rewriter, mut converted_any) = (Rewriter::default(), false);
     for &block in &cfg.order {
@@ -36,7 +33,7 @@ pub fn convert_branches(function: &mut Function) -> bool {
         };
         let may_run_anyway = |effect: &Effect| match *effect {
             Effect::Load { cell, .. } | Effect::Store { cell, .. } | Effect::Discard { cell } => {
-                coverage.includes(&function.values, &cfg, cell, block)
+                coverage.includes(&function.values, cfg, cell, block)
             }
             _ => is_guard(effect),
         };
@@ -62,7 +59,7 @@ pub fn convert_branches(function: &mut Function) -> bool {
 }
 
 fn is_guard(effect: &Effect) -> bool {
-    matches!(effect, Effect::Guard { .. } | Effect::Check(Check { space: Space::Word, .. }))
+    matches!(effect, Effect::Guard { .. }) || matches!(effect, Effect::Check(check) if check.space.is_word())
 }
 
 fn pays(function: &Function, block: BlockId, arms: [&Block; 2]) -> bool {
@@ -77,10 +74,11 @@ fn pays(function: &Function, block: BlockId, arms: [&Block; 2]) -> bool {
     if arms.iter().any(|arm| arm.solved) {
         return stored.len() <= MAX_SOLVED_STORES;
     }
-    let heat = function[block].heat;
-    let is_biased = |arm: &&Block| !arm.effects.is_empty() && arm.heat.min(heat.saturating_sub(arm.heat)) < heat / BIAS;
-    stored.len() <= MAX_STORES
-        && !arms.iter().any(is_biased)
+    let before = &function[block];
+    let is_biased = |arm: &&Block| {
+        !arm.effects.is_empty() && before.seldom_takes(arm.heat.min(before.heat.saturating_sub(arm.heat)))
+    };
+    stored.len() <= if arms.iter().any(is_biased) { MAX_STORES_IF_BIASED } else { MAX_STORES }
         && stored.iter().all(|&value| is_cheap(&function.values, value, 4))
 }
 

@@ -6,17 +6,22 @@
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{Bits, Block, BlockId, Cfg, Function, Param, Terminator};
 
-pub fn tidy(function: &mut Function) {
-    decide_branches(function);
-    skip_empty_blocks(function);
-    let changed_values = merge_chains(function);
-    if changed_values && decide_branches(function) {
-        return tidy(function);
-    }
-    add_preheaders(function);
+/// Keeps `cfg` up to date.
+pub fn tidy(function: &mut Function, cfg: &mut Cfg) {
+    let mut step = |change: fn(&mut Function, &Cfg) -> bool| {
+        let has_changed = change(function, cfg);
+        if has_changed {
+            *cfg = Cfg::of(function);
+        }
+        has_changed
+    };
+    step(decide_branches);
+    // Merging replaces parameters, which may decide more branches.
+    while step(skip_empty_blocks) | step(merge_chains) && step(decide_branches) {}
+    step(add_preheaders);
 }
 
-fn decide_branches(function: &mut Function) -> bool {
+fn decide_branches(function: &mut Function, _: &Cfg) -> bool {
     let mut decided = false;
     for block in &mut function.blocks {
         let Some(constant) = block.end.decider().and_then(|value| function.values.as_constant(value)) else { continue };
@@ -32,9 +37,9 @@ fn decide_branches(function: &mut Function) -> bool {
     decided
 }
 
-fn skip_empty_blocks(function: &mut Function) {
+fn skip_empty_blocks(function: &mut Function, cfg: &Cfg) -> bool {
     // Post-order shortens a chain from its far end, and visits a cycle of empty blocks just once.
-    let cfg = Cfg::of(function);
+    let mut skipped = false;
     for &block in cfg.order.iter().rev() {
         let Terminator::Jump { target, .. } = function[block].end else { continue };
         let next = &function[target];
@@ -45,19 +50,20 @@ fn skip_empty_blocks(function: &mut Function) {
             && matches!(next.end, Terminator::Jump { target: after, .. } if !is_preheader(after) && function[after].resume.is_some())
         {
             function[block].end = next.end.clone();
+            skipped = true;
         }
     }
+    skipped
 }
 
-/// Also empties unreachable blocks. Returns whether a parameter was replaced.
-fn merge_chains(function: &mut Function) -> bool {
-    let cfg = Cfg::of(function);
+/// Also empties unreachable blocks.
+fn merge_chains(function: &mut Function, cfg: &Cfg) -> bool {
     for (index, block) in function.blocks.iter_mut().enumerate() {
-        if !cfg.is_reachable(BlockId(index as u32)) {
+        if !cfg.is_reachable(BlockId(index as u32)) && !block.is_empty() {
             *block = Block::default();
         }
     }
-    let (mut rewriter, mut replaced) = (Rewriter::default(), false);
+    let (mut rewriter, mut merged) = (Rewriter::default(), false);
     for &id in &cfg.order {
         while let Terminator::Jump { target, .. } = function[id].end
             && cfg.predecessors(target).len() == 1
@@ -66,7 +72,6 @@ fn merge_chains(function: &mut Function) -> bool {
             let block = &mut function[id];
             for (param, &argument) in next.params.iter().zip(block.end.arguments()) {
                 rewriter.replace(param.value, argument);
-                replaced = true;
             }
             // Only a site has been counted; the heat of an arm is a guess.
             if block.resume.is_none() && next.resume.is_some() && !next.solved {
@@ -74,15 +79,15 @@ fn merge_chains(function: &mut Function) -> bool {
             }
             block.solved |= next.solved;
             block.effects.extend(next.effects);
-            block.end = next.end;
+            (block.end, merged) = (next.end, true);
         }
     }
     rewriter.apply(function);
-    replaced
+    merged
 }
 
-fn add_preheaders(function: &mut Function) {
-    let cfg = Cfg::of(function);
+fn add_preheaders(function: &mut Function, cfg: &Cfg) -> bool {
+    let count = function.blocks.len();
     for header in cfg.loops.iter().map(|found| found.header) {
         let entries: Vec<_> =
             cfg.predecessors(header).iter().copied().filter(|&from| !cfg.dominates(header, from)).collect();
@@ -101,4 +106,5 @@ fn add_preheaders(function: &mut Function) {
             function[entry].end.each_successor_mut(|target| *target = preheader);
         }
     }
+    function.blocks.len() > count
 }

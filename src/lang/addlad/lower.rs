@@ -2,7 +2,7 @@
 
 use super::machine::{DISTANCE, Machine, NEAR, Position, Progress};
 use super::program::{Cell, Instruction, NEAR_CELLS, Operand, Register};
-use crate::ir::{BinaryOp, Builder, Cause, Type, Value};
+use crate::ir::{BinaryOp, Builder, Cause, Slot, Type, Value};
 use crate::runtime::{Helper, Routine};
 
 /// One call, since a command has room for only one thing that cannot be undone.
@@ -16,14 +16,16 @@ pub fn lower(machine: &Machine, position: Position, builder: &mut Builder) {
     while lowering.builder.is_live() {
         match machine.program.instructions.get(lowering.position.at as usize) {
             Some(&instruction) => lowering.instruction(instruction),
-            None => lowering.builder.exit(Cause::Leave),
+            None => {
+                lowering.builder.checkpoint(lowering.position.point());
+                lowering.builder.exit(Cause::Leave);
+            }
         }
         let at = lowering.position.at + 1;
         lowering.position = Position { at, progress: Progress::Before, ..position };
         if machine.state.feedback.get(at as usize).is_some_and(|feedback| feedback.starts_place) {
             lowering.builder.jump(Position::arrival(at).point());
         }
-        lowering.builder.checkpoint(lowering.position.point());
     }
 }
 
@@ -36,7 +38,7 @@ struct Lowering<'a, 'b> {
 /// Where a cell is, once any pointer has been followed.
 #[derive(Clone, Copy)]
 enum Address {
-    Fixed(Cell),
+    Far(Slot),
     Near(Value),
 }
 
@@ -79,10 +81,7 @@ impl Lowering<'_, '_> {
         let (Machine { program, state }, at) = (self.machine, self.position.at);
         let seen = state.distances[state.feedback[at as usize].distances as usize];
         let taken = (0..256).filter(|distance| seen[*distance as usize / 64] >> (distance % 64) & 1 != 0);
-        let cases = self.builder.as_constant(distance).map_or_else(|| taken.collect(), |only| vec![only]);
-        let paths = self.builder.switch(distance, &cases);
-        self.builder.exit(Cause::Rare);
-        for (distance, path) in cases.into_iter().zip(paths) {
+        for (distance, path) in self.builder.switch_on_seen(distance, taken) {
             self.builder.resume(path);
             self.builder.jump(Position::arrival(program.landing(at, register, distance as u8)).point());
         }
@@ -91,9 +90,10 @@ impl Lowering<'_, '_> {
     fn address(&mut self, operand: Operand) -> Result<Address, Register> {
         match operand {
             Operand::Register(register) => Err(register),
-            Operand::Cell(cell) => Ok(Address::Fixed(cell)),
+            Operand::Cell(cell) => Ok(self.fixed(cell)),
             Operand::Pointer(cell) => {
-                let (index, size) = (self.get(Address::Fixed(cell)), self.machine.program.tape_size);
+                let pointer = self.fixed(cell);
+                let (index, size) = (self.get(pointer), self.machine.program.tape_size);
                 if size < NEAR_CELLS as u64 {
                     let is_on_tape = self.builder.binary_with(BinaryOp::LessUnsigned, index, size);
                     self.builder.guard(is_on_tape, Cause::Leave);
@@ -103,23 +103,26 @@ impl Lowering<'_, '_> {
         }
     }
 
+    fn fixed(&mut self, cell: Cell) -> Address {
+        match cell {
+            Cell::Far(slot) => Address::Far(slot),
+            Cell::Near(index) => Address::Near(self.builder.index(index.into())),
+        }
+    }
+
     fn get(&mut self, address: Address) -> Value {
-        let index = match address {
-            Address::Fixed(Cell::Far(slot)) => return self.builder.get(slot, Type::I8),
-            Address::Fixed(Cell::Near(index)) => self.builder.index(index.into()),
-            Address::Near(index) => index,
-        };
-        self.builder.load(NEAR, index)
+        match address {
+            Address::Far(slot) => self.builder.get(slot, Type::I8),
+            Address::Near(index) => self.builder.load(NEAR, index),
+        }
     }
 
     fn add(&mut self, address: Address, value: Value) {
         let held = self.get(address);
         let sum = self.builder.add(held, value);
-        let index = match address {
-            Address::Fixed(Cell::Far(slot)) => return self.builder.set(slot, sum),
-            Address::Fixed(Cell::Near(index)) => self.builder.index(index.into()),
-            Address::Near(index) => index,
-        };
-        self.builder.store(NEAR, index, sum);
+        match address {
+            Address::Far(slot) => self.builder.set(slot, sum),
+            Address::Near(index) => self.builder.store(NEAR, index, sum),
+        }
     }
 }

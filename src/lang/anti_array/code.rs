@@ -36,8 +36,8 @@ pub struct Op {
     pub met_integers: bool,
     pub met_others: bool,
     pub met_two_strings: bool,
-    /// `Variables::growths` when it last missed a table.
-    pub missed_at: u32,
+    /// The length that a family's table had when it last reached outside that.
+    pub missed_table: Option<u32>,
 }
 
 pub enum Ending {
@@ -164,7 +164,7 @@ impl Code {
         let bind = |Operation { action, left, right, result, span }| {
             let result = Option::map(result, |register| binder.variables.register(register));
             let operation = Operation { action, left: binder.bind(left), right: binder.bind(right), result, span };
-            Op { operation, met_integers: false, met_others: false, met_two_strings: false, missed_at: 0 }
+            Op { operation, met_integers: false, met_others: false, met_two_strings: false, missed_table: None }
         };
         let block = &mut self[id];
         (block.ops, block.spans[1]) = (translation.operations.into_iter().map(bind).collect(), translation.ending_span);

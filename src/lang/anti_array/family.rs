@@ -14,6 +14,9 @@ pub const MAX_ARITY: usize = 3;
 /// Those that a family does not have are 0.
 pub type Indexes = [u32; MAX_ARITY];
 
+/// Growing makes compiled code leave, so a table of one index starts with some room.
+const MIN_CELLS: u64 = 64;
+
 const MAX_CELLS_PER_VALUE: u64 = 16;
 const FREE_CELLS: u64 = 1 << 14;
 
@@ -29,19 +32,22 @@ pub struct Family {
     pub widths: [u32; MAX_ARITY - 1],
     /// Where compiled code finds those widths that the family has.
     pub width_slots: Vec<Slot>,
+    /// And the length of the table.
+    pub length_slot: Slot,
     distant: FxHashMap<Indexes, Value>,
     /// The misses left until the table is next considered for growth, which takes a count of it.
     patience: usize,
 }
 
 impl Family {
-    pub fn new(pattern: &str, arity: usize, width_slots: Vec<Slot>) -> Self {
+    pub fn new(pattern: &str, arity: usize, width_slots: Vec<Slot>, length_slot: Slot) -> Self {
         Self {
             pattern: pattern.into(),
             arity,
             table: Vec::new(),
             widths: [1, 1],
             width_slots,
+            length_slot,
             distant: FxHashMap::default(),
             patience: 0,
         }
@@ -89,7 +95,8 @@ impl Family {
             return false;
         }
         let [rows, columns] = self.widths.map(u64::from);
-        let extents = [self.table.len() as u64 / (rows * columns), rows, columns];
+        let least = if self.arity == 1 { MIN_CELLS } else { 0 };
+        let extents = [(self.table.len() as u64 / (rows * columns)).max(least), rows, columns];
         let [layers, rows, columns] =
             [0, 1, 2].map(|axis| extents[axis].max((u64::from(indexes[axis]) + 1).next_power_of_two()));
         let (length, values) = (layers.saturating_mul(rows * columns), self.members().count() as u64);
@@ -102,7 +109,7 @@ impl Family {
         let grown = Self {
             table,
             widths: [rows as u32, columns as u32],
-            ..Self::new(&self.pattern, self.arity, self.width_slots.clone())
+            ..Self::new(&self.pattern, self.arity, self.width_slots.clone(), self.length_slot)
         };
         let old = std::mem::replace(self, grown);
         for (indexes, value) in old.members() {

@@ -18,6 +18,7 @@ pub const DEPTH: Slot = Slot(0);
 /// The block that the last `asCode` leads to, and the first block of its program if it has one.
 pub const NEXT: Slot = Slot(1);
 pub const CALLEE: Slot = Slot(2);
+const DICTIONARY_LENGTH: Slot = Slot(3);
 
 pub const DICTIONARY: u32 = 0;
 
@@ -47,8 +48,6 @@ pub struct Variables {
     pub slots: Vec<u64>,
     pub roles: Vec<Role>,
     pub families: Vec<Family>,
-    /// How often some table has grown, from 1.
-    pub growths: u32,
     /// What the names take. The tables are charged for as they grow.
     pub bytes: usize,
     registers: Vec<Slot>,
@@ -61,10 +60,9 @@ pub struct Variables {
 impl Default for Variables {
     fn default() -> Self {
         Self {
-            slots: vec![0; 3],
-            roles: vec![Role::Control; 3],
-            families: vec![Family::new("", 1, Vec::new())],
-            growths: 1,
+            slots: vec![0; 4],
+            roles: vec![Role::Control; 4],
+            families: vec![Family::new("", 1, Vec::new(), DICTIONARY_LENGTH)],
             bytes: 0,
             registers: Vec::new(),
             by_pattern: FxHashMap::default(),
@@ -107,7 +105,7 @@ impl Variables {
     pub fn near(&mut self, family: u32, indexes: Indexes, budget: &mut Budget) -> Option<&mut u64> {
         let family = &mut self.families[family as usize];
         if family.near(indexes).is_none() && family.grow_toward(indexes, budget) {
-            self.growths += 1;
+            self.slots[family.length_slot.index()] = family.table.len() as u64;
             family
                 .width_slots
                 .iter()
@@ -174,7 +172,8 @@ impl Variables {
     fn add_family(&mut self, arity: usize) -> Option<u32> {
         let id = (self.families.len() < MAX_FAMILIES).then_some(self.families.len() as u32)?;
         let width_slots = (1..arity).map(|_| self.add_slot(Role::Width, 1)).collect();
-        self.families.push(Family::new(&self.pattern, arity, width_slots));
+        let length_slot = self.add_slot(Role::Control, 0);
+        self.families.push(Family::new(&self.pattern, arity, width_slots, length_slot));
         self.by_pattern.insert(self.pattern.as_str().into(), id);
         self.bytes += BYTES_PER_NAME + 2 * self.pattern.len();
         Some(id)

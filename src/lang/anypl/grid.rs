@@ -15,7 +15,7 @@ impl Shape {
     pub fn new(pattern: Pattern, variable: impl Fn(usize) -> u8, column: Column) -> Self {
         let mut bytes = [0; 8];
         Self::bytes_read(pattern).for_each(|byte| bytes[byte] = variable(byte + 1));
-        bytes[Self::COLUMN_BYTE] = column.0;
+        bytes[Self::COLUMN_BYTE] = column.0 as u8;
         Self(u64::from_le_bytes(bytes))
     }
 
@@ -79,7 +79,7 @@ impl Run {
             Pattern::FromStack => popped[index as usize],
         };
         let row = (i64::from(self.target.0) + away.rows).rem_euclid(program.rows.len() as i64);
-        (RowId(row as u32), Column((i64::from(column) + away.columns).rem_euclid(Column::COMMANDS as i64) as u8))
+        (RowId(row as u32), Column((i64::from(column) + away.columns).rem_euclid(Column::COMMANDS as i64) as u32))
     }
 
     /// The commands before it repeats.

@@ -131,7 +131,7 @@ fn explain_command(row: &Row, index: usize) -> Explanation {
     let listed = if row.commands[index] == Command::Write { 'o' } else { spelling };
     let meaning = table::meaning(table::COMMANDS[index % 4], listed).unwrap_or_default();
     Explanation {
-        place: Some(Column(index as u8).to_string()),
+        place: Some(Column(index as u32).to_string()),
         ..Explanation::new(row.span(index, 1), spelling, meaning)
     }
 }

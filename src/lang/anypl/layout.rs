@@ -27,8 +27,9 @@ pub fn is_blank(character: char) -> bool {
     character == ' ' || character == NO_BREAK_SPACE
 }
 
+#[inline]
 pub fn is_label_character(character: char) -> bool {
-    character.is_ascii_alphanumeric() || LABEL_PUNCTUATION.contains(character)
+    character == '.' || character.is_ascii_alphanumeric() || LABEL_PUNCTUATION.contains(character)
 }
 
 /// Splits a line, without its trailing blanks, into the rows that were run together on it.

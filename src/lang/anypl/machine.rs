@@ -59,8 +59,8 @@ impl Progress {
 
     pub fn in_row(self, row: RowId) -> Point {
         match self {
-            Self::Arriving(column) => Point::arrival(row.0, column.0.into()),
-            Self::At(column) => Point::inside(row.0, column.0.into()),
+            Self::Arriving(column) => Point::arrival(row.0, column.0),
+            Self::At(column) => Point::inside(row.0, column.0),
             Self::Running(index) => Point::inside(row.0, Self::FIRST_RUN_OFFSET + index),
         }
     }
@@ -68,8 +68,8 @@ impl Progress {
     pub fn of(point: Point) -> (RowId, Self) {
         let progress = match point.offset.checked_sub(Self::FIRST_RUN_OFFSET) {
             Some(index) => Self::Running(index),
-            None if point.inside => Self::At(Column(point.offset as u8)),
-            None => Self::Arriving(Column(point.offset as u8)),
+            None if point.inside => Self::At(Column(point.offset)),
+            None => Self::Arriving(Column(point.offset)),
         };
         (RowId(point.place.0), progress)
     }
@@ -81,6 +81,8 @@ pub struct Feedback {
     /// The bits of m8 that have switched something off.
     pub masked: u8,
     pub popped_empty: bool,
+    /// It ends a loop whose laps could not be done at once.
+    pub has_uneven_laps: bool,
     /// Its computed jumps as distance + 256 × column, or the first two shapes of its 2D runs.
     pub taken: Vec<u64>,
 }
@@ -103,6 +105,8 @@ pub struct State {
     /// The way to each command of a run from the stack.
     pub popped: Vec<Displacement>,
     pub feedback: Vec<Feedback>,
+    /// The variables that the interpreter has ever found locked.
+    pub locks_met: u8,
 }
 
 impl State {
@@ -153,6 +157,7 @@ impl Machine {
             orders: vec![Order::AS_WRITTEN.0; rows],
             popped: Vec::new(),
             feedback: vec![Feedback::default(); rows],
+            locks_met: 0,
         };
         Self { program, state }
     }
@@ -180,7 +185,7 @@ impl engine::Machine for Machine {
         (self.state.row, self.state.progress) = Progress::of(point);
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
         self.state.finish_row::<METERED>(&self.program, env)
     }

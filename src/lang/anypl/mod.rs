@@ -3,6 +3,7 @@
 //! A place is a row. A step is a command that is executed, or a row's quadraset 8.
 
 mod command;
+mod digest;
 mod format;
 mod grid;
 mod inspect;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::command::{Action, Command};
+use super::digest::Digests;
 use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
 use super::program::{Column, Program, Row, RowId};
 use super::table::{self, Entry};
@@ -79,6 +80,7 @@ impl<'a> Parser<'a> {
         let mut commands = self.program.rows.iter().flat_map(|row| row.commands);
         self.program.has_swaps = commands.clone().any(|command| matches!(command, Command::Swap(_)));
         self.program.resets_previous = commands.any(|command| command == Command::ResetPrevious);
+        self.program.digests = Digests::of(&self.program);
         self.program
     }
 
@@ -189,7 +191,7 @@ impl<'a> Parser<'a> {
         if (index % 4, spelling) == (2, '0') {
             self.diagnostics
                 .warning(span, "`0` is taken for `o`, which writes m1")
-                .label(Column(index as u8).to_string())
+                .label(Column(index as u32).to_string())
                 .help(RUN_FMT);
             return Command::Write;
         }
@@ -225,7 +227,7 @@ impl<'a> Parser<'a> {
     }
 
     fn unlisted<T>(&mut self, code: &Code, index: usize, kind: &str, table: &[Entry<T>]) {
-        let ((span, found), place) = (code.at(column_of(index)), Column(index as u8));
+        let ((span, found), place) = (code.at(column_of(index)), Column(index as u32));
         self.diagnostics
             .error(span, format!("`{found}` is not a {kind} at {place}"))
             .label(place.to_string())

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::command::{Action, Command, Condition, Coordinate, Origin, Swap, Way};
+use super::digest::Digests;
 use super::layout;
 use crate::source::Span;
 
@@ -23,16 +24,18 @@ impl fmt::Display for RowId {
 }
 
 /// A position in a row: 0 is 2:1, 23 is 7:4, and 24 is all of quadraset 8.
+///
+/// It is as wide as the index of a 2D run, so that a `Progress` is read in the pieces it was written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Column(pub u8);
+pub struct Column(pub u32);
 
 impl Column {
     pub const COMMANDS: usize = 24;
     pub const FIRST: Self = Self(0);
-    pub const JUMP: Self = Self(Self::COMMANDS as u8);
+    pub const JUMP: Self = Self(Self::COMMANDS as u32);
 
     pub fn index(self) -> usize {
-        self.0.into()
+        self.0 as usize
     }
 
     /// The bit of m8 that switches it off.
@@ -59,7 +62,7 @@ impl Column {
 
     /// Where a 2D run from `quadraset:number` starts. Quadrasets 1 and 8 wrap around the field.
     pub fn of_run(quadraset: u8, number: u8) -> Self {
-        Self((quadraset + 4) % 6 * 4 + number - 1)
+        Self(((quadraset + 4) % 6 * 4 + number - 1).into())
     }
 }
 
@@ -111,6 +114,7 @@ pub struct Program {
     pub has_swaps: bool,
     /// Without a `k`, nobody asks which row ran before.
     pub resets_previous: bool,
+    pub digests: Digests,
 }
 
 impl Program {

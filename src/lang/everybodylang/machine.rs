@@ -29,6 +29,8 @@ pub struct State {
     /// For an `a` or `á`, whether it is spent. For any other command, whether it has met a number
     /// that is not narrow, or something else that its plain compiled form does not provide for.
     pub marked: Vec<bool>,
+    /// Whether a command has met a number that is not a natural.
+    pub met_large: Vec<bool>,
 }
 
 impl State {
@@ -54,6 +56,7 @@ impl Machine {
             heap: RefCell::default(),
             register: RefCell::default(),
             marked: vec![false; program.ops.len()],
+            met_large: vec![false; program.ops.len()],
         };
         Self { program, state }
     }

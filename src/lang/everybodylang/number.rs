@@ -52,7 +52,6 @@ impl Heap {
         }
     }
 
-    /// Most numbers that are not small still fit two words, and need no call into the library.
     #[inline]
     pub fn as_double_word(&self, cell: i64) -> Option<i128> {
         if is_small(cell) {

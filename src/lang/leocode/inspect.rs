@@ -131,7 +131,8 @@ impl Machine {
         let mut stack = Cow::Borrowed(&self.stacks.storage[number].items(slots[TOP])[slots[BOTTOM] as usize..]);
         if unplayed > 0 {
             let mut storage = self.stacks.storage[number].clone();
-            let mut pile = Pile::new(&mut storage, &mut slots);
+            let mut texts = Vec::new();
+            let mut pile = Pile::new(&mut storage, &mut slots, &mut texts);
             let _ = pile.catch_up(&self.segments, member.segment, unplayed, &mut Budget::new(SHOWING_BYTES));
             stack = Cow::Owned(pile.values().to_vec());
         }

@@ -112,6 +112,23 @@ pub enum Bulk {
     Quine,
 }
 
+impl Bulk {
+    /// By their numbers.
+    pub const ALL: [Self; 11] = [
+        Self::Reverse,
+        Self::Find,
+        Self::Join,
+        Self::CharacterAt,
+        Self::Measure,
+        Self::Search,
+        Self::Replace,
+        Self::Slice,
+        Self::ToNumber,
+        Self::ToText,
+        Self::Quine,
+    ];
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     SkipIfZero,

@@ -60,13 +60,14 @@ pub struct Machine {
 pub struct Stacks {
     pub slots: Vec<u64>,
     pub storage: Vec<Stack<f64>>,
+    texts: Vec<f64>,
 }
 
 impl Stacks {
     #[inline]
     pub fn pile(&mut self, player: u8) -> Pile<'_> {
         let slots = self.slots[player_slot(player, 0).index()..].first_chunk_mut().expect("each player has its slots");
-        Pile::new(&mut self.storage[usize::from(player)], slots)
+        Pile::new(&mut self.storage[usize::from(player)], slots, &mut self.texts)
     }
 }
 
@@ -81,7 +82,7 @@ impl Machine {
             Member { player, segment, due: segments[segment].turns }
         });
         let point = Point::arrival(schedule.place(Kind::Formation(members.collect())).0, 0);
-        let stacks = Stacks { slots, storage: vec![Stack::default(); count] };
+        let stacks = Stacks { slots, storage: vec![Stack::default(); count], texts: Vec::new() };
         Self { point, segments, schedule, charged_bytes: 0, stacks, tape: Tape::default(), files: RefCell::default() }
     }
 

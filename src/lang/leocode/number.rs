@@ -115,9 +115,16 @@ pub fn character(value: f64) -> Option<char> {
     u32::try_from(value as i64).ok().filter(|_| !value.is_nan()).and_then(char::from_u32)
 }
 
-/// As JavaScript writes it.
+/// Hands `take` the number as JavaScript writes it.
+#[inline]
+pub fn spell<T>(value: f64, take: impl FnOnce(&str) -> T) -> T {
+    let (mut whole, mut general) = (itoa::Buffer::new(), ryu_js::Buffer::new());
+    let is_whole = value as i64 as f64 == value && value.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    take(if is_whole { whole.format(value as i64) } else { general.format(value) })
+}
+
 pub fn format(value: f64) -> String {
-    ryu_js::Buffer::new().format(value).into()
+    spell(value, str::to_owned)
 }
 
 /// NaN unless `text` is a decimal number or `Infinity`.

@@ -17,6 +17,8 @@ const QUEUE_ROOM: usize = 1 << 15;
 pub struct Pile<'a> {
     storage: &'a mut Stack<f64>,
     slots: &'a mut [u64; PILE_SLOTS],
+    /// Room for the strings that an instruction has popped.
+    pub texts: &'a mut Vec<f64>,
     pub modes: Modes,
     /// How many values the instruction has popped without removing them.
     passed: u64,
@@ -25,8 +27,8 @@ pub struct Pile<'a> {
 
 impl<'a> Pile<'a> {
     #[inline]
-    pub fn new(storage: &'a mut Stack<f64>, slots: &'a mut [u64; PILE_SLOTS]) -> Self {
-        Self { storage, slots, modes: Modes::default(), passed: 0, underflowed: false }
+    pub fn new(storage: &'a mut Stack<f64>, slots: &'a mut [u64; PILE_SLOTS], texts: &'a mut Vec<f64>) -> Self {
+        Self { storage, slots, texts, modes: Modes::default(), passed: 0, underflowed: false }
     }
 
     /// Starts an instruction.
@@ -46,7 +48,7 @@ impl<'a> Pile<'a> {
     }
 
     /// The value that the pop after `depth` more would give.
-    #[inline]
+    #[inline(always)]
     pub fn peek(&mut self, depth: u64) -> Option<f64> {
         let Some(depth) = depth.checked_add(self.passed).filter(|&depth| depth < self.len()) else {
             self.underflowed = true;
@@ -56,31 +58,67 @@ impl<'a> Pile<'a> {
         Some(self.storage.storage()[index as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> f64 {
         let Some(value) = self.peek(0) else { return 0.0 };
-        match (self.modes.has(Modes::KEEP), self.modes.has(Modes::QUEUE)) {
-            (true, _) => self.passed += 1,
-            (false, true) => self.slots[BOTTOM] += 1,
-            (false, false) => self.slots[TOP] -= 1,
-        }
+        self.pass(1);
         value
     }
 
+    /// Pops up to and including a 0, and appends the values before that to `text`.
+    #[inline(always)]
+    pub fn pop_text(&mut self, text: &mut Vec<f64>) {
+        let (start, passed, is_queue) = (text.len(), self.passed as usize, self.modes.has(Modes::QUEUE));
+        let (values, is_character) = (self.values(), |value: &&f64| **value != 0.0);
+        let unread = values.len() - passed;
+        if is_queue {
+            values[passed..].iter().take_while(is_character).for_each(|&value| text.push(value));
+        } else {
+            values[..unread].iter().rev().take_while(is_character).for_each(|&value| text.push(value));
+        }
+        let length = text.len() - start;
+        self.underflowed |= length == unread;
+        self.pass(unread.min(length + 1) as u64);
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, count: u64) {
+        match (self.modes.has(Modes::KEEP), self.modes.has(Modes::QUEUE)) {
+            (true, _) => self.passed += count,
+            (false, true) => self.slots[BOTTOM] += count,
+            (false, false) => self.slots[TOP] -= count,
+        }
+    }
+
+    /// Pushes each of `values`. A full stack drops the rest, which may be far too long to go through.
     #[inline]
+    pub fn push_all(&mut self, values: impl Iterator<Item = f64>, budget: &mut Budget) -> Result<(), Stop> {
+        let room = (self.slots[BOUND] as i64).saturating_sub(self.len() as i64).max(0) as usize;
+        let (mut values, mut top) = (values.take(room), self.slots[TOP] as usize);
+        for (cell, value) in self.storage.storage()[top..].iter_mut().zip(&mut values) {
+            (*cell, top) = (value, top + 1);
+        }
+        self.slots[TOP] = top as u64;
+        if top < self.storage.storage().len() { Ok(()) } else { values.try_for_each(|value| self.push(value, budget)) }
+    }
+
+    #[inline(always)]
     pub fn push(&mut self, value: f64, budget: &mut Budget) -> Result<(), Stop> {
         if self.len() as i64 >= self.slots[BOUND] as i64 {
             return Ok(());
         }
-        if self.slots[TOP] as usize == self.storage.storage().len() {
-            self.make_room(budget);
-        }
-        self.storage.push(&mut self.slots[TOP], value, budget)
+        let Some(cell) = self.storage.storage().get_mut(self.slots[TOP] as usize) else {
+            return self.push_past_storage(value, budget);
+        };
+        *cell = value;
+        self.slots[TOP] += 1;
+        Ok(())
     }
 
-    /// How many more pushes will not be dropped.
-    pub fn room(&self) -> usize {
-        (self.slots[BOUND] as i64).saturating_sub(self.len() as i64).max(0) as usize
+    #[cold]
+    fn push_past_storage(&mut self, value: f64, budget: &mut Budget) -> Result<(), Stop> {
+        self.make_room(budget);
+        self.storage.push(&mut self.slots[TOP], value, budget)
     }
 
     pub fn clear(&mut self) {

@@ -19,13 +19,13 @@ use crate::ir::cfg::Birthplaces;
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{BlockId, Cell, Cfg, Effect, Function, Terminator};
 
-pub fn forward_loads(function: &mut Function) {
-    Walk::run(function, false);
+pub fn forward_loads(function: &mut Function, cfg: &Cfg) {
+    Walk::run(function, cfg, false);
 }
 
 /// The last pass to move anything: afterwards memory no longer holds the whole state.
-pub fn delay_stores(function: &mut Function) {
-    Walk::run(function, true);
+pub fn delay_stores(function: &mut Function, cfg: &Cfg) {
+    Walk::run(function, cfg, true);
 }
 
 struct Walk<'a> {
@@ -42,8 +42,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn run(function: &mut Function, delays: bool) {
-        let cfg = &Cfg::of(function);
+    fn run(function: &mut Function, cfg: &Cfg, delays: bool) {
         let mut walk = Walk {
             birthplaces: cfg.birthplaces(function),
             states: vec![State::default(); function.blocks.len()],

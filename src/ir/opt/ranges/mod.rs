@@ -1,124 +1,152 @@
-//! Proves overflow checks and guards away, by finding the range of each `I64`.
+//! Proves overflow checks, guards and branches away, by finding the interval of each integer.
 //!
-//! A loop's parameter is first taken to stay in the range that it enters with. Where a back edge leaves
-//! that range it is widened, in a few big strides, until every edge fits.
+//! A loop's parameter is first taken to stay in the interval that it enters with. Where a back edge
+//! leaves that interval it is widened, in a few big strides, until every edge fits.
+
+mod facts;
+mod interval;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::rewrite::Rewriter;
-use crate::ir::{BinaryOp, Cfg, Effect, Function, Node, Space, Type, Value, Values, WORD_LIMIT};
+use self::facts::Facts;
+use self::interval::Interval;
+use crate::ir::{
+    BinaryOp, BlockId, Cfg, Check, Effect, Function, NATURAL_LIMIT, Node, Space, Terminator, Type, Value, Values,
+    WORD_LIMIT,
+};
 
-/// If the ranges have not settled by then, nothing is concluded.
-const MAX_ROUNDS: usize = 8;
+/// If the intervals have not settled by then, nothing is concluded.
+const MAX_ROUNDS: usize = 12;
 
-const STRIDES: [i128; 3] = [0, WORD_LIMIT as i128 / 4 - 1, i64::MAX as i128];
+pub fn prove_ranges(function: &mut Function, cfg: &Cfg) {
+    prove(function, cfg, false);
+}
 
-/// The least and the greatest value, wide enough that no operation on them overflows.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Range(i128, i128);
+/// Also turns each check of [`Space::Natural`] that stays into a guard, and concludes from it. No pass
+/// that moves or merges checks may follow, since those keep only the promise of a word.
+pub fn prove_from_naturals(function: &mut Function, cfg: &Cfg) {
+    prove(function, cfg, true);
+}
 
-impl Range {
-    const ANY: Self = Self(i64::MIN as i128, i64::MAX as i128);
-
-    fn join(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
+fn prove(function: &mut Function, cfg: &Cfg, trusts_naturals: bool) {
+    if !has_questions(function) {
+        return;
     }
-
-    fn holds(self, other: Self) -> bool {
-        self.join(other) == self
-    }
-
-    fn widen(self, other: Self) -> Self {
-        let reach = |size: i128| STRIDES.into_iter().find(|&stride| stride >= size).unwrap_or(size);
-        Self(
-            if other.0 < self.0 { -reach(-other.0) } else { self.0 },
-            if other.1 > self.1 { reach(other.1) } else { self.1 },
-        )
+    let mut prover = Prover { cfg, trusts_naturals, widened: FxHashMap::default(), changes: Vec::new() };
+    if (0..MAX_ROUNDS).any(|_| prover.round(function)) {
+        prover.changes.into_iter().rev().for_each(|change| change.make(function));
     }
 }
 
-#[derive(Default)]
-struct Ranges(FxHashMap<Value, Range>);
-
-impl Ranges {
-    fn of(&mut self, values: &Values, value: Value) -> Range {
-        if let Some(&known) = self.0.get(&value) {
-            return known;
-        }
-        let mut of = |operand| self.of(values, operand);
-        let by_shape = match values.node(value) {
-            _ if values.ty(value) != Type::I64 => return Range::ANY,
-            Node::Const(bits) => Range((bits as i64).into(), (bits as i64).into()),
-            Node::Select(_, then, otherwise) => of(then).join(of(otherwise)),
-            Node::Binary(BinaryOp::Add, left, right) => Range(of(left).0 + of(right).0, of(left).1 + of(right).1),
-            Node::Binary(BinaryOp::Mul, left, right) => {
-                let (Range(low, high), right) = (of(left), of(right));
-                let corners = [low * right.0, low * right.1, high * right.0, high * right.1]
-                    .map(|product| Range(product, product));
-                corners.into_iter().fold(corners[0], Range::join)
-            }
-            Node::Binary(BinaryOp::ShiftRightSigned, left, count) if let Some(count) = values.as_constant(count) => {
-                Range(of(left).0 >> (count % 64), of(left).1 >> (count % 64))
-            }
-            _ => Range::ANY,
-        };
-        let by_bits = i64::try_from(values.bits(value).max()).map_or(Range::ANY, |most| Range(0, most.into()));
-        let range = if by_bits.holds(by_shape) { by_shape } else { by_bits };
-        *self.0.entry(value).or_insert(range)
-    }
+/// Tests on bytes alone seldom repay the search.
+fn has_questions(function: &Function) -> bool {
+    let values = &function.values;
+    let is_wide = |condition: Value| match values.node(condition) {
+        Node::Binary(op, left, _) => !op.is_comparison() || values.ty(left) != Type::I8,
+        _ => false,
+    };
+    function.effects().any(|effect| match effect {
+        Effect::Check(check) => check.space.is_word(),
+        Effect::Guard { condition, .. } => is_wide(*condition),
+        _ => false,
+    })
 }
 
-pub fn prove_ranges(function: &mut Function) {
-    let Some(mut ranges) = settle(function, &Cfg::of(function)) else { return };
-    let (Function { values, blocks }, mut rewriter) = (&mut *function, Rewriter::default());
-    let words = Range((-WORD_LIMIT / 2).into(), (WORD_LIMIT / 2).into());
-    for block in blocks {
-        block.effects.retain(|effect| {
-            let Effect::Check(check) = effect else { return true };
-            let Range(low, high) = ranges.of(values, check.base);
-            check.space != Space::Word
-                || !words.holds(Range(low + i128::from(check.low), high + i128::from(check.high)))
-        });
-    }
-    for value in values.all() {
-        if let Node::Binary(BinaryOp::LessUnsigned | BinaryOp::AtMostUnsigned, tested, limit) = values.node(value)
-            && let Some(limit) = values.as_constant(limit)
-            && let range = ranges.of(values, tested)
-            && range.0 >= 0
-            && range.1 < limit.into()
-        {
-            rewriter.replace(value, values.truth(true));
-        }
-    }
-    rewriter.apply(function);
+enum Change {
+    /// The effect at this index becomes a guard on the condition, or goes if that is true.
+    Guard(BlockId, usize, Value),
+    Branch(BlockId, Value),
 }
 
-fn settle(function: &Function, cfg: &Cfg) -> Option<Ranges> {
-    let (values, mut widened) = (&function.values, FxHashMap::<Value, Range>::default());
-    for _ in 0..MAX_ROUNDS {
-        let mut ranges = Ranges::default();
-        for &block in &cfg.order {
-            for (index, param) in function[block].params.iter().enumerate() {
-                let forward = cfg.predecessors(block).iter().filter(|&&from| !cfg.is_back_edge(from, block));
-                let incoming = forward.map(|&from| ranges.of(values, function[from].end.arguments()[index]));
-                let range = incoming.chain(widened.get(&param.value).copied()).reduce(Range::join);
-                ranges.0.insert(param.value, range.unwrap_or(Range::ANY));
+impl Change {
+    fn make(self, function: &mut Function) {
+        match self {
+            Self::Guard(block, index, condition) if function.values.as_constant(condition) == Some(1) => {
+                function[block].effects.remove(index);
             }
-        }
-        let mut is_settled = true;
-        for (from, block) in cfg.back_edges() {
-            for (param, &argument) in function[block].params.iter().zip(function[from].end.arguments()) {
-                let (assumed, found) = (ranges.of(values, param.value), ranges.of(values, argument));
-                if !assumed.holds(found) {
-                    let wider = assumed.widen(found);
-                    widened.entry(param.value).and_modify(|range| *range = range.join(wider)).or_insert(wider);
-                    is_settled = false;
+            Self::Guard(block, index, condition) => {
+                let effect = &mut function[block].effects[index];
+                let exit = effect.exit().expect("only checks and guards are changed").clone();
+                *effect = Effect::Guard { condition, exit };
+            }
+            Self::Branch(block, simpler) => {
+                if let Terminator::Branch { condition, .. } = &mut function[block].end {
+                    *condition = simpler;
                 }
             }
         }
-        if is_settled {
-            return Some(ranges);
-        }
     }
-    None
+}
+
+struct Prover<'a> {
+    cfg: &'a Cfg,
+    trusts_naturals: bool,
+    /// What back edges have shown of parameters in the rounds so far.
+    widened: FxHashMap<Value, Interval>,
+    /// What the last round would change, in order.
+    changes: Vec<Change>,
+}
+
+impl Prover<'_> {
+    /// Walks the function once, and says whether every back edge fitted.
+    fn round(&mut self, function: &mut Function) -> bool {
+        let (Function { values, blocks }, cfg) = (function, self.cfg);
+        let (mut facts, mut fits) = (Facts::new(cfg), true);
+        let mut params: FxHashMap<Value, Interval> = self.widened.clone();
+        self.changes.clear();
+        for &id in &cfg.order {
+            let block = &blocks[id.index()];
+            facts.block = id;
+            block.params.iter().for_each(|param| facts.define(param.value, params[&param.value]));
+            if let [from] = cfg.predecessors(id)
+                && let Terminator::Branch { condition, then, .. } = blocks[from.index()].end
+            {
+                let fact = if then == id { condition } else { values.not(condition) };
+                facts.assume(values, fact);
+            }
+            for (index, effect) in block.effects.iter().enumerate() {
+                let simpler = self.effect(values, &mut facts, effect);
+                self.changes.extend(simpler.map(|condition| Change::Guard(id, index, condition)));
+            }
+            match &block.end {
+                Terminator::Branch { condition, .. } => {
+                    self.changes.push(Change::Branch(id, facts.simplify(values, *condition)))
+                }
+                Terminator::Jump { target, arguments } => {
+                    for (param, &argument) in blocks[target.index()].params.iter().zip(arguments) {
+                        let found = facts.interval(values, argument);
+                        let assumed = params.entry(param.value).or_insert(found);
+                        if !cfg.is_back_edge(id, *target) {
+                            *assumed = assumed.join(found);
+                        } else if !assumed.holds(found) {
+                            *assumed = assumed.widen(found).meet(Interval::all(values.ty(argument)));
+                            self.widened.insert(param.value, *assumed);
+                            fits = false;
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        fits
+    }
+
+    /// Learns from an effect, and gives the condition that may stand for it.
+    fn effect(&self, values: &mut Values, facts: &mut Facts, effect: &Effect) -> Option<Value> {
+        let condition = match *effect {
+            Effect::Guard { condition, .. } => condition,
+            Effect::Check(Check { space, base, low, .. }) if space.is_word() => {
+                let half = i128::from(WORD_LIMIT / 2);
+                if Interval(-half, half).holds(facts.interval(values, base).shifted(low.into())) {
+                    return Some(values.truth(true));
+                }
+                let tested = (space == Space::Natural && self.trusts_naturals).then(|| values.offset(base, low))?;
+                values.binary_with(BinaryOp::LessUnsigned, tested, NATURAL_LIMIT as u64)
+            }
+            _ => return None,
+        };
+        let simpler = facts.simplify(values, condition);
+        facts.assume(values, simpler);
+        Some(simpler)
+    }
 }

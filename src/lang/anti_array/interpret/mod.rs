@@ -35,7 +35,7 @@ impl Machine {
         let next = match self.code[id].ending {
             Ending::Jump(next) => next,
             Ending::Test(operand, then, otherwise) => {
-                let value = self.read(operand, &mut 0, env);
+                let value = self.read(operand, &mut None, env);
                 let truth = value
                     .as_boolean()
                     .ok_or_else(|| Stop::fault(format!("a condition must give a boolean, not {}", value.kind())))?;

@@ -12,10 +12,12 @@ impl Machine {
     #[inline(always)]
     pub fn execute(&mut self, id: BlockId, index: usize, env: &mut Env) -> Result<(), Stop> {
         let Operation { action, left: target, right, result, .. } = self.code[id].ops[index].operation;
-        let mut missed_at = 0;
-        let (left, right) = (self.read(target, &mut missed_at, env), self.read(right, &mut missed_at, env));
+        let mut missed = None;
+        let (left, right) = (self.read(target, &mut missed, env), self.read(right, &mut missed, env));
         let op = &mut self.code[id].ops[index];
-        op.missed_at = op.missed_at.max(missed_at);
+        if missed.is_some() {
+            op.missed_table = missed;
+        }
         let value = match (action, left.as_integer().zip(right.as_integer())) {
             (Action::Compute(operator) | Action::Assign(Some(operator)), Some((left, right))) => {
                 op.met_integers = true;
@@ -42,17 +44,18 @@ impl Machine {
         Ok(())
     }
 
-    /// `missed_at` is set if the operand lies outside its family's table.
+    /// If the operand lies outside its family's table, `missed` is set to the length of that.
     #[inline(always)]
-    pub fn read(&mut self, operand: Operand, missed_at: &mut u32, env: &mut Env) -> Value {
+    pub fn read(&mut self, operand: Operand, missed: &mut Option<u32>, env: &mut Env) -> Value {
         match operand {
             Operand::Constant(value) => value,
             Operand::Variable(slot) | Operand::Register(slot) => Value(self.variables.slots[slot.index()]),
             Operand::Member(family, _) | Operand::Element(family, _) => {
                 let indexes = self.indexes(operand);
                 self.variables.near(family, indexes, &mut env.memory).map(|cell| Value(*cell)).unwrap_or_else(|| {
-                    *missed_at = self.variables.growths;
-                    self.variables.families[family as usize].get_distant(indexes)
+                    let family = &self.variables.families[family as usize];
+                    *missed = Some(family.table.len() as u32);
+                    family.get_distant(indexes)
                 })
             }
         }
@@ -103,7 +106,7 @@ impl Machine {
     #[inline]
     pub fn are_equal(&self, left: Value, right: Value) -> bool {
         let strings = self.strings.borrow();
-        left == right || strings.get(left).is_some_and(|text| Some(text) == strings.get(right))
+        left == right || strings.bytes(left).is_some_and(|text| Some(text) == strings.bytes(right))
     }
 
     pub fn print(&self, value: Value, env: &mut Env) -> Result<(), Stop> {

@@ -6,20 +6,18 @@
 use crate::ir::Point;
 use crate::lang::anti_array::code::BlockId;
 use crate::lang::anti_array::machine::Machine;
-use crate::lang::anti_array::token::Operator;
 use crate::lang::anti_array::value::Value;
 use crate::lang::anti_array::variables::NEXT;
 use crate::runtime::{Helper, Routine, Stop};
 
-fn decline_if_crowded(machine: &Machine) -> Result<(), Stop> {
-    if machine.strings.borrow().is_crowded() { Err(Stop::Declined) } else { Ok(()) }
-}
-
 pub static JOIN: Helper<Machine> = Helper {
     name: "join",
     routine: Routine::Repeatable(|machine, env, [left, right, _]| {
-        decline_if_crowded(machine)?;
-        Ok(machine.on_others(Operator::Add, Value(left), Value(right), env)?.0)
+        let (mut strings, [left, right]) = (machine.strings.borrow_mut(), [left, right].map(Value));
+        if strings.is_crowded() || left.as_boolean().or(right.as_boolean()).is_some() {
+            return Err(Stop::Declined);
+        }
+        Ok(strings.join(left, right, &mut env.memory)?.0)
     }),
 };
 
@@ -33,7 +31,9 @@ pub static EQUAL: Helper<Machine> = Helper {
 pub static READ: Helper<Machine> = Helper {
     name: "read",
     routine: Routine::Effectful(|machine, env, _| {
-        decline_if_crowded(machine)?;
+        if machine.strings.borrow().is_crowded() {
+            return Err(Stop::Declined);
+        }
         Ok(machine.read_input(env)?.0)
     }),
 };

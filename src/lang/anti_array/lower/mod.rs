@@ -88,11 +88,7 @@ impl Lowering<'_, '_> {
 
     /// Switches on the number of a block.
     fn go_to_one_of(&mut self, number: Value, seen: &[BlockId], target: impl Fn(BlockId) -> BlockId) {
-        let known = self.builder.as_constant(number);
-        let cases = known.map_or_else(|| seen.iter().map(|block| block.0.into()).collect(), |only| vec![only]);
-        let paths = self.builder.switch(number, &cases);
-        self.builder.exit(Cause::Rare);
-        for (case, path) in cases.into_iter().zip(paths) {
+        for (case, path) in self.builder.switch_on_seen(number, seen.iter().map(|block| block.0.into())) {
             self.builder.resume(path);
             self.builder.jump(arrival(target(BlockId(case as u32))));
         }

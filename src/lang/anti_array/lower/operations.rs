@@ -12,11 +12,30 @@ use crate::lang::anti_array::value::Value as Tagged;
 
 impl Lowering<'_, '_> {
     pub(super) fn op(&mut self, op: &Op) {
-        let Operation { action, left: target, right: source, .. } = op.operation;
-        let is_out_of_reach = |operand| family_of(operand).is_some_and(|family| table_area(family).is_none());
-        if op.missed_at == self.machine.variables.growths || is_out_of_reach(target) || is_out_of_reach(source) {
+        let operands = [op.operation.left, op.operation.right];
+        if operands.into_iter().filter_map(family_of).any(|family| table_area(family).is_none()) {
             return self.delegate(op);
         }
+        // Until the op has missed a table as that is now, the range check stands in for the test.
+        let length = |family: u32| Some(self.machine.variables.families[family as usize].table.len() as u32);
+        let has_missed = operands.into_iter().filter_map(family_of).any(|family| length(family) == op.missed_table);
+        if has_missed {
+            let [one, other] = operands.map(|operand| self.is_near(operand));
+            let are_near = self.builder.binary(BinaryOp::And, one, other);
+            let is_distant = self.builder.not(are_near);
+            let near = self.builder.fork(is_distant);
+            self.delegate(op);
+            self.go_to_next_op();
+            self.builder.resume(near);
+        }
+        self.compute(op);
+        if has_missed {
+            self.go_to_next_op();
+        }
+    }
+
+    fn compute(&mut self, op: &Op) {
+        let Operation { action, left: target, right: source, .. } = op.operation;
         // Reading a variable that is only written would make the code assume its type.
         let left = if action == Action::Assign(None) { Some(Value::ZERO) } else { self.read(target) };
         let Some((left, right)) = left.zip(self.read(source)) else { return };
@@ -91,11 +110,30 @@ impl Lowering<'_, '_> {
     /// Ends one of an op's two paths. They meet at the next op.
     fn finish_path(&mut self, op: &Op, value: Value) {
         self.finish(op, value);
+        self.go_to_next_op();
+    }
+
+    fn go_to_next_op(&mut self) {
         self.builder.jump(Point { offset: self.point.offset + 1, ..self.point });
     }
 
-    /// As `Family::near`. The range check does the rest.
+    /// Leaves unless the member is in its table. The range check does the last part of that.
     fn address(&mut self, operand: Operand) -> Option<(Area, Value)> {
+        let (family, position, conditions) = self.position(operand)?;
+        conditions.into_iter().for_each(|is_inside| self.builder.guard(is_inside, Cause::Rare));
+        Some((table_area(family)?, position))
+    }
+
+    /// Whether the operand can be had without the map of distant members.
+    fn is_near(&mut self, operand: Operand) -> Value {
+        let Some((family, position, conditions)) = self.position(operand) else { return self.builder.truth(true) };
+        let length = self.builder.get(self.machine.variables.families[family as usize].length_slot, Type::I64);
+        let is_inside = self.builder.binary(BinaryOp::LessUnsigned, position, length);
+        conditions.into_iter().fold(is_inside, |all, one| self.builder.binary(BinaryOp::And, all, one))
+    }
+
+    /// As `Family::near`: a member's family, its position, and that each later index is within its width.
+    fn position(&mut self, operand: Operand) -> Option<(u32, Value, Vec<Value>)> {
         let (family, indexes) = match operand {
             Operand::Member(family, indexes) => (family, indexes.map(|index| self.builder.index(index.into()))),
             Operand::Element(family, registers) => {
@@ -103,15 +141,14 @@ impl Lowering<'_, '_> {
             }
             _ => return None,
         };
-        let mut position = indexes[0];
+        let (mut position, mut conditions) = (indexes[0], Vec::new());
         for (&slot, &index) in self.machine.variables.families[family as usize].width_slots.iter().zip(&indexes[1..]) {
             let width = self.builder.get(slot, Type::I64);
-            let is_inside = self.builder.binary(BinaryOp::LessUnsigned, index, width);
-            self.builder.guard(is_inside, Cause::Rare);
+            conditions.push(self.builder.binary(BinaryOp::LessUnsigned, index, width));
             let start = self.builder.mul(position, width);
             position = self.builder.add(start, index);
         }
-        Some((table_area(family)?, position))
+        Some((family, position, conditions))
     }
 
     /// The `I32` in `value`, which is guarded to be an integer.
@@ -202,7 +239,9 @@ impl Lowering<'_, '_> {
             clobbers.push(slot);
         }
         let families = [left, right].into_iter().filter_map(family_of);
-        clobbers.extend(families.flat_map(|family| &self.machine.variables.families[family as usize].width_slots));
+        for family in families.map(|family| &self.machine.variables.families[family as usize]) {
+            clobbers.extend(family.width_slots.iter().chain([&family.length_slot]));
+        }
         let arguments = [self.point.place.0, self.point.offset].map(|part| self.builder.index(part.into()));
         self.builder.call_mutating(&helpers::EXECUTE, &arguments, Type::I8, &clobbers);
     }

@@ -1,10 +1,12 @@
 //! The definition of AnyPL: how a row is entered, run and left.
 
 mod commands;
+mod digested;
+mod laps;
 
 use super::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
 use super::grid::{Displacement, Shape};
-use super::machine::{PREVIOUS_ROW, Progress, RUNNING_ROW, SHAPE, State};
+use super::machine::{LOCKS, PREVIOUS_ROW, Progress, RUNNING_ROW, SHAPE, State};
 use super::program::{Column, Program, Row, RowId};
 use super::table;
 use crate::runtime::{Env, Stop};
@@ -14,15 +16,30 @@ pub const LIMITS_BIT: u8 = 1;
 
 impl State {
     /// Goes on up to the next arrival at a row.
-    #[inline]
+    #[inline(always)]
     pub fn finish_row<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
-        let (row, progress) = (program.row(self.row), self.progress);
+        let progress = self.progress;
         let column = match progress {
-            Progress::Arriving(column) if self.admit(row, program) => column,
-            Progress::Arriving(_) => return self.fall_through(program),
-            Progress::At(column) => column,
+            Progress::Arriving(_) if !self.admit(program.row(self.row), program) => return self.fall_through(program),
+            Progress::Arriving(Column::FIRST) if !METERED && self.fits_digest(program) => {
+                let Some(column) = self.run_digest(program, env)? else { return Ok(()) };
+                column
+            }
+            Progress::Arriving(column) | Progress::At(column) => column,
             Progress::Running(index) => return self.finish_run::<METERED>(index, program, env),
         };
+        self.finish_from::<METERED>(column, program, env)
+    }
+
+    #[inline(never)]
+    fn finish_from<const METERED: bool>(
+        &mut self,
+        column: Column,
+        program: &Program,
+        env: &mut Env,
+    ) -> Result<(), Stop> {
+        let row = program.row(self.row);
+        self.locks_met |= self.slots[LOCKS.index()] as u8;
         self.run_commands::<METERED>(row, column, program, env)?;
         self.progress = Progress::At(Column::JUMP);
         env.step::<METERED>()?;
@@ -76,12 +93,12 @@ impl State {
         let mut order = self.order(self.row);
         let mut ahead = order.arrange(row.occupied) >> from.0 << from.0;
         while ahead != 0 {
-            let column = Column(ahead.trailing_zeros() as u8);
+            let column = Column(ahead.trailing_zeros());
             ahead &= ahead - 1;
             if self.is_masked(column.mask_bit()) {
                 continue;
             }
-            let command = row.commands[order.source_index(column)];
+            let command = &row.commands[order.source_index(column)];
             let executed = env.step::<METERED>().and_then(|()| self.execute(command, self.row, program, env));
             executed.inspect_err(|_| self.progress = Progress::At(column))?;
             if matches!(command, Command::Swap(_)) {
@@ -107,7 +124,7 @@ impl State {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn holds(&self, condition: Condition) -> bool {
         match condition {
             Condition::Never => false,
@@ -176,14 +193,16 @@ impl State {
         self.finish_run::<METERED>(0, program, env)
     }
 
+    #[inline(never)]
     fn finish_run<const METERED: bool>(&mut self, from: u32, program: &Program, env: &mut Env) -> Result<(), Stop> {
+        self.locks_met |= self.slots[LOCKS.index()] as u8;
         let Some(run) = self.run(self.row, program) else { return self.fall_through(program) };
         for index in from..run.length() {
             let (row, column) = run.visit(index, &self.popped, program);
-            let command = program.row(row).commands[self.order(row).source_index(column)];
+            let command = &program.row(row).commands[self.order(row).source_index(column)];
             self.progress = Progress::Running(index);
             env.alarm.check()?;
-            if command != Command::Nothing && !self.is_masked(column.mask_bit()) {
+            if *command != Command::Nothing && !self.is_masked(column.mask_bit()) {
                 env.step::<METERED>()?;
                 self.execute(command, row, program, env)?;
             }
@@ -194,7 +213,7 @@ impl State {
     /// Executes only the command that the machine stands before.
     pub fn execute_next(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let (row, column): (RowId, Column) = self.position(self.row, self.progress, program);
-        self.execute(program.row(row).commands[self.order(row).source_index(column)], row, program, env)
+        self.execute(&program.row(row).commands[self.order(row).source_index(column)], row, program, env)
     }
 }
 

@@ -31,13 +31,10 @@ impl Lowering<'_, '_> {
             Action::Jump(origin, way, distance) => {
                 let (distance, column) = (self.distance(distance), self.target_column(false));
                 let choice = self.pack(&[(0, distance), (1, column)], Type::I32);
-                let choices = self.builder.as_constant(choice).map_or(self.feedback.taken.clone(), |only| vec![only]);
-                let paths = self.builder.switch(choice, &choices);
-                self.builder.exit(Cause::Rare);
-                for (choice, path) in choices.into_iter().zip(paths) {
+                for (choice, path) in self.builder.switch_on_seen(choice, self.feedback.taken.iter().copied()) {
                     self.builder.resume(path);
                     let target = self.program.away(self.program.origin(self.row, origin), way, choice as u8);
-                    self.builder.jump(Progress::Arriving(Column((choice >> 8) as u8)).in_row(target));
+                    self.builder.jump(Progress::Arriving(Column((choice >> 8) as u32)).in_row(target));
                 }
             }
             Action::Run(pattern) => self.start_run(pattern),
@@ -156,9 +153,9 @@ impl Lowering<'_, '_> {
         let (first, last) = if for_run {
             (self.builder.offset(number, Column::of_run(1, 1).0.into()), Column::of_run(8, 1))
         } else {
-            (self.builder.byte(Column::FIRST.0), Column::JUMP)
+            (self.builder.byte(Column::FIRST.0 as u8), Column::JUMP)
         };
-        let (column, last) = (self.builder.select(is_first, first, column), self.builder.byte(last.0));
+        let (column, last) = (self.builder.select(is_first, first, column), self.builder.byte(last.0 as u8));
         self.builder.select(is_last, last, column)
     }
 

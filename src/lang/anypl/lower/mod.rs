@@ -10,7 +10,7 @@ mod helpers;
 
 use super::command::Command;
 use super::interpret::LIMITS_BIT;
-use super::machine::{Feedback, MASK, Machine, PREVIOUS_ROW, Progress, RUNNING_ROW, State};
+use super::machine::{Feedback, LOCKS, MASK, Machine, PREVIOUS_ROW, Progress, RUNNING_ROW, State};
 use super::order::Order;
 use super::program::{Column, Program, RowId};
 use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
@@ -130,6 +130,7 @@ impl Lowering<'_, '_> {
             self.builder.assume(MASK, Type::I8, column.mask_bit().into(), 0);
         }
         self.builder.charge(1);
+        self.rule_out_new_locks();
         self.command(command, row);
         known.is_none()
     }
@@ -145,6 +146,17 @@ impl Lowering<'_, '_> {
         self.builder.guard(is_clear, Cause::Broken(Reason::Mask));
         self.builder.assume(MASK, Type::I8, bit.into(), 0);
         self.builder.truth(false)
+    }
+
+    /// Guards that no variable is locked which never has been, so that writes to those need no test.
+    fn rule_out_new_locks(&mut self) {
+        let (locks, never_met) = (self.builder.get(LOCKS, Type::I8), u64::from(!self.state.locks_met));
+        if self.builder.bits(locks).known & never_met != never_met {
+            let new = self.builder.binary_with(BinaryOp::And, locks, never_met);
+            let has_none = self.builder.equals(new, 0);
+            self.builder.guard(has_none, Cause::Rare);
+            self.builder.assume(LOCKS, Type::I8, never_met, 0);
+        }
     }
 
     /// The command that stands there now, guarded to stay there.

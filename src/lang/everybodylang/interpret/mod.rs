@@ -10,7 +10,7 @@ use super::machine::{POINTER, State};
 use super::number::{self, is_narrow, is_small};
 use super::program::{Command, Program, UNMATCHED};
 use super::transfer::Transfer;
-use crate::ir::Point;
+use crate::ir::{NATURAL_LIMIT, Point};
 use crate::runtime::{Env, Stop};
 
 enum Flow {
@@ -54,12 +54,14 @@ impl State {
             Command::Move(way) => {
                 self.slots[POINTER.index()] = (self.pointer() + i64::from(way) * i64::from(count)) as u64
             }
-            Command::Add(amount) if is_narrow(cell) => self.set(cell + i64::from(amount) * i64::from(count), env)?,
-            Command::Halve if is_narrow(cell) => self.set(cell >> count.min(63), env)?,
+            Command::Add(amount) if self.meets_narrow(cell, at) => {
+                self.set(cell + i64::from(amount) * i64::from(count), env)?
+            }
+            Command::Halve if self.meets_narrow(cell, at) => self.set(cell >> count.min(63), env)?,
             Command::Square if (0..=const { number::NARROW.isqrt() }).contains(&cell.saturating_abs()) => {
                 self.set(cell * cell, env)?
             }
-            Command::Sign if is_narrow(cell) => self.set((cell > 0).into(), env)?,
+            Command::Sign if self.meets_narrow(cell, at) => self.set((cell > 0).into(), env)?,
             Command::Add(_)
             | Command::Halve
             | Command::Square
@@ -100,6 +102,15 @@ impl State {
         Ok(Flow::Pass(at + u32::from(count)))
     }
 
+    /// Whether a number that the command at `at` works on is narrow.
+    #[inline(always)]
+    fn meets_narrow(&mut self, number: i64, at: u32) -> bool {
+        (0..NATURAL_LIMIT).contains(&number) || {
+            self.met_large[at as usize] = true;
+            is_narrow(number)
+        }
+    }
+
     /// The cell's new value after `count` of an arithmetic command, for numbers of any size.
     #[inline(never)]
     pub fn calculate(
@@ -110,14 +121,6 @@ impl State {
         program: &Program,
         env: &mut Env,
     ) -> Result<i64, Stop> {
-        let double_word = match (command, self.heap.borrow().as_double_word(cell)) {
-            (Command::Halve, Some(number)) => Some(number >> count.min(127)),
-            (Command::Square, _) if is_small(cell) => Some(i128::from(cell).pow(2)),
-            _ => None,
-        };
-        if let Some(number) = double_word {
-            return self.heap.borrow_mut().put_double_word(number, &mut env.memory);
-        }
         let result = {
             let heap = self.heap.borrow();
             let number = &*heap.get(cell);
@@ -139,7 +142,8 @@ impl State {
         let pointer = self.pointer();
         let distance = self.tape.get(pointer).wrapping_mul(-transfer.step.signum()) as u64;
         let step = transfer.step.unsigned_abs();
-        let are_narrow = transfer.terms.iter().all(|term| is_narrow(self.tape.get(pointer + term.0)));
+        let are_narrow = self.meets_narrow(distance as i64, at)
+            && transfer.terms.iter().all(|term| self.meets_narrow(self.tape.get(pointer + term.0), at));
         if !are_narrow || distance >= transfer.safe_distance || (step != 1 && !distance.is_multiple_of(step)) {
             self.marked[at as usize] = true;
             return self.solve_for_any_size(transfer, env);

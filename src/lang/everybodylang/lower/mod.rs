@@ -1,21 +1,25 @@
 //! EverybodyLang in IR.
 //!
-//! A command that has only met narrow numbers checks that its cell is a word, and leaves if not. One
-//! that has met others tests the cell, and calls the big-integer library for those alone.
+//! A command that has only met naturals, or narrow numbers, checks for the same, and leaves if that
+//! fails. One that has met others tests the cell, and calls the big-integer library for those alone.
 
-use super::interpret::ARE;
+mod helpers;
+
+use self::helpers::{CALCULATE, FETCH, PRINT_ARE, RANDOM, READ_CHARACTER, READ_NUMBER, SOLVE, TEXT};
 use super::machine::{Machine, POINTER, TAPE};
-use super::number::{NARROW, is_small};
+use super::number::NARROW;
 use super::program::{Command, Op, Program, UNMATCHED};
 use super::transfer::Transfer;
-use crate::engine::Machine as _;
-use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, Value};
-use crate::runtime::{Helper, Limit, Routine, Stop};
+use crate::ir::{BinaryOp, Builder, Cause, NATURAL_LIMIT, Point, Space, Type, Value};
+
+/// The most runs of commands that one call calculates.
+const MAX_CHAINED: usize = 8;
 
 pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
     let mut lowering = Lowering {
         program: &machine.program,
         marked: &machine.state.marked,
+        met_large: &machine.state.met_large,
         builder,
         place: point.place.0,
         at: point.offset,
@@ -32,6 +36,7 @@ pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
 struct Lowering<'a, 'b> {
     program: &'a Program,
     marked: &'a [bool],
+    met_large: &'a [bool],
     builder: &'a mut Builder<'b>,
     place: u32,
     at: u32,
@@ -55,11 +60,7 @@ impl Lowering<'_, '_> {
             Command::Halve => self.arithmetic(op, NARROW, |builder, cell| {
                 builder.binary_with(BinaryOp::ShiftRightSigned, cell, count.min(63) as u64)
             }),
-            Command::Square => self.arithmetic(op, NARROW.isqrt(), |builder, cell| {
-                // The mask changes nothing, but tells how small the square is.
-                let square = builder.mul(cell, cell);
-                builder.binary_with(BinaryOp::And, square, NARROW as u64 - 1)
-            }),
+            Command::Square => self.arithmetic(op, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
             Command::Sign => self.arithmetic(op, NARROW, |builder, cell| {
                 let is_positive = builder.binary(BinaryOp::LessSigned, Value::ZERO, cell);
                 builder.resize(is_positive, Type::I64)
@@ -76,7 +77,7 @@ impl Lowering<'_, '_> {
             Command::SetLiteral(literal) => {
                 self.produce(|lowering| match lowering.program.literals[literal as usize].small() {
                     Some(small) => lowering.builder.index(small),
-                    None => lowering.builder.call(&CALCULATE, &[index, Value::ZERO], Type::I64),
+                    None => lowering.calculate(next, Value::ZERO),
                 })
             }
             Command::Randomise => self.produce(|lowering| lowering.builder.call(&RANDOM, &[], Type::I64)),
@@ -108,7 +109,7 @@ impl Lowering<'_, '_> {
         let (result, fits) = (narrow(self.builder, cell), self.is_within(cell, limit));
         if !self.marked[self.at as usize] {
             if limit == NARROW {
-                self.builder.check(Space::Word, cell)
+                self.builder.check(self.expected_space(), cell)
             } else {
                 self.builder.guard(fits, Cause::Rare)
             }
@@ -118,10 +119,33 @@ impl Lowering<'_, '_> {
         self.set_cell(0, result);
         self.go_on(next);
         self.builder.resume(wide);
-        let index = self.builder.index(self.at.into());
-        let result = self.builder.call(&CALCULATE, &[index, cell], Type::I64);
+        let end = self.end_of_arithmetic(next);
+        let result = self.calculate(end, cell);
         self.set_cell(0, result);
-        self.go_on(next);
+        self.go_on(end);
+    }
+
+    /// How far arithmetic on the same cell goes on from `next`. Done in one call, the numbers in
+    /// between need no place on the heap.
+    fn end_of_arithmetic(&self, mut next: u32) -> u32 {
+        for _ in 1..if self.builder.is_metered() { 1 } else { MAX_CHAINED } {
+            let op = self.program.ops[next as usize];
+            if op.joins || !matches!(op.command, Command::Add(_) | Command::Halve | Command::Square | Command::Sign) {
+                break;
+            }
+            next += u32::from(op.run);
+        }
+        next
+    }
+
+    /// What the commands from this one up to `end` make of `cell`.
+    fn calculate(&mut self, end: u32, cell: Value) -> Value {
+        let [start, end] = [self.at, end].map(|at| self.builder.index(at.into()));
+        self.builder.call(&CALCULATE, &[start, end, cell], Type::I64)
+    }
+
+    fn expected_space(&self) -> Space {
+        if self.met_large[self.at as usize] { Space::Word } else { Space::Natural }
     }
 
     /// As `State::solve`. Returns the command after the loop.
@@ -134,8 +158,9 @@ impl Lowering<'_, '_> {
         let distance = self.builder.binary_with(BinaryOp::Mul, counter, -transfer.step.signum() as u64);
         let laps = self.builder.binary_with(BinaryOp::DivUnsigned, distance, step);
         let covered = self.builder.binary_with(BinaryOp::Mul, laps, step);
+        let limit = if self.met_large[self.at as usize] { u64::MAX } else { NATURAL_LIMIT as u64 };
         let mut conditions = vec![
-            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance),
+            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance.min(limit)),
             self.builder.binary(BinaryOp::Equal, covered, distance),
         ];
         let targets: Vec<Value> = transfer.terms.iter().map(|term| self.cell(term.0)).collect();
@@ -145,7 +170,7 @@ impl Lowering<'_, '_> {
             all.map(|all| self.builder.fork(all))
         } else {
             conditions.into_iter().for_each(|condition| self.builder.guard(condition, Cause::Rare));
-            targets.iter().for_each(|&target| self.builder.check(Space::Word, target));
+            targets.iter().for_each(|&target| self.builder.check(self.expected_space(), target));
             None
         };
         for (&(offset, amount), target) in transfer.terms.iter().zip(targets) {
@@ -218,67 +243,3 @@ impl Lowering<'_, '_> {
         self.builder.jump(self.passing(next));
     }
 }
-
-// Only the interpreter collects garbage, so a helper that would add to it declines when that is due.
-static CALCULATE: Helper<Machine> = Helper {
-    name: "calculate",
-    routine: Routine::Repeatable(|Machine { program, state }, env, [at, cell, _]| {
-        let op = program.ops[at as usize];
-        if state.heap.borrow().is_crowded() {
-            return Err(Stop::Declined);
-        }
-        // The interpreter may be counting steps, and then meets a limit at another command of the run.
-        let result = state.calculate(op.command, op.run, cell as i64, program, env);
-        result
-            .map(i64::cast_unsigned)
-            .map_err(|stop| if matches!(stop, Stop::Limit(Limit::Fixed(_))) { Stop::Declined } else { stop })
-    }),
-};
-
-static READ_NUMBER: Helper<Machine> = Helper {
-    name: "read_number",
-    routine: Routine::Effectful(|Machine { program, state }, env, _| {
-        if state.heap.borrow().is_crowded() {
-            return Err(Stop::Declined);
-        }
-        state.calculate(Command::ReadNumber, 1, 0, program, env).map(i64::cast_unsigned)
-    }),
-};
-
-static READ_CHARACTER: Helper<Machine> = Helper {
-    name: "read_character",
-    routine: Routine::Effectful(|_, env, _| env.read_character().map(i64::cast_unsigned)),
-};
-
-static RANDOM: Helper<Machine> =
-    Helper { name: "random", routine: Routine::Effectful(|_, env, _| Ok(env.chance.u8(..).into())) };
-
-static PRINT_ARE: Helper<Machine> =
-    Helper { name: "print_are", routine: Routine::Effectful(|_, env, _| env.output.text(ARE).map(|()| 0)) };
-
-static TEXT: Helper<Machine> = Helper {
-    name: "text",
-    routine: Routine::Effectful(|Machine { program, state }, env, [at, cell, _]| {
-        match program.ops[at as usize].command {
-            Command::Text(command) => state.text_command(command, cell as i64, program, env).map(|()| 0),
-            _ => Err(Stop::Declined),
-        }
-    }),
-};
-
-static FETCH: Helper<Machine> = Helper {
-    name: "fetch",
-    routine: Routine::Mutating(|machine, _, [address, ..]| {
-        Ok(if is_small(address as i64) { machine.state.tape.get(address as i64) as u64 } else { 0 })
-    }),
-};
-
-static SOLVE: Helper<Machine> = Helper {
-    name: "solve",
-    routine: Routine::Mutating(|machine, env, [place, at, _]| {
-        machine.resume_at(Point::inside(place as u32, at as u32));
-        let Machine { program, state } = machine;
-        let Command::Transfer(index) = program.ops[at as usize].command else { return Ok(0) };
-        state.solve(&program.transfers[index as usize], at as u32, env).map(u64::from)
-    }),
-};

@@ -17,7 +17,7 @@ const MAX_EXECUTED: usize = 101;
 
 impl Machine {
     /// Plays the last turn of the mover's segment. One that fails has popped nothing, in any tier.
-    #[inline]
+    #[inline(always)]
     pub fn last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
         let ends = [TOP, BOTTOM].map(|which| player_slot(mover.player, which).index());
         let before = ends.map(|end| self.stacks.slots[end]);
@@ -25,7 +25,7 @@ impl Machine {
             .inspect_err(|_| [self.stacks.slots[ends[0]], self.stacks.slots[ends[1]]] = before)
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
         let segment = &self.segments.all[mover.segment.0 as usize];
         let (mut pile, feedback) =
@@ -66,7 +66,7 @@ impl Outcome {
 }
 
 /// Returns the choice that the action has made, or 0.
-#[inline]
+#[inline(always)]
 fn act(
     action: Action,
     pile: &mut Pile,
@@ -112,7 +112,7 @@ impl Files {
     /// Does an action that takes one value.
     pub fn consume(&mut self, action: Action, value: f64, env: &mut Env) -> Result<(), Stop> {
         match action {
-            Action::WriteNumber => self.write(ryu_js::Buffer::new().format(value), env),
+            Action::WriteNumber => number::spell(value, |text| self.write(text, env)),
             Action::WriteCharacter => {
                 let refusal = || Stop::fault(format!("{} is not the code of a character", number::format(value)));
                 self.write(number::character(value).ok_or_else(refusal)?.encode_utf8(&mut [0; 4]), env)

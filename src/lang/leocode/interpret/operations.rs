@@ -1,7 +1,7 @@
 //! The definition of Leocode: what a player does to its own stack.
 
 use crate::lang::leocode::field::Field;
-use crate::lang::leocode::instruction::Operation;
+use crate::lang::leocode::instruction::{Operation, Permutation};
 use crate::lang::leocode::number::is_true;
 use crate::lang::leocode::pile::Pile;
 use crate::lang::leocode::segment::{SegmentId, Segments};
@@ -17,9 +17,16 @@ impl Pile<'_> {
                 let (b, a) = (self.pop(), self.pop());
                 binary.apply(a, b, self.modes)
             }
+            Operation::Permute(Permutation::Duplicate) => {
+                let a = self.pop();
+                self.push(a, budget)?;
+                a
+            }
             Operation::Permute(permutation) => {
                 let ((pops, pushes), mut popped) = (permutation.shape(), [0.0; 3]);
-                popped[..pops].fill_with(|| self.pop());
+                for value in &mut popped[..pops] {
+                    *value = self.pop();
+                }
                 return pushes.iter().try_for_each(|&index| self.push(popped[index], budget));
             }
             Operation::Choose => {

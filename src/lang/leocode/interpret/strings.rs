@@ -8,12 +8,31 @@ use crate::lang::leocode::number;
 use crate::lang::leocode::pile::Pile;
 use crate::runtime::{Budget, Stop};
 
-/// A string's values, first character first.
-type Text = SmallVec<[f64; 32]>;
-
 impl Pile<'_> {
     #[inline(never)]
     pub fn execute_bulk(&mut self, bulk: Bulk, field: &Field, budget: &mut Budget) -> Result<(), Stop> {
+        let mut texts = std::mem::take(self.texts);
+        texts.clear();
+        self.execute_with(bulk, &mut texts, field, budget)?;
+        *self.texts = texts;
+        Ok(())
+    }
+
+    /// Pops a string. Gives nothing if some value in it is no character.
+    pub fn pop_string(&mut self) -> Option<String> {
+        let mut text = Vec::new();
+        self.pop_text(&mut text);
+        text.into_iter().map(number::character).collect()
+    }
+
+    #[inline(always)]
+    fn execute_with(
+        &mut self,
+        bulk: Bulk,
+        room: &mut Vec<f64>,
+        field: &Field,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let found = |index: Option<usize>| index.map_or(-1.0, |index| index as f64);
         let result = match bulk {
             Bulk::Reverse => {
@@ -24,30 +43,44 @@ impl Pile<'_> {
                 let wanted = self.pop();
                 found((0..).map_while(|depth| self.peek(depth)).position(|value| value == wanted))
             }
-            Bulk::Measure => self.pop_characters().count() as f64,
+            Bulk::Measure => self.pop_texts::<1>(room)[0].len() as f64,
             Bulk::CharacterAt => {
-                let (text, index) = (self.pop_text(), self.pop() as i64);
+                let ([text], index) = (self.pop_texts(room), self.pop() as i64);
                 text.get(index as usize).copied().unwrap_or(f64::NAN)
             }
             Bulk::Search => {
-                let (text, wanted) = (self.pop_text(), self.pop_text());
-                found(if wanted.is_empty() { Some(0) } else { occurrences(&text, &wanted).next() })
+                let [text, wanted] = self.pop_texts(room);
+                found(if wanted.is_empty() { Some(0) } else { occurrences(text, wanted).next() })
             }
-            Bulk::ToNumber => self.pop_string().map_or(f64::NAN, |text| number::parse(&text)),
+            Bulk::ToNumber => {
+                let [text] = self.pop_texts(room);
+                // Any character outside ASCII makes it no number, as does this one.
+                let byte = |&value: &f64| Some(value as u8).filter(u8::is_ascii).unwrap_or(0);
+                let bytes: SmallVec<[u8; 32]> = text.iter().map(byte).collect();
+                str::from_utf8(&bytes).map_or(f64::NAN, number::parse)
+            }
             Bulk::Join => {
-                let (first, second) = (self.pop_text(), self.pop_text());
-                return self.push_text(first.iter().chain(&second).copied(), budget);
+                self.pop_texts::<2>(room);
+                return self.push_text(room.iter().copied(), budget);
             }
             Bulk::Slice => {
-                let (text, first, last) = (self.pop_text(), self.pop() as i64, self.pop() as i64);
+                let ([text], first, last) = (self.pop_texts(room), self.pop() as i64, self.pop() as i64);
                 let [start, end] =
                     [first, last.saturating_add(1)].map(|index| index.clamp(0, text.len() as i64) as usize);
                 return self.push_text(text[start..end.max(start)].iter().copied(), budget);
             }
-            Bulk::Replace => return self.replace(budget),
+            Bulk::Replace => {
+                let [text, old, new] = self.pop_texts(room);
+                let (mut pieces, mut kept_from) = (SmallVec::<[&[f64]; 8]>::new(), 0);
+                for start in occurrences(text, old) {
+                    pieces.extend([&text[kept_from..start], new]);
+                    kept_from = start + old.len();
+                }
+                pieces.push(&text[kept_from..]);
+                return self.push_text(pieces.iter().copied().flatten().copied(), budget);
+            }
             Bulk::ToText => {
-                let text = number::format(self.pop());
-                return self.push_text(text.bytes().map(f64::from), budget);
+                return number::spell(self.pop(), |text| self.push_text(text.bytes().map(f64::from), budget));
             }
             Bulk::Quine => {
                 return self.push_text(field.source.chars().map(|character| u32::from(character).into()), budget);
@@ -56,34 +89,21 @@ impl Pile<'_> {
         self.push(result, budget)
     }
 
-    /// Pops a string. Gives nothing if some value in it is no character.
-    pub fn pop_string(&mut self) -> Option<String> {
-        self.pop_text().into_iter().map(number::character).collect()
+    /// Pops some strings into `room`, one after the other and each with its first character first.
+    #[inline(always)]
+    fn pop_texts<'r, const COUNT: usize>(&mut self, room: &'r mut Vec<f64>) -> [&'r [f64]; COUNT] {
+        let ranges = [(); COUNT].map(|()| {
+            let start = room.len();
+            self.pop_text(room);
+            start..room.len()
+        });
+        ranges.map(|range| &room[range])
     }
 
-    fn pop_text(&mut self) -> Text {
-        self.pop_characters().collect()
-    }
-
-    fn pop_characters(&mut self) -> impl Iterator<Item = f64> {
-        std::iter::repeat_with(|| self.pop()).take_while(|&value| value != 0.0)
-    }
-
+    #[inline(always)]
     fn push_text(&mut self, text: impl DoubleEndedIterator<Item = f64>, budget: &mut Budget) -> Result<(), Stop> {
         self.push(0.0, budget)?;
-        // A full stack drops the rest, which may be far too long to go through.
-        text.rev().take(self.room()).try_for_each(|value| self.push(value, budget))
-    }
-
-    fn replace(&mut self, budget: &mut Budget) -> Result<(), Stop> {
-        let (text, old, new) = (self.pop_text(), self.pop_text(), self.pop_text());
-        let (mut pieces, mut kept_from) = (Vec::new(), 0);
-        for start in occurrences(&text, &old) {
-            pieces.extend([&text[kept_from..start], &new]);
-            kept_from = start + old.len();
-        }
-        pieces.push(&text[kept_from..]);
-        self.push_text(pieces.into_iter().flatten().copied(), budget)
+        self.push_all(text.rev(), budget)
     }
 }
 
@@ -96,7 +116,7 @@ fn occurrences(text: &[f64], wanted: &[f64]) -> impl Iterator<Item = usize> {
         }
         matched + usize::from(wanted.get(matched) == Some(&value))
     };
-    let mut borders: SmallVec<[usize; 32]> = SmallVec::from_slice(&[0]);
+    let mut borders: SmallVec<[usize; 8]> = SmallVec::from_slice(&[0]);
     for &value in wanted.iter().skip(1) {
         borders.push(extend(&borders, borders[borders.len() - 1], value));
     }

@@ -1,7 +1,8 @@
 //! What compiled Leocode calls.
 
 use crate::ir::Point;
-use crate::lang::leocode::instruction::Action;
+use crate::lang::leocode::cursor::Modes;
+use crate::lang::leocode::instruction::{Action, Bulk};
 use crate::lang::leocode::machine::Machine;
 use crate::lang::leocode::number;
 use crate::runtime::{Env, Helper, Routine, Stop};
@@ -35,20 +36,30 @@ pub static STORE_DISTANT: Helper<Machine> = Helper {
     }),
 };
 
-/// Plays the one turn at a point.
-pub static PLAY: Helper<Machine> = Helper {
-    name: "play",
+/// Plays a bulk instruction before a segment's last turn. The last argument has a byte each for the
+/// player, its modes and the instruction.
+pub static BULK: Helper<Machine> = Helper {
+    name: "bulk",
+    routine: Routine::Mutating(|machine, env, [place, offset, turn]| {
+        let [player, modes, bulk, ..] = turn.to_le_bytes();
+        let mut pile = machine.stacks.pile(player);
+        pile.begin(Modes(modes));
+        if let Err(stop) = pile.execute_bulk(Bulk::ALL[usize::from(bulk)], &machine.segments.field, &mut env.memory) {
+            machine.point = Point::inside(place as u32, offset as u32);
+            return Err(stop);
+        }
+        pile.make_room(&mut env.memory);
+        Ok(0)
+    }),
+};
+
+/// Plays the last turn of the segment at a point.
+pub static LAST_TURN: Helper<Machine> = Helper {
+    name: "last_turn",
     routine: Routine::Mutating(|machine, env, [place, offset, _]| {
         machine.point = Point::inside(place as u32, offset as u32);
         let Some(mover) = machine.schedule.sites[place as usize].mover else { return Ok(0) };
-        match machine.segments[mover.segment].ops.get(offset as usize) {
-            Some(op) => {
-                let mut pile = machine.stacks.pile(mover.player);
-                pile.begin(op.modes);
-                pile.execute(op.operation, &machine.segments.field, &mut env.memory)?;
-            }
-            None => drop(machine.last_turn(mover, env)?),
-        }
+        machine.last_turn(mover, env)?;
         machine.stacks.pile(mover.player).make_room(&mut env.memory);
         Ok(0)
     }),

@@ -51,11 +51,8 @@ fn dispatch(machine: &Machine, builder: &mut Builder) {
     builder.charge_computed(begun);
     builder.set(ROUND, round);
     let solos = (0..).zip(&machine.schedule.sites).filter(|(_, site)| matches!(site.kind, Kind::Solo(..)));
-    let places: Vec<u64> = solos.map(|(place, _)| place).collect();
     let solo = builder.resize(solo, Type::I32);
-    let paths = builder.switch(solo, &places);
-    builder.exit(Cause::Rare);
-    for (place, path) in places.into_iter().zip(paths) {
+    for (place, path) in builder.switch_on_seen(solo, solos.map(|(place, _)| place)) {
         builder.resume(path);
         builder.jump(Point::arrival(place as u32, 0));
     }
@@ -102,7 +99,7 @@ impl LastTurn<'_, '_> {
             }
             // The helper plays the whole turn, and a `y` has been half played.
             _ if outcome.spelling != '\0' => self.player.builder.exit(Cause::Leave),
-            Instruction::Private(_) | Instruction::Act(_) => self.player.delegate(),
+            Instruction::Private(_) | Instruction::Act(_) => self.player.delegate(&helpers::LAST_TURN, 0),
         }
         self.go_on(outcome);
     }
@@ -113,10 +110,8 @@ impl LastTurn<'_, '_> {
         let code = self.player.whole(popped);
         let seen =
             self.machine.segments.feedback[self.mover.segment.0 as usize].executed.iter().map(|&code| code as u64);
-        let codes: Vec<u64> = self.player.builder.as_constant(code).map_or_else(|| seen.collect(), |only| vec![only]);
-        let (paths, passed) = (self.player.builder.switch(code, &codes), self.player.passed);
-        self.player.builder.exit(Cause::Rare);
-        for (code, path) in codes.into_iter().zip(paths) {
+        let passed = self.player.passed;
+        for (code, path) in self.player.builder.switch_on_seen(code, seen) {
             self.player.builder.resume(path);
             self.player.passed = passed;
             self.play(Outcome::of_executing(code as i64));

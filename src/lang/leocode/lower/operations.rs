@@ -4,8 +4,9 @@ use super::helpers;
 use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, UnaryOp, Value};
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::{Binary, Operation, Unary};
-use crate::lang::leocode::machine::{player_slot, stack_area};
+use crate::lang::leocode::machine::{Machine, player_slot, stack_area};
 use crate::lang::leocode::pile::{BOTTOM, BOUND, TOP};
+use crate::runtime::Helper;
 
 /// The counterpart of `Pile`.
 pub struct Player<'a, 'b> {
@@ -72,16 +73,19 @@ impl<'a, 'b> Player<'a, 'b> {
                 let bound = self.builder.select(is_number, bound, none);
                 return self.set(BOUND, bound);
             }
-            Operation::Bulk(_) => return self.delegate(),
+            Operation::Bulk(bulk) => {
+                let turn = u32::from_le_bytes([self.number, self.modes.0, bulk as u8, 0]);
+                return self.delegate(&helpers::BULK, turn);
+            }
         };
         self.push(result);
     }
 
     /// Has the interpreter's code do the present instruction.
-    pub fn delegate(&mut self) {
-        let arguments = [self.point.place.0, self.point.offset].map(|part| self.builder.index(part.into()));
+    pub fn delegate(&mut self, helper: &'static Helper<Machine>, argument: u32) {
+        let arguments = [self.point.place.0, self.point.offset, argument].map(|part| self.builder.index(part.into()));
         self.builder.call_mutating(
-            &helpers::PLAY,
+            helper,
             &arguments,
             Type::I8,
             &[TOP, BOTTOM].map(|which| player_slot(self.number, which)),

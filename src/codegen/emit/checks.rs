@@ -1,0 +1,67 @@
+//! Range checks.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+
+use super::Emitter;
+use crate::ir::{Area, AreaKind, Check, Space, WORD_LIMIT};
+use crate::runtime::{Extent, RawView};
+
+impl Emitter<'_> {
+    pub(super) fn check(&mut self, check: &Check) {
+        let base = self.value(check.base);
+        let fails = match check.space {
+            Space::Area(area) => {
+                let Some(Extent { first, len }) = self.linkage.extents.of(area) else {
+                    return self.check_view(area, base, check);
+                };
+                let distance = self.plus(base, check.low.wrapping_sub(first));
+                let room = (len as u64).saturating_sub(check.high.wrapping_sub(check.low) as u64);
+                self.compare_with(IntCC::UnsignedGreaterThanOrEqual, distance, room as i64)
+            }
+            Space::Fuel => {
+                let lowest = self.plus(base, check.low);
+                self.compare_with(IntCC::SignedLessThan, lowest, 0)
+            }
+            Space::Word | Space::Natural => {
+                let raised = self.plus(base, check.low.wrapping_add(WORD_LIMIT / 2));
+                self.compare_with(IntCC::UnsignedGreaterThanOrEqual, raised, WORD_LIMIT)
+            }
+        };
+        self.leave_if(fails, &check.exit);
+    }
+
+    /// Checks against the area's bounds as they are at run time.
+    fn check_view(&mut self, area: Area, base: clif::Value, check: &Check) {
+        let mut lowest = self.plus(base, check.low);
+        if matches!(area.kind, AreaKind::Tape | AreaKind::Window) {
+            let first = self.view_field(area, offset_of!(RawView, first));
+            lowest = self.builder.ins().isub(lowest, first);
+        }
+        let span = check.high.wrapping_sub(check.low);
+        let keeps_room = matches!(area.kind, AreaKind::Tape | AreaKind::Stack);
+        let len = self.view_field(
+            area,
+            if keeps_room && span > 0 { offset_of!(RawView, roomy_len) } else { offset_of!(RawView, len) },
+        );
+        self.leave_unless(&check.exit, |emitter, stay, leave| {
+            let mut tested = lowest;
+            if span > 0 && !keeps_room {
+                let next = emitter.builder.create_block();
+                let is_inside = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, lowest, len);
+                emitter.builder.ins().brif(is_inside, next, &[], leave, &[]);
+                emitter.builder.switch_to_block(next);
+                tested = emitter.plus(lowest, span);
+            }
+            let is_inside = emitter.builder.ins().icmp(IntCC::UnsignedLessThan, tested, len);
+            emitter.builder.ins().brif(is_inside, stay, &[], leave, &[]);
+        });
+    }
+
+    fn compare_with(&mut self, comparison: IntCC, value: clif::Value, constant: i64) -> clif::Value {
+        let constant = self.builder.ins().iconst(types::I64, constant);
+        self.builder.ins().icmp(comparison, value, constant)
+    }
+}
