@@ -124,3 +124,35 @@ fn a_turn_that_stops_the_run_leaves_the_same_stack_in_every_tier() {
         assert!(states.iter().all(|state| *state == states[0]), "{source}: {states:?}");
     }
 }
+
+#[test]
+fn a_loop_that_outgrows_naturals_and_then_words_goes_on_in_machine_code() {
+    let source = "={3000}[>>={4}@[-<+>]>={1}@////////[->+<]>+<<<<-]>#:";
+    let stats = stats("everybodylang", source, "1");
+    assert!(stats["side_exits"].as_u64() < Some(1500), "{stats}");
+}
+
+#[test]
+fn a_tape_that_keeps_growing_does_not_keep_a_loop_leaving() {
+    let stats = stats("everybodylang", "={100000}[-[->+<]+>]<[<]>:", "1");
+    assert!(stats["side_exits"].as_u64() < Some(1000) && stats["regions_compiled"].as_u64() < Some(10), "{stats}");
+}
+
+#[test]
+fn a_loop_too_large_for_one_region_runs_as_linked_ones() {
+    let body = ". 9999 .5 . . . . . ----\n".repeat(2001);
+    let source =
+        rows(&format!("a 1 .u\nspin 9999 .4\n{body}c 9999 . . . . . . 411L spin\nd 9999 .L.. ..o . . . . ---."));
+    let ran = run_source("anypl", &source, &["--jit-threshold", "4", "--stats=json"], "");
+    let stats = ran.assert_output("\0").json();
+    assert!(stats["regions_compiled"].as_u64() > Some(4), "{stats}");
+    in_each_tier("anypl", &source.replace("411L", "011L"), &["--timeout", "0.3"], "", |ran| {
+        ran.assert_fails(3, "--timeout");
+    });
+}
+
+#[test]
+fn a_name_is_one_variable_however_many_strings_have_spelt_it() {
+    let source = "loop i = 0 | i < 3000 | i ++ |\nname = ( \"{a}\" + ( i % 7 ) )\nasCode name = i\n}\nprint a3";
+    stats("anti-array", source, "2999\n");
+}

@@ -22,45 +22,64 @@ const VARIABLES: &str = "( a = 1 ) + ( b = -7 ) + ( c = 2147483647 ) + ( x1 = 3 
     + ( i1 = 0 ) + ( w = 0 ) + ( s = \"{s}\" ) + ( op = \"{+}\" ) + ( e = \"{a}\" )";
 
 fn block(dice: &mut Dice, depth: usize, may_call: bool) -> String {
-    dice.some(6, |dice| match dice.feature(if depth < 3 { &[10, 2, 3, 3, 2, 2, 3, 3, 4, 2, 1] } else { &[10, 2, 3] }) {
-        0 => format!("{} {} {}\n", variable(dice, 0), dice.pick(&["=", "=", "+=", "-=", "*="]), operand(dice, 0)),
-        1 => format!("print {} {}\n", integer(dice, 0), dice.pick(&["", "s", "w", "( asCode op ) 2", "asCode op 3"])),
-        2 => format!(
-            "{} {}\n",
-            variable(dice, 0),
-            dice.pick(&["++", "--", "/= 3", "%= 1000", "/= -1", "asCode ( op + \"{=}\" ) 5"])
-        ),
-        3 => format!("if {}\n{}}}\n", condition(dice), block(dice, depth + 1, may_call)),
-        4 => format!(
-            "loop i{0} = 0 | i{0} < {1} | i{0} ++ |\n{2}}}\n",
-            depth + 1,
-            1 + dice.below(6),
-            block(dice, depth + 1, may_call)
-        ),
-        5 if may_call => format!(
-            "{}\n",
-            dice.pick(&[
-                "asCode f",
-                "asCode g",
-                "print a asCode f",
-                "n = 3 | asCode r",
-                "asCode ( \"{b += }\" + i0 + \"{ |}\" )"
-            ])
-        ),
-        5 | 6 => format!("{}\n", dice.pick(&STRINGS)),
-        7 => format!(
-            "if i0 {} {}\n{}\n}}\n",
-            dice.pick(&["==", ">", "% 5 =="]),
-            dice.pick(&[3, 4, 12]),
-            dice.pick(&SURPRISES)
-        ),
-        8 => format!("w {} {}\n", dice.pick(&["=", "=", "+="]), operand(dice, 0)),
-        9 => format!("{} = ( w + 1 )\nprint {}\n", distant(dice), distant(dice)),
-        _ => format!("{}\n", dice.pick(&["a b", "a = ( b", "3 = a", "print 1 2 ++", "a = ( 1 / ( i0 - 30 ) )"])),
+    dice.some(6, |dice| {
+        match dice.feature(if depth < 3 { &[10, 2, 3, 3, 2, 2, 3, 3, 4, 2, 2, 1, 1] } else { &[10, 2, 3] }) {
+            0 => format!("{} {} {}\n", variable(dice, 0), dice.pick(&["=", "=", "+=", "-=", "*="]), operand(dice, 0)),
+            1 => {
+                format!("print {} {}\n", integer(dice, 0), dice.pick(&["", "s", "w", "( asCode op ) 2", "asCode op 3"]))
+            }
+            2 => format!(
+                "{} {}\n",
+                variable(dice, 0),
+                dice.pick(&["++", "--", "/= 3", "%= 1000", "/= -1", "asCode ( op + \"{=}\" ) 5"])
+            ),
+            3 => format!("if {}\n{}}}\n", condition(dice), block(dice, depth + 1, may_call)),
+            4 => format!(
+                "loop i{0} = 0 | i{0} < {1} | i{0} ++ |\n{2}}}\n",
+                depth + 1,
+                1 + dice.below(6),
+                block(dice, depth + 1, may_call)
+            ),
+            5 if may_call => format!(
+                "{}\n",
+                dice.pick(&[
+                    "asCode f",
+                    "asCode g",
+                    "print a asCode f",
+                    "n = 3 | asCode r",
+                    "asCode ( \"{b += }\" + i0 + \"{ |}\" )"
+                ])
+            ),
+            5 | 6 => format!("{}\n", dice.pick(&STRINGS)),
+            7 => format!(
+                "if i0 {} {}\n{}\n}}\n",
+                dice.pick(&["==", ">", "% 5 =="]),
+                dice.pick(&[3, 4, 12]),
+                dice.pick(&SURPRISES)
+            ),
+            8 => format!("w {} {}\n", dice.pick(&["=", "=", "+="]), operand(dice, 0)),
+            9 => format!("{} = ( w + 1 )\nprint {}\n", distant(dice), distant(dice)),
+            10 => {
+                let (index, comparison) = (dice.pick(&["i0", "i1", "a"]), dice.pick(&["<", ">", "!="]));
+                let [bound, offset] =
+                    [(); 2].map(|()| dice.pick(&["0", "1", "3", "-1", "64", "2147483647", "-2147483648"]));
+                let element = format!("( asCode ( \"{{d}}\" + ( {index} + {offset} ) ) )");
+                format!(
+                    "if {index} {comparison} {bound}\n{element} = ( {index} + {offset} > 0 )\nprint {element}\n}}\n"
+                )
+            }
+            11 => format!("loop k = 0 | k < 9 | k ++ | u = ( {} ) | asCode u = k }}\n", dice.pick(&NAMES)),
+            _ => format!("{}\n", dice.pick(&["a b", "a = ( b", "3 = a", "print 1 2 ++", "a = ( 1 / ( i0 - 30 ) )"])),
+        }
     })
 }
 
-const STRINGS: [&str; 7] = [
+/// Whole names, each in a string of its own.
+const NAMES: [&str; 3] = ["\"{n}\" + k", "\"{n}\" + i0 + \"{_}\" + k", "s + \"{k}\""];
+
+const STRINGS: [&str; 9] = [
+    "s = ( a + s )",
+    "u = ( \"{sixteen bytes é}\" + u ) | u += u | u = ( s + \"{}\" ) | print u",
     "s += i0",
     "s = ( \"{k}\" + ( a % 3 ) )",
     "u = s | s += \"{x}\" | u += \"{y}\"",

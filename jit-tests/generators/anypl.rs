@@ -2,7 +2,13 @@ use super::Dice;
 
 /// By the position in a quadraset: plain commands, and then those that lock, swap or reset.
 const PLAIN: [&str; 4] = ["<>di1234pu", "abcdABCD1234<=ijkIJKLMNpqrvPQV", "oooi", "smp1234ASDMabcdefghijBCEFGHIJKU"];
+/// Those that a loop may have and still be done at once, if they undo one another.
+const BLIND: [&str; 4] = ["di.", "Ii1<pJj", ".", "AScd"];
 const WILD: [&str; 4] = ["|--STRI8", "hH8oO", "12345678abcdefghabcdLUSWITCH", "klnP8"];
+
+/// Ways to add to m1. The last four depend on m2.
+const CHANGES: [(usize, char); 9] =
+    [(1, '1'), (1, '<'), (1, '<'), (1, '<'), (1, '<'), (3, 'A'), (3, 'S'), (1, 'p'), (1, 'Q')];
 
 pub fn program(dice: &mut Dice) -> String {
     let mut writer =
@@ -28,7 +34,8 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn block(&mut self, depth: u32) {
         for _ in 0..self.dice.count(if depth == 0 { 12 } else { 5 }) {
-            let weights: &[usize] = if depth < 3 { &[8, 4, 4, 2, 2, 2, 2, 2, 2, 4, 2, 2, 2, 2] } else { &[8, 4, 4, 2] };
+            let weights: &[usize] =
+                if depth < 3 { &[8, 4, 4, 2, 2, 2, 2, 2, 2, 4, 2, 2, 2, 2, 2, 2] } else { &[8, 4, 4, 2] };
             match self.dice.feature(weights) {
                 0 => self.any_of(PLAIN),
                 1 => self.add_to_cell(),
@@ -47,6 +54,8 @@ impl Writer<'_> {
                     self.block(depth + 1);
                     self.limited_jump(label);
                 }
+                13 => self.few_laps(depth),
+                14 => self.locked(depth),
                 _ => {
                     self.emit(3, 'm');
                     self.block(depth + 1);
@@ -64,9 +73,9 @@ impl Writer<'_> {
     }
 
     fn add_to_cell(&mut self) {
-        let (change, count) = (self.dice.letter("1<<"), self.dice.pick(&[1, 1, 1, 2, 3]));
+        let ((position, change), count) = (self.dice.pick(&CHANGES), self.dice.pick(&[1, 1, 1, 2, 3]));
         self.emit(1, '=');
-        (0..count).for_each(|_| self.emit(1, change));
+        (0..count).for_each(|_| self.emit(position, change));
         self.emit(1, '=');
     }
 
@@ -145,6 +154,7 @@ impl Writer<'_> {
                 match writer.dice.below(8) {
                     0 | 1 if depth < 3 => writer.transfer(depth + 1),
                     2 => writer.any_of(PLAIN),
+                    3 => writer.any_of(BLIND),
                     _ => writer.add_to_cell(),
                 }
             }
@@ -158,7 +168,8 @@ impl Writer<'_> {
         self.end_row("N11L", Some(after));
         let start = self.place_label();
         body(self);
-        self.end_row("g11L", Some(start));
+        let condition = self.dice.letter("gggggggggMLYbB");
+        self.end_row(&format!("{condition}11L"), Some(start));
         self.label = Some(after);
     }
 
@@ -175,6 +186,33 @@ impl Writer<'_> {
         self.block(depth + 2);
         (0..self.dice.pick(&[1, 1, 3, 4])).for_each(|_| self.emit(1, counter));
         self.end_row(&format!("{counter}11L"), Some(start));
+    }
+
+    /// Counts m6 up to 0 from a little below, so that the laps are known.
+    fn few_laps(&mut self, depth: u32) {
+        self.set_m1(0);
+        (0..1 + self.dice.below(10)).for_each(|_| self.emit(1, '<'));
+        self.emit(1, 'm');
+        let start = self.place_label();
+        if self.dice.one_in(4) {
+            self.block(depth + 2)
+        } else {
+            self.any_of(PLAIN)
+        }
+        self.emit(1, '6');
+        self.end_row("611L", Some(start));
+    }
+
+    /// The cell draws the locks, so new ones turn up after the loop has been compiled.
+    fn locked(&mut self, depth: u32) {
+        self.add_to_cell();
+        self.emit(2, 'L');
+        if self.dice.one_in(4) {
+            self.block(depth + 2)
+        } else {
+            self.any_of(PLAIN)
+        }
+        self.emit(2, 'U');
     }
 
     fn limited_jump(&mut self, label: u32) {

@@ -1,7 +1,8 @@
 use super::Dice;
 
 /// Around each size at which some tier changes how it holds or checks a number.
-const EDGES: [u128; 9] = [1 << 29, 759_250_124, 1 << 32, 1 << 59, 1 << 60, 1 << 61, 1 << 62, 1 << 63, 1 << 64];
+const EDGES: [u128; 10] =
+    [1 << 29, 759_250_124, 1 << 31, 1 << 32, 1 << 59, 1 << 60, 1 << 61, 1 << 62, 1 << 63, 1 << 64];
 
 pub fn program(dice: &mut Dice) -> String {
     let start = dice.some(4, |dice| literal(dice) + ">");
@@ -10,7 +11,7 @@ pub fn program(dice: &mut Dice) -> String {
 
 fn block(dice: &mut Dice, depth: u32) -> String {
     dice.some(6, |dice| {
-        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2] } else { &[8, 0, 3, 3] }) {
+        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2, 2, 2] } else { &[8, 0, 3, 3] }) {
             0 => dice.letter("+-").to_string().repeat(1 + dice.below(3)),
             1 => away(dice, |dice| block(dice, depth + 2)),
             2 => dice.pick(&["/", "//", "#", "0", "y", "o", "*", "s////////////////////////////////", "*s"]).into(),
@@ -18,7 +19,7 @@ fn block(dice: &mut Dice, depth: u32) -> String {
             4 => dice.pick(&[":", ":", "*.", "v^", "v{é}", "^", "'", "Q", "u", ",", " ", "{x}", "V"]).into(),
             5 => dice.pick(&["={1}@", "={3}@", "@", "#@", "o@", "0-@"]).into(),
             6 => dice.pick(&["a", "á", "r", "ar", "#á"]).into(),
-            7 => dice.pick(&["[>]<", "[<]>", "[>>]<<", "[<<<]", ">", "<", "[>+]"]).into(),
+            7 => dice.pick(&["[>]<", "[<]>", "[>>]<<", "[<<<]", ">", "<", "[>+]", "(>+<)", "(>-<)"]).into(),
             8 => transfer(dice, depth),
             9 => format!("({})", block(dice, depth + 1)),
             10 => counted(dice, depth + 1),
@@ -31,6 +32,15 @@ fn block(dice: &mut Dice, depth: u32) -> String {
                 format!("{}[-{sums}>0<]", dice.pick(&["*", "y", "+", "0-"]))
             }
             11 => format!("{}{}{}", literal(dice), transfer(dice, 4), dice.pick(&["", ">:<"])),
+            12 => format!(
+                "{}[{}/]",
+                dice.pick(&["={1}", "={8}", "={200}", "={256}"]),
+                away(dice, |dice| block(dice, depth + 3))
+            ),
+            13 => {
+                let chain = dice.some(9, |dice| dice.pick(&["s", "+", "-", "//", "#", "/"]).to_owned());
+                format!("{}{chain}{}", literal(dice), "/".repeat(dice.below(70)))
+            }
             _ => format!("*[/{}]", away(dice, |dice| block(dice, depth + 2))),
         }
     })

@@ -21,7 +21,7 @@ fn ring(dice: &mut Dice, letter: char, number: u32) -> String {
 
 fn phrase(dice: &mut Dice) -> String {
     let pick = |dice: &mut Dice, choices: &[&str]| dice.pick(choices).to_owned();
-    match dice.feature(&[8, 8, 5, 4, 4, 3, 2, 2, 2, 2, 2, 1, 2]) {
+    match dice.feature(&[8, 8, 5, 4, 4, 3, 2, 2, 2, 2, 2, 1, 2, 2]) {
         0 => number(dice),
         1 => format!(
             "{}{}",
@@ -41,6 +41,8 @@ fn phrase(dice: &mut Dice) -> String {
                 "0\"ab\"L",
                 "wv",
                 "wL",
+                ":w$wJL",
+                "wvwvwvwL",
                 "0\"a\"0\"bab\"M",
                 "10\"xy\"K",
                 "J",
@@ -51,6 +53,7 @@ fn phrase(dice: &mut Dice) -> String {
         ),
         10 => pick(dice, &["'+y", "1S'*+y", "3S'(+y", "'?y)", "'1'yy", "'Py", "ny", "'ry", "',y", "'.y", "'#y", "'Gy"]),
         11 => pick(dice, &["9h", "Fh", "ih", "l3+h"]),
+        12 => format!("1mP{}{}{}%", number(dice), dice.letter("**+-/"), number(dice)),
         _ => pick(dice, &[" ", "   ", "é", "d1bd", "→", "       "]),
     }
 }
@@ -61,6 +64,7 @@ fn number(dice: &mut Dice) -> String {
         "`-3`",
         "`1e18`",
         "`9007199254740993`",
+        "`9007199254740991`",
         "`4294967296`",
         "`-1e300`",
         "i",

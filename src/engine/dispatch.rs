@@ -11,10 +11,13 @@ use super::profile::Profile;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
 use super::worker::Worker;
-use super::{Config, Event, Machine, Never, Stats};
+use super::{Config, Event, Machine, Never, Stats, interpret};
 use crate::codegen::{Context, Departure, Visit};
 use crate::ir::{Cause, Exit, Place, Point, Reason};
 use crate::runtime::{Alarm, Env, Stop};
+
+/// Stands for what led to an arrival, when that was not seen.
+const NO_PLACE: Place = Place(u32::MAX - 1);
 
 pub(super) struct Engine<'a, M> {
     pub config: &'a Config,
@@ -72,11 +75,52 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
     }
 
+    /// Watches the program a stretch at a time. While that leads to no compiled code being run, it looks
+    /// away for longer and longer in between, and lets what it sees stand for the rest.
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
-        let tallies = self.config.tallies;
-        let context = &mut *Context::new();
-        let mut from = Place(u32::MAX - 1);
+        let (context, mut from) = (&mut *Context::new(), NO_PLACE);
+        let mut barren_stretches: u32 = 0;
         loop {
+            let exits = self.stats.side_exits;
+            from = self.watch::<METERED>(context, machine, env, from)?;
+            barren_stretches = if self.stats.side_exits == exits { barren_stretches.saturating_add(1) } else { 0 };
+            self.profile.weight = self.tuning.sampling_period(barren_stretches);
+            if self.profile.weight > 1 {
+                self.look_away::<METERED>(machine, env)?;
+                from = NO_PLACE;
+            }
+        }
+    }
+
+    /// Runs the stretches that the next one stands for, but stops on finding itself in compiled code.
+    fn look_away<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
+        self.profile.has_gaps = true;
+        for _ in 0..(self.profile.weight - 1) * self.tuning.stretch / self.tuning.glance_interval {
+            interpret::<M, METERED>(machine, env, self.tuning.glance_interval)?;
+            if machine.epoch() != self.epoch {
+                self.start_epoch(machine);
+            }
+            if self.pending.is_some() {
+                self.collect(machine, env);
+            }
+            if self.pending.is_none() && self.profile.get(machine.point().place).settled > 0 {
+                self.profile.weight = 1;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs for one stretch of arrivals, and returns the place that leads to the next.
+    fn watch<const METERED: bool>(
+        &mut self,
+        context: &mut Context,
+        machine: &mut M,
+        env: &mut Env,
+        mut from: Place,
+    ) -> Result<Place, Stop> {
+        let tallies = self.config.tallies;
+        for _ in 0..self.tuning.stretch {
             env.alarm.check()?;
             if machine.epoch() != self.epoch {
                 self.start_epoch(machine);
@@ -101,6 +145,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             };
             machine.advance::<METERED>(env)?;
         }
+        Ok(from)
     }
 
     pub fn finish(mut self, env: &Env) -> Stats {
@@ -172,7 +217,11 @@ impl<'a, M: Machine> Engine<'a, M> {
             left = Some(Leaving { root, target, cause, from, stop });
             let record = self.profile.get(target.place);
             let is_linked = cause == Cause::Boundary && !target.inside && record.entries > 0;
-            if !is_linked || record.heat + 1 >= record.due || self.pending.is_some() || self.alarm.check().is_err() {
+            if !is_linked
+                || record.heat + self.profile.weight >= record.due
+                || self.pending.is_some()
+                || self.alarm.check().is_err()
+            {
                 break;
             }
             root = target;
@@ -202,6 +251,6 @@ impl<'a, M: Machine> Engine<'a, M> {
         self.epoch = machine.epoch();
         self.cache = Cache::new();
         self.histories.clear();
-        self.profile = Profile::new(self.tuning.patience(self.epoch.min(self.tuning.max_epoch_back_off)));
+        self.profile.restart(self.tuning.patience(self.epoch.min(self.tuning.max_epoch_back_off)));
     }
 }

@@ -32,8 +32,8 @@ pub fn run<M: Machine>(
 ) -> (Stop, Stats) {
     let start = Instant::now();
     let (Err(stop), mut stats) = match (config.jit, config.tallies, config.metered) {
-        (Jit::Off, false, false) => (interpret::<M, false>(machine, env), Stats::default()),
-        (Jit::Off, false, true) => (interpret::<M, true>(machine, env), Stats::default()),
+        (Jit::Off, false, false) => (interpret_all::<M, false>(machine, env), Stats::default()),
+        (Jit::Off, false, true) => (interpret_all::<M, true>(machine, env), Stats::default()),
         (.., metered) => {
             let mut engine = Engine::new(config, env.alarm.clone(), observer);
             let ended = if metered { engine.run::<true>(machine, env) } else { engine.run::<false>(machine, env) };
@@ -47,9 +47,18 @@ pub fn run<M: Machine>(
 /// A run only ever ends by a [`Stop`].
 enum Never {}
 
-fn interpret<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
+fn interpret_all<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
     loop {
+        interpret::<M, METERED>(machine, env, u64::MAX)?;
+    }
+}
+
+/// Interprets with nothing counted, and no region entered.
+#[inline(never)]
+fn interpret<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env, arrivals: u64) -> Result<(), Stop> {
+    for _ in 0..arrivals {
         env.alarm.check()?;
         machine.advance::<METERED>(env)?;
     }
+    Ok(())
 }

@@ -93,7 +93,10 @@ impl<M: Machine> Engine<'_, M> {
 
     /// Whether interpreting the region has by now cost as much as compiling it would.
     fn pays(&self, root: Point, scope: &Scope) -> bool {
-        let spent_at = |place| self.profile.get(place).heat - self.profile.get(place).settled;
+        let spent_at = |place| {
+            let record = self.profile.get(place);
+            (record.heat - record.settled) * if record.entries > 0 { self.tuning.arrivals_per_entry } else { 1 }
+        };
         let (spent, places) = match scope {
             Scope::Loop(members) => (members.iter().map(|&place| spent_at(place)).sum(), members.len() as u64),
             Scope::Open => (spent_at(root.place) * self.tuning.overhead_places, self.tuning.overhead_places),

@@ -14,7 +14,8 @@ pub struct Record {
     pub due: u64,
     /// The heat when a region around it was last compiled.
     pub settled: u64,
-    /// Places are numbered in the order of their first arrival, which puts a loop's header first.
+    /// Places are numbered in the order of their first arrival, which puts a loop's header first. Once
+    /// arrivals have gone unseen, new places follow in the language's own order, which nearly always does too.
     pub first_seen: u32,
     /// The two places that led here most recently.
     sources: [Place; 2],
@@ -25,9 +26,12 @@ pub struct Record {
 }
 
 pub struct Profile {
+    /// How many arrivals each that is seen stands for.
+    pub weight: u64,
     records: Vec<Record>,
     unseen: Record,
     seen_count: u32,
+    pub has_gaps: bool,
     older_sources: FxHashMap<Place, FxHashSet<Place>>,
 }
 
@@ -42,17 +46,29 @@ impl Profile {
             entries: 0,
             continues_region: false,
         };
-        Self { records: Vec::new(), unseen, seen_count: 0, older_sources: FxHashMap::default() }
+        Self {
+            weight: 1,
+            records: Vec::new(),
+            unseen,
+            seen_count: 0,
+            has_gaps: false,
+            older_sources: FxHashMap::default(),
+        }
+    }
+
+    pub fn restart(&mut self, first_due: u64) {
+        *self = Self { weight: self.weight, has_gaps: self.has_gaps, ..Self::new(first_due) };
     }
 
     /// Counts an arrival, and says whether it needs the engine's attention.
     #[inline(always)]
     pub fn arrive(&mut self, from: Place, place: Place) -> bool {
+        let weight = self.weight;
         let record = match self.records.get_mut(place.index()) {
             Some(record) if record.sources.contains(&from) => record,
             _ => self.add_edge(from, place),
         };
-        record.heat += 1;
+        record.heat += weight;
         record.heat >= record.due || record.entries > 0
     }
 
@@ -85,8 +101,9 @@ impl Profile {
         if older != NOWHERE {
             self.older_sources.entry(place).or_default().insert(older);
         }
-        let first_seen = first_seen.min(self.seen_count);
-        self.seen_count += u32::from(newer == NOWHERE);
+        let first_seen =
+            first_seen.min(if self.has_gaps { self.seen_count.saturating_add(place.0) } else { self.seen_count });
+        self.seen_count += u32::from(newer == NOWHERE && !self.has_gaps);
         let record = self.get_mut(place);
         (record.sources, record.first_seen) = ([from, newer], first_seen);
         record

@@ -12,12 +12,20 @@ pub struct Tuning {
     /// Interpreted arrivals that take about as long as compiling one place. A region is compiled once
     /// interpreting it has cost that much, which is never worse than twice the best choice.
     pub arrivals_per_compiled_place: u64,
+    /// Interpreted arrivals that take about as long as entering a region and leaving it.
+    pub arrivals_per_entry: u64,
     /// The fixed cost of a compile, in places.
     pub overhead_places: u64,
     /// How many times the threshold a place outside any loop needs, to start a region anyway.
     pub straggler_factor: u64,
     /// Arrivals between two looks at whether the compiler has finished.
     pub poll_interval: u64,
+    /// The arrivals that are watched in one go.
+    pub stretch: u64,
+    /// Of a program that gains nothing from compiling, as little as one stretch in this many is watched.
+    pub max_sampling_period: u64,
+    /// The arrivals between two glances at a program that is not being watched.
+    pub glance_interval: u64,
     /// The fewest departures that make an exit hot. A tape that grows leaves a few times too.
     pub min_exit_heat: u64,
     /// Each compile of one point doubles the wait for the next, this many times at most.
@@ -44,18 +52,23 @@ pub struct Tuning {
 impl Tuning {
     pub fn new(config: &Config) -> Self {
         let is_eager = config.jit == Jit::Eager;
+        let synchronous = is_eager || config.threshold.is_some();
         Self {
             threshold: match config.jit {
                 Jit::Off => u64::MAX,
                 Jit::Eager => 1,
                 Jit::Auto => config.threshold.unwrap_or(1000).max(1),
             },
-            synchronous: is_eager || config.threshold.is_some(),
+            synchronous,
             compiles_unseen: is_eager,
             arrivals_per_compiled_place: 1000,
+            arrivals_per_entry: 3,
             overhead_places: 6,
             straggler_factor: 128,
             poll_interval: 64,
+            stretch: 1 << 14,
+            max_sampling_period: if synchronous || config.tallies { 1 } else { 32 },
+            glance_interval: 1 << 10,
             min_exit_heat: 16,
             max_back_off: 20,
             max_epoch_back_off: 7,
@@ -68,6 +81,11 @@ impl Tuning {
             max_code_bytes: 64 << 20,
             compiler_stack_bytes: 128 << 20,
         }
+    }
+
+    /// One stretch in how many is watched, after so many in a row in which no compiled code ran.
+    pub fn sampling_period(&self, barren_stretches: u32) -> u64 {
+        (1_u64 << barren_stretches.saturating_sub(1).min(u32::BITS)).min(self.max_sampling_period)
     }
 
     /// How long a point that has been compiled `compiles` times waits for the next.

@@ -88,6 +88,8 @@ pub struct Check {
     pub low: i64,
     pub high: i64,
     pub exit: Exit,
+    /// Earlier checks make sure that it passes.
+    pub is_implied: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -258,7 +260,9 @@ impl Effect {
 
     pub fn exit(&self) -> Option<&Exit> {
         match self {
-            Self::Check(Check { exit, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => Some(exit),
+            Self::Check(Check { exit, is_implied: false, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => {
+                Some(exit)
+            }
             Self::Call(call) => Some(&call.exit),
             _ => None,
         }
@@ -266,7 +270,9 @@ impl Effect {
 
     pub fn exit_mut(&mut self) -> Option<&mut Exit> {
         match self {
-            Self::Check(Check { exit, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => Some(exit),
+            Self::Check(Check { exit, is_implied: false, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => {
+                Some(exit)
+            }
             Self::Call(call) => Some(&mut call.exit),
             _ => None,
         }

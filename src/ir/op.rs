@@ -71,6 +71,8 @@ impl UnaryOp {
 pub enum BinaryOp {
     Add,
     Mul,
+    /// The upper half of the unsigned product.
+    MulHigh,
     /// Dividing by 0 divides by 1 instead, here and in `DivSigned`.
     DivUnsigned,
     DivSigned,
@@ -136,6 +138,7 @@ impl BinaryOp {
             & match self {
                 Self::Add => left.wrapping_add(right),
                 Self::Mul => left.wrapping_mul(right),
+                Self::MulHigh => ((u128::from(left) * u128::from(right)) >> ty.bits()) as u64,
                 Self::DivUnsigned => left / right.max(1),
                 Self::DivSigned if right == 0 => left,
                 Self::DivSigned => signed_left.wrapping_div(signed_right) as u64,

@@ -61,7 +61,8 @@ impl Printer<'_> {
                     Space::Natural => "natural".into(),
                     Space::Word => "word".into(),
                 };
-                format!("check {} + {}..={} in {space}", self.value(check.base), check.low, check.high)
+                let implied = if check.is_implied { ", implied" } else { "" };
+                format!("check {} + {}..={} in {space}{implied}", self.value(check.base), check.low, check.high)
             }
             Effect::Guard { condition, .. } => format!("guard {}", self.value(*condition)),
             Effect::Call(call) => format!("call {}({})", call.name, self.list(&call.arguments)),

@@ -1,7 +1,7 @@
 //! Checks the rules that passes and the code generator rely on.
 //!
 //! The last of them is what makes compiled code memory-safe: each access to an area comes after a
-//! check that covers it.
+//! check that covers it, or that earlier ones imply.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -33,7 +33,7 @@ macro_rules! elements {
 elements!(u8, u32, u64, i64, f64);
 
 /// An area as compiled code reads it. The indexes `first..first + len` are valid.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct RawView {
     /// The address that index 0 has, or would have.
@@ -50,6 +50,12 @@ impl RawView {
     #[inline]
     pub fn extent(&self) -> Extent {
         Extent { first: self.first, len: self.len }
+    }
+
+    #[inline(always)]
+    fn is_same(&self, other: &Self) -> bool {
+        (self.origin, self.extent(), self.element_bytes, self.fenced)
+            == (other.origin, other.extent(), other.element_bytes, other.fenced)
     }
 }
 
@@ -91,7 +97,7 @@ pub struct Exposure<'a> {
 
 impl<'a> Exposure<'a> {
     /// Fills in the views of `machine`.
-    #[inline]
+    #[inline(always)]
     pub fn take(machine: &'a mut impl Exposed, slots: &'a mut RawView, areas: &'a mut [RawView; MAX_AREAS]) -> Taken {
         let old_slots = std::mem::take(&mut slots.len);
         let mut exposure = Self { slots, areas: areas.iter_mut(), covers_old: true, borrowed: PhantomData };
@@ -105,31 +111,31 @@ impl<'a> Exposure<'a> {
         *self.slots = view(slots, 0, 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn table<T: Element>(&mut self, cells: &'a mut [T]) {
         self.window(cells, 0);
     }
 
     /// An array whose first element has the index `first`.
-    #[inline]
+    #[inline(always)]
     pub fn window<T: Element>(&mut self, cells: &'a mut [T], first: i64) {
         self.push(view(cells, first, 0));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stack<T: Element>(&mut self, stack: &'a mut Stack<T>) {
         self.table(stack.storage());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tape<T: Element>(&mut self, tape: &'a mut Tape<T>) {
         let (cells, first) = tape.fenced_storage();
         self.push(view(cells, first, FENCE));
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, view: RawView) {
-        if let Some(place) = self.areas.next().filter(|place| **place != view) {
+        if let Some(place) = self.areas.next().filter(|place| !place.is_same(&view)) {
             let has_shape = (place.element_bytes, place.fenced) == (view.element_bytes, view.fenced);
             self.covers_old &= place.element_bytes == 0 || (has_shape && view.extent().covers(place.extent()));
             *place = view;

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, S
 
 use super::{Emitter, clif_type};
 use crate::codegen::Context;
-use crate::ir::{Call, Effect, Exit, Type};
+use crate::ir::{Call, Check, Effect, Exit, Type};
 
 /// A value that takes more operations than this is computed before the exit that writes it. Otherwise
 /// a long chain of arithmetic would be repeated in every exit along it.
@@ -25,7 +25,7 @@ impl Emitter<'_> {
                 self.define(result, loaded);
             }
             &Effect::Store { cell, value } => self.store(cell, value),
-            Effect::Discard { .. } => {}
+            Effect::Discard { .. } | Effect::Check(Check { is_implied: true, .. }) => {}
             Effect::Check(check) => self.check(check),
             Effect::Guard { condition, exit } => {
                 self.leave_unless(exit, |emitter, stay, leave| emitter.branch(*condition, stay, leave))

@@ -95,8 +95,11 @@ impl Emitter<'_> {
         result: impl FnOnce(&mut Self) -> clif::Value,
     ) {
         let [go_on, finish] = [(); 2].map(|()| self.builder.create_block());
-        let (nonzero, zero) = if is_nonzero { (go_on, finish) } else { (finish, go_on) };
-        self.builder.ins().brif(tested, nonzero, &[], zero, &[]);
+        let ty = self.builder.func.dfg.value_type(tested);
+        let zero = self.builder.ins().iconst(ty, 0);
+        let finishes = self.builder.ins().icmp(if is_nonzero { IntCC::Equal } else { IntCC::NotEqual }, tested, zero);
+        // Cranelift places the second target next, so going on takes no jump.
+        self.builder.ins().brif(finishes, finish, &[], go_on, &[]);
         self.builder.switch_to_block(finish);
         let result = result(self);
         self.builder.ins().jump(search.found, &[result.into()]);

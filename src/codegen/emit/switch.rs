@@ -37,7 +37,7 @@ impl Emitter<'_> {
         self.builder.ins().br_table(index, table);
     }
 
-    /// The hottest case comes first.
+    /// The hottest case comes first, and takes no jump.
     fn compare_in_turn(&mut self, value: clif::Value, cases: &[(u64, BlockId)], otherwise: clif::Block) {
         let mut cases = cases.to_vec();
         cases.sort_by_key(|case| std::cmp::Reverse(self.function[case.1].heat));
@@ -45,8 +45,8 @@ impl Emitter<'_> {
             let (ty, arm, next) =
                 (self.builder.func.dfg.value_type(value), self.block(arm), self.builder.create_block());
             let case = self.builder.ins().iconst(ty, case as i64);
-            let is_it = self.builder.ins().icmp(IntCC::Equal, value, case);
-            self.builder.ins().brif(is_it, arm, &[], next, &[]);
+            let is_another = self.builder.ins().icmp(IntCC::NotEqual, value, case);
+            self.builder.ins().brif(is_another, next, &[], arm, &[]);
             self.builder.switch_to_block(next);
         }
         self.builder.ins().jump(otherwise, &[]);

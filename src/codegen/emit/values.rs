@@ -72,13 +72,14 @@ impl Emitter<'_> {
     }
 
     fn sum(&mut self, left: Value, right: Value) -> clif::Value {
-        let values = &self.function.values;
-        let minus_one = values.ty(left).mask();
+        let (values, ty) = (&self.function.values, self.function.values.ty(left));
         for (one, other) in [(left, right), (right, left)] {
             if let Some((subtrahend, factor)) = values.constant_operand(BinaryOp::Mul, other)
-                && factor == minus_one
+                && let size = factor.wrapping_neg() & ty.mask()
+                && is_cheap_factor(size)
+                && self.computed[other.index()].is_none()
             {
-                let (minuend, subtrahend) = (self.value(one), self.value(subtrahend));
+                let (minuend, subtrahend) = (self.value(one), self.scaled(subtrahend, size));
                 return self.builder.ins().isub(minuend, subtrahend);
             }
         }
@@ -86,20 +87,31 @@ impl Emitter<'_> {
     }
 
     fn product(&mut self, left: Value, right: Value) -> clif::Value {
-        let (ty, factor) = (self.function.values.ty(left), self.function.values.as_constant(right));
-        let left = self.value(left);
+        if let Some(factor) = self.function.values.as_constant(right) {
+            return self.scaled(left, factor);
+        }
+        let (ty, operands) = (self.function.values.ty(left), [left, right].map(|operand| self.value(operand)));
+        self.in_32_bits(ty, operands, |emitter, [left, right]| emitter.builder.ins().imul(left, right))
+    }
+
+    fn scaled(&mut self, value: Value, factor: u64) -> clif::Value {
+        let (ty, value) = (self.function.values.ty(value), self.value(value));
         match factor {
-            Some(factor) if factor == ty.mask() => self.builder.ins().ineg(left),
-            Some(2) => self.builder.ins().iadd(left, left),
-            Some(factor) if factor.is_power_of_two() => self.shift_left(left, factor.ilog2()),
-            Some(factor @ (3 | 5 | 9)) => {
-                let shifted = self.shift_left(left, factor.ilog2());
-                self.builder.ins().iadd(left, shifted)
-            }
-            _ => {
-                let right = self.value(right);
-                self.in_32_bits(ty, [left, right], |emitter, [left, right]| emitter.builder.ins().imul(left, right))
-            }
+            1 => value,
+            2 => self.builder.ins().iadd(value, value),
+            _ if factor == ty.mask() => self.builder.ins().ineg(value),
+            _ if factor.is_power_of_two() => self.shift_left(value, factor.ilog2()),
+            _ => self.in_32_bits(ty, [value], |emitter, [value]| {
+                if !is_cheap_factor(factor) {
+                    let ty = emitter.builder.func.dfg.value_type(value);
+                    let factor = emitter.builder.ins().iconst(ty, factor as i64);
+                    return emitter.builder.ins().imul(value, factor);
+                }
+                let twos = factor.trailing_zeros();
+                let shifted = emitter.shift_left(value, (factor >> twos).ilog2());
+                let odd = emitter.builder.ins().iadd(value, shifted);
+                if twos == 0 { odd } else { emitter.shift_left(odd, twos) }
+            }),
         }
     }
 
@@ -108,12 +120,12 @@ impl Emitter<'_> {
         self.builder.ins().ishl(value, count)
     }
 
-    /// x86 multiplies and divides bytes only in one fixed register.
-    fn in_32_bits(
+    /// x86 multiplies and divides bytes only in one fixed register, and has no `lea` for them.
+    fn in_32_bits<const COUNT: usize>(
         &mut self,
         ty: Type,
-        operands: [clif::Value; 2],
-        operation: impl FnOnce(&mut Self, [clif::Value; 2]) -> clif::Value,
+        operands: [clif::Value; COUNT],
+        operation: impl FnOnce(&mut Self, [clif::Value; COUNT]) -> clif::Value,
     ) -> clif::Value {
         if ty != Type::I8 {
             return operation(self, operands);
@@ -130,6 +142,7 @@ impl Emitter<'_> {
         match op {
             BinaryOp::Add => ins.iadd(left, right),
             BinaryOp::Mul => ins.imul(left, right),
+            BinaryOp::MulHigh => ins.umulhi(left, right),
             BinaryOp::DivUnsigned => self.in_32_bits(ty, [left, right], Self::divide_unsigned),
             BinaryOp::DivSigned => self.divide_signed(clif_type(ty), left, right),
             BinaryOp::And => ins.band(left, right),
@@ -173,4 +186,9 @@ impl Emitter<'_> {
         let is_minus_one = self.builder.ins().icmp(IntCC::Equal, successor, zero);
         self.builder.ins().select(is_minus_one, negated, quotient)
     }
+}
+
+/// An address computation and a shift multiply by it, sooner than a multiplication would.
+fn is_cheap_factor(factor: u64) -> bool {
+    factor != 0 && matches!(factor >> factor.trailing_zeros(), 1 | 3 | 5 | 9)
 }

@@ -71,7 +71,7 @@ impl Builder<'_> {
             }
         }
         self.emit_leaving(Cause::OutOfRange(space), |exit| {
-            Effect::Check(Check { space, base, low: offset, high: offset, exit })
+            Effect::Check(Check { space, base, low: offset, high: offset, exit, is_implied: false })
         });
         self.path.checks.push((block, self.function[block].effects.len() - 1));
     }

@@ -16,7 +16,11 @@ impl Values {
             return Some(self.constant(ty, 0));
         }
         if largest > i32::MAX as u64 {
-            return None;
+            return (ty == Type::I64 && largest <= i64::MAX as u64).then(|| {
+                let factor = (1_u128 << (64 + divisor.ilog2())) / u128::from(divisor) + 1;
+                let product = self.binary_with(BinaryOp::MulHigh, dividend, factor as u64);
+                self.binary_with(BinaryOp::ShiftRightUnsigned, product, divisor.ilog2().into())
+            });
         }
         let shift = largest.ilog2() + 1 + divisor.ilog2() + 1;
         let wide = self.resize(dividend, if ty == Type::I8 { Type::I32 } else { Type::I64 });

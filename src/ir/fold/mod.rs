@@ -29,6 +29,7 @@ impl Values {
         let folded = self.fold_into_choice(op, left, right).or_else(|| match op {
             BinaryOp::Add => self.fold_add(left, right),
             BinaryOp::Mul => self.fold_mul(left, right),
+            BinaryOp::MulHigh => None,
             BinaryOp::DivUnsigned => self.fold_unsigned_division(left, right),
             BinaryOp::DivSigned => self.fold_signed_division(left, right),
             BinaryOp::And | BinaryOp::Or | BinaryOp::Xor => self.fold_logic(op, left, right),

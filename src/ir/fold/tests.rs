@@ -79,3 +79,18 @@ fn the_languages_idioms_fold_away() {
     assert!((0..256).all(|input| evaluate(values, tenth, &[input]) == input / 10));
     assert!(values.all().all(|value| !matches!(values.node(value), Node::Binary(BinaryOp::DivUnsigned, ..))));
 }
+
+#[test]
+fn a_wide_number_is_divided_by_a_constant_without_dividing() {
+    let rng = &mut Rng::with_seed(0);
+    for _ in 0..5000 {
+        let (values, divisor) = (&mut Values::default(), interesting(rng).max(1));
+        let dividend = values.opaque(Type::I64, Bits::exactly(0).only(1 << 63));
+        let quotient = values.binary_with(BinaryOp::DivUnsigned, dividend, divisor);
+        assert!(values.all().all(|value| !matches!(values.node(value), Node::Binary(BinaryOp::DivUnsigned, ..))));
+        let last_multiple = i64::MAX as u64 / divisor * divisor;
+        for input in [interesting(rng) >> 1, i64::MAX as u64, last_multiple, last_multiple.saturating_sub(1)] {
+            assert_eq!(evaluate(values, quotient, &[input]), input / divisor, "{input} / {divisor}");
+        }
+    }
+}

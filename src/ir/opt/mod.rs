@@ -7,6 +7,7 @@ mod coverage;
 mod dead_code;
 mod forward;
 mod guards;
+mod implied;
 mod layout;
 mod params;
 mod polls;
@@ -64,6 +65,7 @@ pub fn optimise(function: &mut Function, caution: &Caution) {
     passes.run("naturals", ranges::prove_from_naturals);
     passes.tidy();
     passes.run("polls", polls::insert_polls);
+    passes.run("implied checks", |function, cfg| implied::imply_checks(function, cfg, caution));
     passes.run("delay stores", forward::delay_stores);
     passes.clean_up();
     passes.run("layout", layout::order_arms);

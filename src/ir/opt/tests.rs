@@ -196,3 +196,85 @@ fn ranges_prove_a_shrinking_value_small_but_not_a_growing_one() {
     };
     assert_eq!([BinaryOp::ShiftRightSigned, BinaryOp::Add].map(checks), [0, 1]);
 }
+
+fn set_counter(value: i64) -> impl Fn(&mut Builder) {
+    move |builder| {
+        let value = builder.index(value);
+        builder.set(COUNTER, value);
+        builder.jump(site(1));
+    }
+}
+
+fn guards(function: &Function) -> usize {
+    function.count(|effect| matches!(effect, Effect::Guard { .. }))
+}
+
+#[test]
+fn unrolling_takes_a_loop_of_few_known_laps() {
+    let halve = |builder: &mut Builder| {
+        let counter = builder.get(COUNTER, Type::I64);
+        let half = builder.binary_with(BinaryOp::ShiftRightSigned, counter, 1);
+        builder.set(COUNTER, half);
+        builder.add_to_cell(0, 1);
+        builder.shift(1);
+        let goes_on = builder.differs(half, 0);
+        builder.branch(goes_on, site(1), site(2));
+    };
+    assert_eq!([8, 255, 256, -1].map(|start| loops(&optimised(&[&set_counter(start), &halve]))), [0, 0, 1, 1]);
+}
+
+#[test]
+fn ranges_learn_from_the_test_of_a_loop() {
+    let guards_left = |limit: u64| {
+        let test = |builder: &mut Builder| {
+            let counter = builder.get(COUNTER, Type::I64);
+            let goes_on = builder.binary_with(BinaryOp::LessSigned, counter, 500);
+            builder.branch(goes_on, site(2), site(3));
+        };
+        let lap = |builder: &mut Builder| {
+            let counter = builder.get(COUNTER, Type::I64);
+            let (before, next) = (builder.offset(counter, -1), builder.offset(counter, 1));
+            let fits = builder.binary_with(BinaryOp::LessUnsigned, before, limit);
+            builder.guard(fits, Cause::Rare);
+            builder.set(COUNTER, next);
+            builder.jump(site(1));
+        };
+        guards(&optimised(&[&set_counter(1), &test, &lap]))
+    };
+    assert_eq!([499, 498].map(guards_left), [0, 1]);
+}
+
+#[test]
+fn a_natural_proves_its_multiples_to_be_words_but_a_word_does_not() {
+    let tests = |space: Space| {
+        let function = optimised(&[&|builder| {
+            let number = builder.get(COUNTER, Type::I64);
+            let multiple = builder.binary_with(BinaryOp::Mul, number, 1000);
+            [number, multiple].into_iter().for_each(|value| builder.check(space, value));
+            builder.jump(site(1));
+        }]);
+        function.count(|effect| effect.exit().is_some())
+    };
+    assert_eq!([Space::Natural, Space::Word].map(tests), [1, 2]);
+}
+
+#[test]
+fn checks_on_each_way_into_a_block_stand_for_its_own_unless_too_wide() {
+    let checks_made = |distance: i64| {
+        let step = |builder: &mut Builder| {
+            write(builder);
+            builder.shift(distance);
+            builder.jump(site(2));
+        };
+        let function = optimised(&[&|builder| builder.branch_on_cell(0, 1, 2), &step, &|builder| {
+            builder.add_to_cell(1, 1);
+            builder.jump(site(3));
+        }]);
+        let checks = function.effects().filter_map(|effect| match effect {
+            Effect::Check(check) if !check.is_implied => Some((check.low, check.high)),
+            _ => None,
+        });
+        checks.collect::<Vec<_>>()
+    };
+    assert_eq!([-7, 5000].map(checks_made), [vec![(-6, 1)], vec![(0, 0), (1, 1)]]);
+}

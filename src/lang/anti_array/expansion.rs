@@ -20,7 +20,10 @@ use super::variables::{Home, Numbers, Variables};
 use crate::ir::Slot;
 use crate::runtime::Stop;
 
-const MAX_SHAPES: usize = 24;
+const MAX_SHAPES: usize = 48;
+
+/// After so many strings that there was no room for, the shapes that have not recurred are dropped.
+const MAX_MISSES: u32 = 1024;
 
 pub type Parts<T> = SmallVec<[T; MAX_PARTS as usize]>;
 
@@ -66,6 +69,7 @@ pub struct Expansion {
     /// Every block that it has led to.
     pub blocks: Vec<BlockId>,
     pub reader: Reader,
+    misses: u32,
     first_register: u32,
     by_kind: FxHashMap<Kind, BlockId>,
     by_text: FxHashMap<Box<str>, BlockId>,
@@ -82,6 +86,7 @@ impl Expansion {
             is_varied: false,
             blocks: Vec::new(),
             reader,
+            misses: 0,
             first_register: parts.start,
             by_kind: FxHashMap::default(),
             by_text: FxHashMap::default(),
@@ -90,7 +95,7 @@ impl Expansion {
 
     /// Forgets all blocks, because the code is started afresh.
     pub fn forget(&mut self) {
-        (self.shapes, self.blocks, self.by_kind, self.by_text) = Default::default();
+        (self.shapes, self.blocks, self.by_kind, self.by_text, self.misses) = Default::default();
     }
 
     #[inline]
@@ -113,6 +118,31 @@ impl Expansion {
         })
     }
 
+    /// What follows the name of a member, if its family has been met.
+    #[inline]
+    pub fn recognise_name(&mut self, text: &str, variables: &mut Variables) -> Option<Target> {
+        let (Home::Member(family, indexes), _) = token::is_name(text).then(|| variables.home(text, false))? else {
+            return None;
+        };
+        let (block, arity) = (*self.by_kind.get(&Kind::Family(family))?, variables.families[family as usize].arity);
+        Some(Target { block, indexes, arity, callee: None })
+    }
+
+    /// Whether a new shape may still be added.
+    #[inline]
+    pub fn has_room(&self) -> bool {
+        self.misses == 0 && self.shapes.len() < MAX_SHAPES
+    }
+
+    /// Counts a string that no shape describes, when there is no room for another.
+    #[inline]
+    pub fn count_miss(&mut self) {
+        (self.misses, self.is_varied) = (self.misses.saturating_add(1), true);
+        if self.misses == MAX_MISSES {
+            self.shapes.retain(|shape| shape.has_recurred);
+        }
+    }
+
     /// Finds or makes what follows `text`. `ends` says where in it each part ends.
     pub fn resolve(
         &mut self,
@@ -129,13 +159,7 @@ impl Expansion {
             let index = numbers.iter().position(|range| *range == digits)?;
             Some(if number < 0 { Pattern::Negative(index) } else { Pattern::Natural(index) })
         };
-        match parts
-            .iter()
-            .zip(ends)
-            .map(pattern)
-            .collect::<Option<Parts<_>>>()
-            .filter(|_| self.shapes.len() < MAX_SHAPES)
-        {
+        match parts.iter().zip(ends).map(pattern).collect::<Option<Parts<_>>>().filter(|_| self.has_room()) {
             Some(patterns) => {
                 code.generated_bytes +=
                     size_of::<Shape>() + parts.iter().map(|&part| binder.strings.pin(part)).sum::<usize>();

@@ -90,6 +90,16 @@ pub fn is_true(value: f64) -> bool {
     value.abs() > 0.0
 }
 
+/// Up to this, every whole number is a float.
+pub const EXACT_LIMIT: u64 = 1 << f64::MANTISSA_DIGITS;
+
+/// Whether both forms of `a % b` are `a` less a multiple of `b` that whole numbers can find.
+#[inline]
+pub fn is_plain_remainder(a: f64, b: f64) -> bool {
+    let exact = EXACT_LIMIT as f64;
+    (0.0..exact).contains(&a) && (1.0..exact).contains(&b) && b as i64 as f64 == b
+}
+
 fn remainder(a: f64, b: f64) -> f64 {
     // Dividing whole numbers is exact too, and several times as fast as `fmod`.
     let (whole_a, whole_b) = (a as i64, b as i64);
@@ -119,7 +129,7 @@ pub fn character(value: f64) -> Option<char> {
 #[inline]
 pub fn spell<T>(value: f64, take: impl FnOnce(&str) -> T) -> T {
     let (mut whole, mut general) = (itoa::Buffer::new(), ryu_js::Buffer::new());
-    let is_whole = value as i64 as f64 == value && value.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let is_whole = value as i64 as f64 == value && value.abs() < EXACT_LIMIT as f64;
     take(if is_whole { whole.format(value as i64) } else { general.format(value) })
 }
 

@@ -1,5 +1,7 @@
 //! A player's stack, as one instruction sees it in its modes.
 
+use std::ops::Range;
+
 use super::cursor::Modes;
 use crate::runtime::{Budget, SLACK, Stack, Stop};
 
@@ -14,6 +16,23 @@ pub const PILE_SLOTS: usize = 3;
 /// The least storage for a queue. It travels through that, and leaves compiled code at the end.
 const QUEUE_ROOM: usize = 1 << 15;
 
+/// What instructions have met that their plain compiled forms do not provide for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Surprises {
+    /// One has reached for a value that the stack did not have.
+    pub underflow: bool,
+    /// A remainder was not plain.
+    pub odd_remainder: bool,
+}
+
+impl std::ops::BitOrAssign for Surprises {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        self.underflow |= other.underflow;
+        self.odd_remainder |= other.odd_remainder;
+    }
+}
+
 pub struct Pile<'a> {
     storage: &'a mut Stack<f64>,
     slots: &'a mut [u64; PILE_SLOTS],
@@ -22,13 +41,13 @@ pub struct Pile<'a> {
     pub modes: Modes,
     /// How many values the instruction has popped without removing them.
     passed: u64,
-    pub underflowed: bool,
+    pub surprises: Surprises,
 }
 
 impl<'a> Pile<'a> {
     #[inline]
     pub fn new(storage: &'a mut Stack<f64>, slots: &'a mut [u64; PILE_SLOTS], texts: &'a mut Vec<f64>) -> Self {
-        Self { storage, slots, texts, modes: Modes::default(), passed: 0, underflowed: false }
+        Self { storage, slots, texts, modes: Modes::default(), passed: 0, surprises: Surprises::default() }
     }
 
     /// Starts an instruction.
@@ -51,7 +70,7 @@ impl<'a> Pile<'a> {
     #[inline(always)]
     pub fn peek(&mut self, depth: u64) -> Option<f64> {
         let Some(depth) = depth.checked_add(self.passed).filter(|&depth| depth < self.len()) else {
-            self.underflowed = true;
+            self.surprises.underflow = true;
             return None;
         };
         let index = if self.modes.has(Modes::QUEUE) { self.slots[BOTTOM] + depth } else { self.slots[TOP] - 1 - depth };
@@ -65,20 +84,36 @@ impl<'a> Pile<'a> {
         value
     }
 
-    /// Pops up to and including a 0, and appends the values before that to `text`.
+    /// Pops up to and including a 0, and says where the values before that lie until the next push.
     #[inline(always)]
-    pub fn pop_text(&mut self, text: &mut Vec<f64>) {
-        let (start, passed, is_queue) = (text.len(), self.passed as usize, self.modes.has(Modes::QUEUE));
-        let (values, is_character) = (self.values(), |value: &&f64| **value != 0.0);
-        let unread = values.len() - passed;
-        if is_queue {
-            values[passed..].iter().take_while(is_character).for_each(|&value| text.push(value));
+    pub fn pop_text(&mut self) -> Range<usize> {
+        let (bottom, top, passed) = (self.slots[BOTTOM] as usize, self.slots[TOP] as usize, self.passed as usize);
+        let (storage, is_end) = (self.storage.storage(), |&value: &f64| value == 0.0);
+        let (text, is_ended) = if self.modes.has(Modes::QUEUE) {
+            let end = storage[bottom + passed..top].iter().position(is_end);
+            (bottom + passed..end.map_or(top, |end| bottom + passed + end), end.is_some())
         } else {
-            values[..unread].iter().rev().take_while(is_character).for_each(|&value| text.push(value));
-        }
-        let length = text.len() - start;
-        self.underflowed |= length == unread;
-        self.pass(unread.min(length + 1) as u64);
+            let end = storage[bottom..top - passed].iter().rposition(is_end);
+            (end.map_or(bottom, |end| bottom + end + 1)..top - passed, end.is_some())
+        };
+        self.surprises.underflow |= !is_ended;
+        self.pass(text.len() as u64 + u64::from(is_ended));
+        text
+    }
+
+    /// The character at `index` of a text that has just been popped.
+    #[inline(always)]
+    pub fn character_of(&mut self, text: Range<usize>, index: usize) -> Option<f64> {
+        let mut characters = self.storage.storage()[text].iter().copied();
+        if self.modes.has(Modes::QUEUE) { characters.nth(index) } else { characters.nth_back(index) }
+    }
+
+    /// Pops a text, and appends it to `room` with its first character first.
+    #[inline(always)]
+    pub fn pop_text_into(&mut self, room: &mut Vec<f64>) {
+        let text = self.pop_text();
+        let characters = self.storage.storage()[text].iter().copied();
+        if self.modes.has(Modes::QUEUE) { room.extend(characters) } else { room.extend(characters.rev()) }
     }
 
     #[inline(always)]
@@ -91,7 +126,7 @@ impl<'a> Pile<'a> {
     }
 
     /// Pushes each of `values`. A full stack drops the rest, which may be far too long to go through.
-    #[inline]
+    #[inline(always)]
     pub fn push_all(&mut self, values: impl Iterator<Item = f64>, budget: &mut Budget) -> Result<(), Stop> {
         let room = (self.slots[BOUND] as i64).saturating_sub(self.len() as i64).max(0) as usize;
         let (mut values, mut top) = (values.take(room), self.slots[TOP] as usize);
@@ -130,7 +165,7 @@ impl<'a> Pile<'a> {
     }
 
     /// Moves a queue back to the start of its storage when it nears the end, or else grows that.
-    #[inline]
+    #[inline(always)]
     pub fn make_room(&mut self, budget: &mut Budget) {
         let (bottom, top) = (self.slots[BOTTOM] as usize, self.slots[TOP] as usize);
         if bottom > top / 2 && top + 2 * SLACK > self.storage.storage().len() {

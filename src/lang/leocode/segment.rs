@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cursor::{Cursor, Drafts, Modes};
 use super::field::Field;
 use super::instruction::{Instruction, Operation, Steering};
+use super::pile::Surprises;
 
 /// A segment this long ends on the next of some diagonals, so that each lap is cut alike.
 const LONG_TURNS: u32 = 256;
@@ -40,8 +41,7 @@ pub struct Segment {
 /// What the interpreter has seen in one segment.
 #[derive(Clone, Debug, Default)]
 pub struct Feedback {
-    /// It has reached for a value that the stack did not have.
-    pub underflowed: bool,
+    pub surprises: Surprises,
     /// The length that the tape's window had when the segment last missed it.
     pub missed_window: Option<usize>,
     /// The first few characters that its `y` has popped.

@@ -19,6 +19,9 @@ pub const MIN_CODE_CEILING: usize = 8 << 20;
 /// Parsing may take this many bytes for each of a text.
 const BYTES_PER_PARSED_BYTE: usize = 32;
 
+/// A longer part of a name is first weighed against the memory limit.
+const MAX_SHORT_PART: usize = 256;
+
 impl Machine {
     /// Finds the block that follows the `asCode` at the end of `id`.
     #[inline]
@@ -52,14 +55,37 @@ impl Machine {
 
     #[inline(never)]
     fn resolve(&mut self, id: BlockId, env: &mut Env) -> Result<Target, Stop> {
-        let mut expansion = self.take_expansion(id);
-        let target = self.resolve_with(&mut expansion, env);
-        self.code[id].ending = Ending::Expand(expansion);
+        let target = self.resolve_name(id).map(Ok).unwrap_or_else(|| {
+            let mut expansion = self.take_expansion(id);
+            let target = self.resolve_with(&mut expansion, env);
+            self.code[id].ending = Ending::Expand(expansion);
+            target
+        });
         let bytes = self.code.generated_bytes + self.variables.bytes;
         env.memory.release(std::mem::replace(&mut self.charged_bytes, bytes));
         env.memory.charge(bytes).and(target)
     }
 
+    /// The short way for an `asCode` that gets ever new names, as the keys of a dictionary are.
+    #[inline]
+    fn resolve_name(&mut self, id: BlockId) -> Option<Target> {
+        let Ending::Expand(expansion) = &mut self.code[id].ending else { return None };
+        if expansion.has_room() {
+            return None;
+        }
+        expansion.count_miss();
+        self.scratch.clear();
+        for (index, slot) in expansion.registers[..expansion.part_count].iter().enumerate() {
+            let part = Value(self.variables.slots[slot.index()]);
+            if (index == 0 && part.as_string().is_none()) || Strings::spelt_length(part) > MAX_SHORT_PART {
+                return None;
+            }
+            self.strings.get_mut().spell(part, &mut self.scratch);
+        }
+        expansion.recognise_name(&self.scratch, &mut self.variables)
+    }
+
+    #[inline(never)]
     fn resolve_with(&mut self, expansion: &mut Expansion, env: &mut Env) -> Result<Target, Stop> {
         self.tidy_strings(env)?;
         let strings = self.strings.get_mut();

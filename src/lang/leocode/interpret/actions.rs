@@ -46,7 +46,7 @@ impl Machine {
                 outcome.choice = act(action, &mut pile, &mut self.tape, self.files.get_mut(), feedback, env)?
             }
         }
-        feedback.underflowed |= pile.underflowed;
+        feedback.surprises |= pile.surprises;
         Ok(outcome)
     }
 }

@@ -32,7 +32,7 @@ impl Machine {
             pile.begin(op.modes);
             pile.execute(op.operation, &self.segments.field, &mut env.memory).map(|()| done += 1)
         });
-        self.segments.feedback[mover.segment.0 as usize].underflowed |= pile.underflowed;
+        self.segments.feedback[mover.segment.0 as usize].surprises |= pile.surprises;
         self.point = Point::inside(place.0, done as u32);
         ran?;
         let outcome = self.last_turn(mover, env)?;

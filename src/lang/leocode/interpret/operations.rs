@@ -1,8 +1,8 @@
 //! The definition of Leocode: what a player does to its own stack.
 
 use crate::lang::leocode::field::Field;
-use crate::lang::leocode::instruction::{Operation, Permutation};
-use crate::lang::leocode::number::is_true;
+use crate::lang::leocode::instruction::{Binary, Operation, Permutation};
+use crate::lang::leocode::number::{is_plain_remainder, is_true};
 use crate::lang::leocode::pile::Pile;
 use crate::lang::leocode::segment::{SegmentId, Segments};
 use crate::runtime::{Budget, Stop};
@@ -15,6 +15,7 @@ impl Pile<'_> {
             Operation::Unary(unary) => unary.apply(self.pop(), self.modes),
             Operation::Binary(binary) => {
                 let (b, a) = (self.pop(), self.pop());
+                self.surprises.odd_remainder |= binary == Binary::Remainder && !is_plain_remainder(a, b);
                 binary.apply(a, b, self.modes)
             }
             Operation::Permute(Permutation::Duplicate) => {

@@ -21,7 +21,7 @@ impl Pile<'_> {
     /// Pops a string. Gives nothing if some value in it is no character.
     pub fn pop_string(&mut self) -> Option<String> {
         let mut text = Vec::new();
-        self.pop_text(&mut text);
+        self.pop_text_into(&mut text);
         text.into_iter().map(number::character).collect()
     }
 
@@ -43,14 +43,18 @@ impl Pile<'_> {
                 let wanted = self.pop();
                 found((0..).map_while(|depth| self.peek(depth)).position(|value| value == wanted))
             }
-            Bulk::Measure => self.pop_texts::<1>(room)[0].len() as f64,
+            Bulk::Measure => self.pop_text().len() as f64,
             Bulk::CharacterAt => {
-                let ([text], index) = (self.pop_texts(room), self.pop() as i64);
-                text.get(index as usize).copied().unwrap_or(f64::NAN)
+                let (text, index) = (self.pop_text(), self.pop() as i64);
+                self.character_of(text, index as usize).unwrap_or(f64::NAN)
             }
             Bulk::Search => {
                 let [text, wanted] = self.pop_texts(room);
-                found(if wanted.is_empty() { Some(0) } else { occurrences(text, wanted).next() })
+                found(match *wanted {
+                    [] => Some(0),
+                    [only] => text.iter().position(|&value| value == only),
+                    _ => occurrences(text, wanted).next(),
+                })
             }
             Bulk::ToNumber => {
                 let [text] = self.pop_texts(room);
@@ -92,11 +96,12 @@ impl Pile<'_> {
     /// Pops some strings into `room`, one after the other and each with its first character first.
     #[inline(always)]
     fn pop_texts<'r, const COUNT: usize>(&mut self, room: &'r mut Vec<f64>) -> [&'r [f64]; COUNT] {
-        let ranges = [(); COUNT].map(|()| {
-            let start = room.len();
-            self.pop_text(room);
-            start..room.len()
-        });
+        let mut ranges = [const { 0..0 }; COUNT];
+        for range in &mut ranges {
+            range.start = room.len();
+            self.pop_text_into(room);
+            range.end = room.len();
+        }
         ranges.map(|range| &room[range])
     }
 

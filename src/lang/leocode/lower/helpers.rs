@@ -36,29 +36,35 @@ pub static STORE_DISTANT: Helper<Machine> = Helper {
     }),
 };
 
-/// Plays a bulk instruction before a segment's last turn. The last argument has a byte each for the
-/// player, its modes and the instruction.
+/// The most instructions that one call of [`BULK`] plays.
+pub const MAX_BULKS: usize = 5;
+
+/// Plays bulk instructions that follow one another from a point on. The first argument has a byte each
+/// for the player, its modes, their count and each of them.
 pub static BULK: Helper<Machine> = Helper {
     name: "bulk",
-    routine: Routine::Mutating(|machine, env, [place, offset, turn]| {
-        let [player, modes, bulk, ..] = turn.to_le_bytes();
+    routine: Routine::Mutating(|machine, env, [turns, point, _]| {
+        let [player, modes, count, ..] = turns.to_le_bytes();
         let mut pile = machine.stacks.pile(player);
-        pile.begin(Modes(modes));
-        if let Err(stop) = pile.execute_bulk(Bulk::ALL[usize::from(bulk)], &machine.segments.field, &mut env.memory) {
-            machine.point = Point::inside(place as u32, offset as u32);
-            return Err(stop);
+        for index in 0..u32::from(count) {
+            let bulk = Bulk::ALL[usize::from((turns >> (24 + 8 * index)) as u8)];
+            pile.begin(Modes(modes));
+            if let Err(stop) = pile.execute_bulk(bulk, &machine.segments.field, &mut env.memory) {
+                machine.point = Point::inside(point as u32, (point >> 32) as u32 + index);
+                return Err(stop);
+            }
         }
         pile.make_room(&mut env.memory);
         Ok(0)
     }),
 };
 
-/// Plays the last turn of the segment at a point.
+/// Plays the last turn of the segment at a point, whose place and offset are the halves of an argument.
 pub static LAST_TURN: Helper<Machine> = Helper {
     name: "last_turn",
-    routine: Routine::Mutating(|machine, env, [place, offset, _]| {
-        machine.point = Point::inside(place as u32, offset as u32);
-        let Some(mover) = machine.schedule.sites[place as usize].mover else { return Ok(0) };
+    routine: Routine::Mutating(|machine, env, [_, point, _]| {
+        machine.point = Point::inside(point as u32, (point >> 32) as u32);
+        let Some(mover) = machine.schedule.sites[machine.point.place.index()].mover else { return Ok(0) };
         machine.last_turn(mover, env)?;
         machine.stacks.pile(mover.player).make_room(&mut env.memory);
         Ok(0)

@@ -5,9 +5,10 @@ mod operations;
 
 use self::operations::Player;
 use super::cursor::Reading;
-use super::instruction::{Action, Instruction};
+use super::instruction::{Action, Bulk, Instruction, Operation};
 use super::machine::{CLOCK, CLOCK_TICK, Machine, ROUND, SOLO, TAPE, WINDOW_FIRST, WINDOW_LENGTH, player_slot};
 use super::schedule::{Kind, Member, Outcome};
+use super::segment::Op;
 use crate::ir::{BinaryOp, Builder, Cause, Point, Type, Value};
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
@@ -21,11 +22,21 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         builder.charge(mover.due);
     }
     let segment = &machine.segments[mover.segment];
-    let mut player =
-        Player::new(builder, mover.player, machine.segments.feedback[mover.segment.0 as usize].underflowed);
-    for (index, op) in (0..).zip(&segment.ops).skip(point.offset as usize) {
-        player.begin(Point::inside(point.place.0, index), op.modes);
-        player.operation(op.operation);
+    let mut player = Player::new(builder, mover.player, machine.segments.feedback[mover.segment.0 as usize].surprises);
+    let mut index = point.offset as usize;
+    while let Some(op) = segment.ops.get(index) {
+        player.begin(Point::inside(point.place.0, index as u32), op.modes);
+        let as_bulk = |next: &Op| match next.operation {
+            Operation::Bulk(bulk) if next.modes == op.modes => Some(bulk),
+            _ => None,
+        };
+        let bulks: Vec<Bulk> = segment.ops[index..].iter().map_while(as_bulk).take(helpers::MAX_BULKS).collect();
+        if bulks.is_empty() {
+            player.operation(op.operation)
+        } else {
+            player.bulks(&bulks)
+        }
+        index += bulks.len().max(1);
     }
     player.begin(Point::inside(point.place.0, segment.ops.len() as u32), segment.last.modes);
     // A number that never ends makes new places for ever, and only the interpreter charges for those.

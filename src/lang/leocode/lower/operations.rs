@@ -3,17 +3,18 @@
 use super::helpers;
 use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, UnaryOp, Value};
 use crate::lang::leocode::cursor::Modes;
-use crate::lang::leocode::instruction::{Binary, Operation, Unary};
+use crate::lang::leocode::instruction::{Binary, Bulk, Operation, Unary};
 use crate::lang::leocode::machine::{Machine, player_slot, stack_area};
-use crate::lang::leocode::pile::{BOTTOM, BOUND, TOP};
+use crate::lang::leocode::number::EXACT_LIMIT;
+use crate::lang::leocode::pile::{BOTTOM, BOUND, Surprises, TOP};
 use crate::runtime::Helper;
 
 /// The counterpart of `Pile`.
 pub struct Player<'a, 'b> {
     pub builder: &'a mut Builder<'b>,
     number: u8,
-    /// Reaching past the end of the stack gives 0. Otherwise it is left to the interpreter.
-    may_underflow: bool,
+    /// What has not been met so far is left to the interpreter.
+    met: Surprises,
     /// Where the present instruction starts.
     pub point: Point,
     modes: Modes,
@@ -21,8 +22,8 @@ pub struct Player<'a, 'b> {
 }
 
 impl<'a, 'b> Player<'a, 'b> {
-    pub fn new(builder: &'a mut Builder<'b>, number: u8, may_underflow: bool) -> Self {
-        Self { builder, number, may_underflow, point: Point::default(), modes: Modes::default(), passed: 0 }
+    pub fn new(builder: &'a mut Builder<'b>, number: u8, met: Surprises) -> Self {
+        Self { builder, number, met, point: Point::default(), modes: Modes::default(), passed: 0 }
     }
 
     pub fn begin(&mut self, point: Point, modes: Modes) {
@@ -73,17 +74,22 @@ impl<'a, 'b> Player<'a, 'b> {
                 let bound = self.builder.select(is_number, bound, none);
                 return self.set(BOUND, bound);
             }
-            Operation::Bulk(bulk) => {
-                let turn = u32::from_le_bytes([self.number, self.modes.0, bulk as u8, 0]);
-                return self.delegate(&helpers::BULK, turn);
-            }
+            Operation::Bulk(bulk) => return self.bulks(&[bulk]),
         };
         self.push(result);
     }
 
+    /// Has the interpreter's code do these, of which the present instruction is the first.
+    pub fn bulks(&mut self, bulks: &[Bulk]) {
+        let mut turns = [self.number, self.modes.0, bulks.len() as u8, 0, 0, 0, 0, 0];
+        turns[3..].iter_mut().zip(bulks).for_each(|(byte, &bulk)| *byte = bulk as u8);
+        self.delegate(&helpers::BULK, i64::from_le_bytes(turns));
+    }
+
     /// Has the interpreter's code do the present instruction.
-    pub fn delegate(&mut self, helper: &'static Helper<Machine>, argument: u32) {
-        let arguments = [self.point.place.0, self.point.offset, argument].map(|part| self.builder.index(part.into()));
+    pub fn delegate(&mut self, helper: &'static Helper<Machine>, argument: i64) {
+        let point = i64::from(self.point.offset) << 32 | i64::from(self.point.place.0);
+        let arguments = [argument, point].map(|part| self.builder.index(part));
         self.builder.call_mutating(
             helper,
             &arguments,
@@ -140,7 +146,7 @@ impl<'a, 'b> Player<'a, 'b> {
             let is_forward = self.builder.binary(BinaryOp::AtMostSigned, Value::ZERO, depth);
             exists = self.builder.binary(BinaryOp::And, exists, is_forward);
         }
-        if !self.may_underflow {
+        if !self.met.underflow {
             // Otherwise the range check is the same test.
             if self.modes.has(Modes::HAS_QUEUED)
                 || self.builder.as_constant(depth).is_none_or(|depth| depth > u32::MAX.into())
@@ -208,6 +214,7 @@ impl<'a, 'b> Player<'a, 'b> {
             Binary::Xor => BinaryOp::Xor,
             Binary::ShiftLeft => BinaryOp::ShiftLeft,
             Binary::ShiftRight if !self.modes.has(Modes::LOGICAL) => BinaryOp::ShiftRightSigned,
+            Binary::Remainder if !self.met.odd_remainder => return self.plain_remainder(a, b),
             Binary::Remainder | Binary::Power | Binary::Logarithm | Binary::ShiftRight => {
                 return self.library(binary.in_library(self.modes), a, b);
             }
@@ -215,6 +222,28 @@ impl<'a, 'b> Player<'a, 'b> {
         let (a, b) = (self.whole(a), self.whole(b));
         let result = self.builder.binary(op, a, b);
         self.float(result)
+    }
+
+    /// Leaves unless `number::is_plain_remainder`, or `a` is NaN. The subtraction is exact, and keeps the
+    /// sign of a zero `a`.
+    fn plain_remainder(&mut self, a: Value, b: Value) -> Value {
+        let (dividend, divisor, zero) = (self.whole(a), self.whole(b), self.builder.float(0.0));
+        let (whole_b, below_divisor) = (self.float(divisor), self.builder.offset(divisor, -1));
+        let is_negative = self.builder.binary(BinaryOp::FloatLess, a, zero);
+        for condition in [
+            self.builder.not(is_negative),
+            self.builder.binary_with(BinaryOp::LessUnsigned, dividend, EXACT_LIMIT),
+            self.builder.binary_with(BinaryOp::LessUnsigned, below_divisor, EXACT_LIMIT - 1),
+            self.builder.binary(BinaryOp::FloatEqual, whole_b, b),
+        ] {
+            self.builder.guard(condition, Cause::Rare);
+        }
+        // The mask changes nothing, but tells how small the dividend is.
+        let dividend = self.builder.binary_with(BinaryOp::And, dividend, EXACT_LIMIT - 1);
+        let quotient = self.builder.binary(BinaryOp::DivUnsigned, dividend, divisor);
+        let multiple = self.builder.mul(quotient, divisor);
+        let multiple = self.float(multiple);
+        self.builder.binary(BinaryOp::FloatSub, a, multiple)
     }
 
     fn library(&mut self, entry: Option<usize>, a: Value, b: Value) -> Value {
