@@ -156,3 +156,10 @@ fn a_name_is_one_variable_however_many_strings_have_spelt_it() {
     let source = "loop i = 0 | i < 3000 | i ++ |\nname = ( \"{a}\" + ( i % 7 ) )\nasCode name = i\n}\nprint a3";
     stats("anti-array", source, "2999\n");
 }
+
+#[test]
+fn a_hot_loop_after_a_long_cold_start_is_still_compiled() {
+    let source = format!("{}={{60000000}}[>+s0<-]:", "={300}[>+s0<-]".repeat(3000));
+    let stats = run_source("everybodylang", &source, &["--stats=json"], "").assert_output("0").json();
+    assert!(stats["regions_compiled"].as_u64() > Some(0) && stats["side_exits"].as_u64() > Some(0), "{stats}");
+}

@@ -160,3 +160,23 @@ fn a_source_past_the_limit_is_refused() {
     huge.as_file().set_len((256 << 20) + 1).unwrap();
     run(&[huge.path().to_str().unwrap(), "--lang", "addlad"], "").assert_fails(2, "256 MiB");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_executable_memory_the_run_goes_on_with_one_warning() {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: asking changes nothing.
+    if unsafe { libc::prctl(libc::PR_GET_MDWE, 0_u64, 0_u64, 0_u64, 0_u64) } < 0 {
+        return eprintln!("skipped: only Linux 6.3 and later can be told to refuse executable memory");
+    }
+    let mut refused = anyjit();
+    // SAFETY: the child makes one system call, and touches no memory.
+    unsafe {
+        refused.pre_exec(|| {
+            libc::prctl(libc::PR_SET_MDWE, u64::from(libc::PR_MDWE_REFUSE_EXEC_GAIN), 0_u64, 0_u64, 0_u64);
+            Ok(())
+        })
+    };
+    let ran = finish(refused.args(["--lang", "everybodylang", "--jit", "eager", "-e", "={9}[:-]"]), b"");
+    assert_eq!(ran.assert_output("987654321").errors.matches("warning").count(), 1, "{ran:?}");
+}

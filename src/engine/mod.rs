@@ -4,6 +4,7 @@ mod assumptions;
 mod cache;
 mod config;
 mod dispatch;
+mod entry;
 mod lowering;
 mod machine;
 mod planner;

@@ -109,3 +109,21 @@ impl Profile {
         record
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_nest_that_is_first_seen_in_its_middle_still_has_its_header_first() {
+        let mut profile = Profile::new(1000);
+        profile.arrive(Place(0), Place(90));
+        profile.has_gaps = true;
+        for (from, place) in [(11, 11), (11, 12), (12, 10), (10, 11)] {
+            profile.arrive(Place(from), Place(place));
+        }
+        assert!(
+            [90, 10, 11, 12].map(|place| profile.get(Place(place)).first_seen).is_sorted_by(|one, next| one < next)
+        );
+    }
+}

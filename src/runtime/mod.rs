@@ -2,6 +2,7 @@
 
 mod alarm;
 mod budget;
+mod density;
 mod env;
 mod helper;
 mod input;
@@ -14,6 +15,7 @@ mod view;
 
 pub use alarm::Alarm;
 pub use budget::Budget;
+pub use density::is_dense;
 pub use env::{Env, Eof};
 pub use helper::{Helper, Routine};
 pub use input::Input;

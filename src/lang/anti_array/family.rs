@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::value::Value;
 use crate::ir::Slot;
-use crate::runtime::{Budget, Stop};
+use crate::runtime::{Budget, Stop, is_dense};
 
 pub const MAX_ARITY: usize = 3;
 
@@ -17,7 +17,7 @@ pub type Indexes = [u32; MAX_ARITY];
 /// Growing makes compiled code leave, so a table of one index starts with some room.
 const MIN_CELLS: u64 = 64;
 
-const MAX_CELLS_PER_VALUE: u64 = 16;
+/// A table grows this far however empty it is.
 const FREE_CELLS: u64 = 1 << 14;
 
 /// With the slack of a hash table that has just grown.
@@ -100,7 +100,7 @@ impl Family {
         let [layers, rows, columns] =
             [0, 1, 2].map(|axis| extents[axis].max((u64::from(indexes[axis]) + 1).next_power_of_two()));
         let (length, values) = (layers.saturating_mul(rows * columns), self.members().count() as u64);
-        let is_worth_it = length <= (FREE_CELLS + values * MAX_CELLS_PER_VALUE).min(1 << 31);
+        let is_worth_it = length <= 1 << 31 && is_dense(length, values, FREE_CELLS);
         let mut table = Vec::new();
         if !is_worth_it || budget.extend(&mut table, length as usize, Value::UNSET.0).is_err() {
             self.patience = self.table.len() + self.distant.len();

@@ -4,10 +4,9 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use crate::runtime::{Budget, Stop};
+use crate::runtime::{Budget, Stop, is_dense};
 
-/// The window grows only while it holds at least one value in so many cells, beyond the free ones.
-const MAX_CELLS_PER_VALUE: u64 = 16;
+/// The window grows this far however empty it is.
 const FREE_CELLS: u64 = 1 << 16;
 
 /// With the slack of a hash table that has just grown.
@@ -81,8 +80,8 @@ impl Tape {
         let needed =
             if index < *first { first.abs_diff(index) } else { index.abs_diff(*first) - (window.len() as u64 - 1) };
         let values = (window.iter().filter(|cell| cell.to_bits() != 0).count() + distant.cells.len()) as u64;
-        let is_dense = needed.saturating_add(window.len() as u64) <= FREE_CELLS + values * MAX_CELLS_PER_VALUE;
-        let Some(added) = is_dense.then(|| budget.extend(window, needed as usize, 0.0).ok()).flatten() else {
+        let may_grow = is_dense(needed.saturating_add(window.len() as u64), values, FREE_CELLS);
+        let Some(added) = may_grow.then(|| budget.extend(window, needed as usize, 0.0).ok()).flatten() else {
             distant.patience = window.len() + distant.cells.len();
             return;
         };
