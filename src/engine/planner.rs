@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::assumptions::Assumptions;
 use super::cache::Region;
 use super::dispatch::Engine;
@@ -9,7 +11,7 @@ use super::lowering::{self, Lowered, Request};
 use super::region::{NoLoop, Scope};
 use super::worker::{Finished, Job, Worker};
 use super::{Event, Machine};
-use crate::ir::{Cause, Exit, Point};
+use crate::ir::{Cause, Exit, Place, Point};
 use crate::runtime::Env;
 
 /// How long a wait for the compiler goes without looking at the alarm.
@@ -21,7 +23,7 @@ pub(super) struct Pending {
     epoch: u32,
     why: &'static str,
     assumptions: Assumptions,
-    places: usize,
+    places: FxHashSet<Place>,
     is_open: bool,
 }
 
@@ -135,14 +137,19 @@ impl<M: Machine> Engine<'_, M> {
             listing: self.config.listing,
         });
         history.compiles += 1;
-        for &place in &places {
+        self.settle(&places);
+        self.profile.postpone(root.place, self.tuning.poll_interval);
+        let is_open = matches!(scope, Scope::Open);
+        self.pending = Some(Pending { root, epoch: self.epoch, why, assumptions, places, is_open });
+    }
+
+    /// The time spent at `places` so far has bought a region, and is not to pay for another.
+    fn settle(&mut self, places: &FxHashSet<Place>) {
+        for &place in places {
             let record = self.profile.get_mut(place);
             record.settled = record.heat;
             record.due = record.due.max(record.heat.saturating_add(self.tuning.threshold));
         }
-        self.profile.postpone(root.place, self.tuning.poll_interval);
-        let is_open = matches!(scope, Scope::Open);
-        self.pending = Some(Pending { root, epoch: self.epoch, why, assumptions, places: places.len(), is_open });
     }
 
     /// Installs the pending region if it is ready, or is to be waited for.
@@ -165,6 +172,8 @@ impl<M: Machine> Engine<'_, M> {
 
     fn install(&mut self, machine: &M, pending: Pending, Finished { code, listing, took }: Finished<M>) {
         let Pending { root, why, assumptions, places, is_open, .. } = pending;
+        self.settle(&places);
+        let places = places.len();
         let replaced = self.drop_region(root).then_some((root, "replaced"));
         let surplus = self.cache.surplus(&self.tuning).into_iter().map(|point| (point, "the code cache is full"));
         for (point, why) in replaced.into_iter().chain(surplus) {

@@ -66,7 +66,7 @@ impl Emitter<'_> {
             Signature { params: vec![word; 5], returns: vec![word], call_conv: self.builder.func.signature.call_conv };
         let signature = self.builder.import_signature(signature);
         let helper = self.builder.ins().iconst(types::I64, std::ptr::from_ref(call.helper).expose_provenance() as i64);
-        let mut arguments = [self.context, helper, helper, helper, helper];
+        let mut arguments = [self.with_saved_context(|emitter| emitter.context), helper, helper, helper, helper];
         for (raw, &argument) in arguments[2..].iter_mut().zip(&call.arguments) {
             let value = self.value(argument);
             *raw = match self.function.values.ty(argument) {
@@ -78,7 +78,7 @@ impl Emitter<'_> {
         let callee = self.builder.ins().iconst(types::I64, self.linkage.call_helper as i64);
         let instruction = self.builder.ins().call_indirect(signature, callee, &arguments);
         let raw = self.builder.inst_results(instruction)[0];
-        let failed = self.context_field(offset_of!(Context, failed));
+        let failed = self.with_saved_context(|emitter| emitter.context_field(offset_of!(Context, failed)));
         self.leave_if(failed, &call.exit);
         let result = match self.function.values.ty(call.result) {
             Type::I64 => raw,

@@ -33,7 +33,16 @@ impl Emitter<'_> {
         self.context_field(offset_of!(Context, areas) + usize::from(area.number) * size_of::<RawView>() + offset)
     }
 
-    /// Loads the addresses of these cells' homes once, for the whole function.
+    /// Emits code that finds the context, and all addresses in it, anew.
+    pub(super) fn with_saved_context<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let reloaded = self.builder.ins().stack_load(types::I64, types::I64, self.saved_context, 0);
+        let kept = (std::mem::replace(&mut self.context, reloaded), std::mem::take(&mut self.origins));
+        let emitted = emit(self);
+        (self.context, self.origins) = kept;
+        emitted
+    }
+
+    /// Loads the addresses of these cells' homes once, for all that follows.
     pub(super) fn keep_origins(&mut self, cells: impl Iterator<Item = Cell>) {
         for cell in cells {
             let origin = self.origin(cell.home);

@@ -10,7 +10,7 @@ mod scan;
 mod switch;
 mod values;
 
-use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, Signature, types};
+use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, Signature, StackSlotData, StackSlotKind, types};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
@@ -31,6 +31,8 @@ struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
     linkage: Linkage<'a>,
     context: clif::Value,
+    /// A copy of `context` for exits and calls, so that they tie up no register in a loop.
+    saved_context: clif::StackSlot,
     blocks: Vec<Option<clif::Block>>,
     /// Returns the number of an exit. Sharing it keeps the epilogue out of each one.
     epilogue: clif::Block,
@@ -62,8 +64,10 @@ pub fn emit(
     cfg.order.iter().for_each(|block| blocks[block.index()] = Some(builder.create_block()));
     let epilogue = builder.create_block();
     let exit_number = builder.append_block_param(epilogue, types::I32);
+    let saved_context = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
     let mut emitter = Emitter {
         function,
+        saved_context,
         context: exit_number,
         builder,
         linkage,
@@ -125,6 +129,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(block);
         if id == BlockId::ENTRY {
             self.context = self.builder.append_block_param(block, types::I64);
+            self.builder.ins().stack_store(types::I64, self.context, self.saved_context, 0);
             if !function.effects().any(|effect| matches!(effect, Effect::Call(call) if call.clobbers.is_some())) {
                 self.keep_origins(function.effects().filter_map(Effect::cell));
             }
@@ -157,7 +162,10 @@ impl Emitter<'_> {
 
     fn leave(&mut self, exit: &Exit) {
         let mark = self.history.len();
-        exit.writes.iter().for_each(|&(cell, value)| self.store(cell, value));
+        self.with_saved_context(|emitter| {
+            emitter.keep_origins(exit.writes.iter().map(|write| write.0));
+            exit.writes.iter().for_each(|&(cell, value)| emitter.store(cell, value));
+        });
         self.forget_since(mark);
         let number = self.builder.ins().iconst(types::I32, self.exits.len() as i64);
         self.builder.ins().jump(self.epilogue, &[number.into()]);

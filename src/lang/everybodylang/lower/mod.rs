@@ -10,7 +10,7 @@ use super::machine::{Machine, POINTER, TAPE};
 use super::number::NARROW;
 use super::program::{Command, Op, Program, UNMATCHED};
 use super::transfer::Transfer;
-use crate::ir::{BinaryOp, Builder, Cause, NATURAL_LIMIT, Point, Space, Type, Value};
+use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, Value};
 
 /// The most runs of commands that one call calculates.
 const MAX_CHAINED: usize = 8;
@@ -158,9 +158,8 @@ impl Lowering<'_, '_> {
         let distance = self.builder.binary_with(BinaryOp::Mul, counter, -transfer.step.signum() as u64);
         let laps = self.builder.binary_with(BinaryOp::DivUnsigned, distance, step);
         let covered = self.builder.binary_with(BinaryOp::Mul, laps, step);
-        let limit = if self.met_large[self.at as usize] { u64::MAX } else { NATURAL_LIMIT as u64 };
         let mut conditions = vec![
-            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance.min(limit)),
+            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance),
             self.builder.binary(BinaryOp::Equal, covered, distance),
         ];
         let targets: Vec<Value> = transfer.terms.iter().map(|term| self.cell(term.0)).collect();
@@ -169,6 +168,10 @@ impl Lowering<'_, '_> {
             let all = conditions.into_iter().reduce(|all, one| self.builder.binary(BinaryOp::And, all, one));
             all.map(|all| self.builder.fork(all))
         } else {
+            if self.expected_space() == Space::Natural {
+                // The optimiser drops the bound on a natural, and this check on a sum of naturals.
+                self.builder.check(Space::Natural, distance);
+            }
             conditions.into_iter().for_each(|condition| self.builder.guard(condition, Cause::Rare));
             targets.iter().for_each(|&target| self.builder.check(self.expected_space(), target));
             None
