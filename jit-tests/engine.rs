@@ -158,6 +158,22 @@ fn a_name_is_one_variable_however_many_strings_have_spelt_it() {
 }
 
 #[test]
+fn a_piece_of_a_name_in_a_string_reaches_the_same_variables_as_the_whole() {
+    let fill = |piece: &str, whole: &str, shown: &str| {
+        format!("loop i = 0 | i < 300 | i ++ |\npiece = ( {piece} )\nasCode ( {whole} ) = i\n}}\nprint {shown}")
+    };
+    for (source, expected) in [
+        (fill("\"{t}\" + i + \"{_}\"", "piece + ( i % 7 )", "t299_5 t299_4"), "299\nunset\n"),
+        (fill("\"{t}\" + i", "piece + ( i % 7 )", "t2995"), "299\n"),
+        (fill("i + \"{_}\" + i", "\"{t1}\" + piece", "t1299_299"), "299\n"),
+        (fill("\"{t}\" + ( i / 200 + 1 % 2 ) + i", "piece", "t1199 t0299 t299"), "199\n299\nunset\n"),
+        (fill("\"{t1_2_}\" + ( i * 10000 )", "piece", "t1_2_2990000"), "299\n"),
+    ] {
+        stats("anti-array", &source, expected);
+    }
+}
+
+#[test]
 fn a_hot_loop_after_a_long_cold_start_is_still_compiled() {
     let source = format!("{}={{60000000}}[>+s0<-]:", "={300}[>+s0<-]".repeat(3000));
     let stats = run_source("everybodylang", &source, &["--stats=json"], "").assert_output("0").json();

@@ -23,7 +23,7 @@ const VARIABLES: &str = "( a = 1 ) + ( b = -7 ) + ( c = 2147483647 ) + ( x1 = 3 
 
 fn block(dice: &mut Dice, depth: usize, may_call: bool) -> String {
     dice.some(6, |dice| {
-        match dice.feature(if depth < 3 { &[10, 2, 3, 3, 2, 2, 3, 3, 4, 2, 2, 1, 1] } else { &[10, 2, 3] }) {
+        match dice.feature(if depth < 3 { &[10, 2, 3, 3, 2, 2, 3, 3, 4, 2, 2, 2, 1] } else { &[10, 2, 3] }) {
             0 => format!("{} {} {}\n", variable(dice, 0), dice.pick(&["=", "=", "+=", "-=", "*="]), operand(dice, 0)),
             1 => {
                 format!("print {} {}\n", integer(dice, 0), dice.pick(&["", "s", "w", "( asCode op ) 2", "asCode op 3"]))
@@ -68,14 +68,28 @@ fn block(dice: &mut Dice, depth: usize, may_call: bool) -> String {
                     "if {index} {comparison} {bound}\n{element} = ( {index} + {offset} > 0 )\nprint {element}\n}}\n"
                 )
             }
-            11 => format!("loop k = 0 | k < 9 | k ++ | u = ( {} ) | asCode u = k }}\n", dice.pick(&NAMES)),
+            11 => {
+                let (start, whole) =
+                    (dice.pick(&NAMES), dice.pick(&["u", "u", "u + k", "u + \"{_}\" + i0", "s + u", "k + u"]));
+                format!("loop k = 0 | k < 11 | k ++ | u = ( {start} ) | asCode ( {whole} ) = k }}\n")
+            }
             _ => format!("{}\n", dice.pick(&["a b", "a = ( b", "3 = a", "print 1 2 ++", "a = ( 1 / ( i0 - 30 ) )"])),
         }
     })
 }
 
-/// Whole names, each in a string of its own.
-const NAMES: [&str; 3] = ["\"{n}\" + k", "\"{n}\" + i0 + \"{_}\" + k", "s + \"{k}\""];
+/// Names or pieces of them, each in a string of its own. Some have digits that are no plain number.
+const NAMES: [&str; 9] = [
+    "\"{n}\" + k",
+    "\"{n}\" + i0 + \"{_}\" + k",
+    "s + \"{k}\"",
+    "\"{t}\" + ( k - 2 ) + \"{_}\"",
+    "k + \"{n}\"",
+    "\"{n}\" + ( i0 % 3 ) + k + \"{_}\"",
+    "\"{n}\" + a + \"{_}\" + k + \"{_}\" + ( i0 * 300000 )",
+    "\"{n}\" + ( k * 200000000 ) + \"{_}\"",
+    "\"{n}\" + ( k % 4 ) + s",
+];
 
 const STRINGS: [&str; 9] = [
     "s = ( a + s )",

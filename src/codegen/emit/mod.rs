@@ -10,7 +10,9 @@ mod scan;
 mod switch;
 mod values;
 
-use cranelift_codegen::ir::{self as clif, AbiParam, BlockArg, InstBuilder, Signature, StackSlotData, StackSlotKind, types};
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, BlockArg, InstBuilder, Signature, StackSlotData, StackSlotKind, types,
+};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;

@@ -13,6 +13,8 @@ use smallvec::SmallVec;
 use super::code::{Binder, BlockId, Code};
 use super::family::{Indexes, MAX_ARITY};
 use super::parse::{Generated, parse_generated};
+use super::strings::Strings;
+use super::template::{MISFIT, Template};
 use super::token::{self, Term};
 use super::translate::{MAX_PARTS, Reader};
 use super::value::Value;
@@ -21,6 +23,9 @@ use crate::ir::Slot;
 use crate::runtime::Stop;
 
 const MAX_SHAPES: usize = 48;
+
+/// A family that has been reached by so many shapes gets one with templates, which cost a call each.
+const MAX_EXACT_SHAPES: usize = 8;
 
 /// After so many strings that there was no room for, the shapes that have not recurred are dropped.
 const MAX_MISSES: u32 = 1024;
@@ -34,6 +39,8 @@ pub enum Pattern {
     Natural(usize),
     /// One below 0 whose size is that index. Its minus sign is part of the family's pattern.
     Negative(usize),
+    /// A string whose numbers are the indexes from this one on.
+    Numbered(Template, usize),
 }
 
 /// What a string leads to.
@@ -50,6 +57,12 @@ pub struct Shape {
     pub patterns: Parts<Pattern>,
     pub target: Target,
     pub has_recurred: bool,
+}
+
+impl Shape {
+    fn is_exact(&self) -> bool {
+        !self.patterns.iter().any(|pattern| matches!(pattern, Pattern::Numbered(..)))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -99,7 +112,7 @@ impl Expansion {
     }
 
     #[inline]
-    pub fn recognise(&mut self, slots: &[u64]) -> Option<Target> {
+    pub fn recognise(&mut self, slots: &[u64], strings: &mut Strings) -> Option<Target> {
         self.shapes.iter_mut().find_map(|shape| {
             let mut target = shape.target;
             for (pattern, register) in shape.patterns.iter().zip(&self.registers) {
@@ -109,7 +122,11 @@ impl Expansion {
                     (Pattern::Negative(index), Some(number @ -0x7fff_ffff..0)) => {
                         target.indexes[index] = number.unsigned_abs()
                     }
-                    (pattern, _) if pattern == Pattern::Exactly(part) => {}
+                    (Pattern::Numbered(template, first), None) => {
+                        let packed = Some(strings.numbers(part, template)).filter(|&packed| packed != MISFIT)?;
+                        (0..template.count).for_each(|at| target.indexes[first + at] = template.number(packed, at));
+                    }
+                    (Pattern::Exactly(value), _) if value == part => {}
                     _ => return None,
                 }
             }
@@ -153,20 +170,24 @@ impl Expansion {
         binder: &mut Binder,
     ) -> Result<Target, Stop> {
         let (target, numbers) = self.classify(text, code, binder)?;
-        let pattern = |(&part, &end): (&Value, &usize)| {
-            let Some(number) = part.as_integer() else { return Some(Pattern::Exactly(part)) };
-            let digits = end - number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize - 1..end;
-            let index = numbers.iter().position(|range| *range == digits)?;
-            Some(if number < 0 { Pattern::Negative(index) } else { Pattern::Natural(index) })
+        let is_rival = |shape: &Shape| shape.target.block == target.block && shape.is_exact();
+        let generalises = self.shapes.iter().filter(|shape| is_rival(shape)).count() >= MAX_EXACT_SHAPES;
+        let pattern = |(&part, &end): (&Value, &usize)| match part.as_integer() {
+            Some(number) => integer_pattern(number, end, &numbers),
+            None if generalises => Some(string_pattern(part, end, &numbers, binder.strings)),
+            None => Some(Pattern::Exactly(part)),
         };
-        match parts.iter().zip(ends).map(pattern).collect::<Option<Parts<_>>>().filter(|_| self.has_room()) {
-            Some(patterns) => {
-                code.generated_bytes +=
-                    size_of::<Shape>() + parts.iter().map(|&part| binder.strings.pin(part)).sum::<usize>();
-                self.shapes.push(Shape { patterns, target, has_recurred: false });
-            }
-            None => self.is_varied = true,
+        let Some(patterns) = parts.iter().zip(ends).map(pattern).collect::<Option<_>>().filter(|_| self.has_room())
+        else {
+            self.is_varied = true;
+            return Ok(target);
+        };
+        code.generated_bytes += size_of::<Shape>() + parts.iter().map(|&part| binder.strings.pin(part)).sum::<usize>();
+        let shape = Shape { patterns, target, has_recurred: false };
+        if !shape.is_exact() {
+            self.shapes.retain(|shape| !is_rival(shape));
         }
+        self.shapes.push(shape);
         Ok(target)
     }
 
@@ -224,4 +245,21 @@ impl Expansion {
             })
         })
     }
+}
+
+/// Gives nothing unless the digits that end at `end` are one of the name's numbers.
+fn integer_pattern(number: i32, end: usize, numbers: &Numbers) -> Option<Pattern> {
+    let digits = end - number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize - 1..end;
+    let index = numbers.iter().position(|range| *range == digits)?;
+    Some(if number < 0 { Pattern::Negative(index) } else { Pattern::Natural(index) })
+}
+
+/// A template serves if each run of digits in the part is one of the name's numbers, whole.
+fn string_pattern(part: Value, end: usize, numbers: &Numbers, strings: &mut Strings) -> Pattern {
+    let start = end.saturating_sub(Strings::spelt_length(part));
+    let first = numbers.iter().take_while(|range| range.start < start).count();
+    let count = numbers[first..].iter().take_while(|range| range.end <= end).count();
+    let template = Template { example: part, count };
+    let fits = count > 0 && strings.numbers(part, template) != MISFIT;
+    if fits { Pattern::Numbered(template, first) } else { Pattern::Exactly(part) }
 }

@@ -16,6 +16,7 @@ mod parse;
 mod stream;
 mod strings;
 mod table;
+mod template;
 mod token;
 mod translate;
 mod unit;

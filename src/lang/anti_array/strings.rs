@@ -3,6 +3,7 @@
 //! A string is the start of a buffer. Joining text to a string that fills its buffer appends in place,
 //! which no other string can notice. So building a string piece by piece takes linear time.
 
+use super::template::{MISFIT, Packed, Readings, Template};
 use super::value::Value;
 use crate::runtime::{Budget, Limit, Stop};
 
@@ -41,11 +42,18 @@ pub struct Strings {
     bytes: usize,
     /// A collection is due when `bytes` passes this.
     ceiling: usize,
+    readings: Readings,
 }
 
 impl Default for Strings {
     fn default() -> Self {
-        Self { buffers: vec![Buffer::new("unset", KEPT_BYTES, true)], free: Vec::new(), bytes: 0, ceiling: 0 }
+        Self {
+            buffers: vec![Buffer::new("unset", KEPT_BYTES, true)],
+            free: Vec::new(),
+            bytes: 0,
+            ceiling: 0,
+            readings: Readings::default(),
+        }
     }
 }
 
@@ -73,6 +81,19 @@ impl Strings {
     #[inline]
     pub fn spelt_length(value: Value) -> usize {
         value.as_string().map_or("-2147483648".len(), |string| string.1)
+    }
+
+    #[inline(always)]
+    pub fn numbers(&mut self, value: Value, template: Template) -> Packed {
+        self.readings.recall(value, template).unwrap_or_else(|| self.read_numbers(value, template))
+    }
+
+    #[inline(never)]
+    fn read_numbers(&mut self, value: Value, template: Template) -> Packed {
+        let texts = self.bytes(value).zip(self.bytes(template.example));
+        let packed = texts.and_then(|(text, example)| template.read(text, example)).unwrap_or(MISFIT);
+        self.readings.remember(value, template, packed);
+        packed
     }
 
     /// A string that is part of the code, and is accounted for there.
@@ -139,6 +160,7 @@ impl Strings {
                 .for_each(|reached| *reached = true);
         }
         self.free.clear();
+        self.readings = Readings::default();
         let mut live = 0;
         for (index, (buffer, is_reached)) in
             self.buffers.iter_mut().zip(reached).enumerate().rev().filter(|(_, (buffer, _))| !buffer.is_pinned)

@@ -40,7 +40,9 @@ impl Machine {
     #[inline]
     pub fn expand_in_place(&mut self, id: BlockId, env: &mut Env) -> Result<BlockId, Stop> {
         let Ending::Expand(expansion) = &mut self.code[id].ending else { return Ok(id) };
-        let target = expansion.recognise(&self.variables.slots).map_or_else(|| self.resolve(id, env), Ok)?;
+        let target = expansion
+            .recognise(&self.variables.slots, self.strings.get_mut())
+            .map_or_else(|| self.resolve(id, env), Ok)?;
         let (Ending::Expand(expansion), slots) = (&self.code[id].ending, &mut self.variables.slots) else {
             return Ok(id);
         };

@@ -6,6 +6,7 @@
 use crate::ir::Point;
 use crate::lang::anti_array::code::BlockId;
 use crate::lang::anti_array::machine::Machine;
+use crate::lang::anti_array::template::Template;
 use crate::lang::anti_array::value::Value;
 use crate::lang::anti_array::variables::NEXT;
 use crate::runtime::{Helper, Routine, Stop};
@@ -25,6 +26,14 @@ pub static EQUAL: Helper<Machine> = Helper {
     name: "equal",
     routine: Routine::Repeatable(|machine, _, [left, right, _]| {
         Ok(machine.are_equal(Value(left), Value(right)).into())
+    }),
+};
+
+pub static NUMBERS: Helper<Machine> = Helper {
+    name: "numbers",
+    routine: Routine::Repeatable(|machine, _, [part, example, count]| {
+        let template = Template { example: Value(example), count: count as usize };
+        Ok(machine.strings.borrow_mut().numbers(Value(part), template))
     }),
 };
 

@@ -6,6 +6,7 @@ mod operations;
 use super::code::{BlockId, Ending};
 use super::expansion::{Expansion, Pattern, Shape};
 use super::machine::{CALLS, MAX_DEPTH, Machine};
+use super::template::MISFIT;
 use super::value::Value as Tagged;
 use super::variables::{CALLEE, DEPTH, NEXT};
 use crate::ir::{BinaryOp, Builder, Cause, Point, Type, Value};
@@ -100,6 +101,8 @@ impl Lowering<'_, '_> {
         let shapes: Vec<&Shape> =
             expansion.shapes.iter().filter(|shape| shape.has_recurred || !expansion.is_varied).collect();
         for (number, shape) in shapes.iter().enumerate() {
+            let parts: Vec<Value> =
+                shape.patterns.iter().zip(&parts).map(|(&pattern, &part)| self.read_part(pattern, part)).collect();
             let tests: Vec<Value> =
                 shape.patterns.iter().zip(&parts).map(|(&pattern, &part)| self.matches(pattern, part)).collect();
             if number + 1 == shapes.len() && !expansion.is_varied {
@@ -125,6 +128,14 @@ impl Lowering<'_, '_> {
         self.go_to_one_of(next, &expansion.blocks[..expansion.blocks.len().min(MAX_CONTINUATIONS)], |block| block);
     }
 
+    /// What a pattern looks at: a template's numbers, or else the part itself.
+    fn read_part(&mut self, pattern: Pattern, part: Value) -> Value {
+        let Pattern::Numbered(template, _) = pattern else { return part };
+        let [example, count] =
+            [template.example.0, template.count as u64].map(|bits| self.builder.constant(Type::I64, bits));
+        self.builder.call(&helpers::NUMBERS, &[part, example, count], Type::I64)
+    }
+
     fn matches(&mut self, pattern: Pattern, part: Value) -> Value {
         let is_integer = self.has_tag(part, 0);
         // With the type known, the test of the sign stays in 32 bits.
@@ -132,6 +143,7 @@ impl Lowering<'_, '_> {
             if self.builder.as_constant(is_integer) == Some(1) { self.builder.resize(part, Type::I32) } else { part };
         match pattern {
             Pattern::Exactly(value) => self.builder.equals(part, value.0),
+            Pattern::Numbered(..) => self.builder.differs(part, MISFIT),
             Pattern::Natural(_) => self.builder.binary_with(BinaryOp::AtMostUnsigned, tested, i32::MAX as u64),
             Pattern::Negative(_) => {
                 let above_least = self.builder.offset(tested, -0x8000_0001);
@@ -144,12 +156,22 @@ impl Lowering<'_, '_> {
         let mut indexes = target.indexes.map(|index| self.builder.index(index.into()));
         for (&pattern, &part) in patterns.iter().zip(parts) {
             let number = self.builder.resize(part, Type::I32);
-            let (index, size) = match pattern {
-                Pattern::Exactly(_) => continue,
-                Pattern::Natural(index) => (index, number),
-                Pattern::Negative(index) => (index, self.builder.negate(number)),
-            };
-            indexes[index] = self.builder.resize(size, Type::I64);
+            match pattern {
+                Pattern::Exactly(_) => {}
+                Pattern::Natural(index) => indexes[index] = self.builder.resize(number, Type::I64),
+                Pattern::Negative(index) => {
+                    let size = self.builder.negate(number);
+                    indexes[index] = self.builder.resize(size, Type::I64);
+                }
+                Pattern::Numbered(template, first) => {
+                    for (shift, index) in
+                        (0..).step_by(template.width()).zip(&mut indexes[first..first + template.count])
+                    {
+                        let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, part, shift);
+                        *index = self.builder.binary_with(BinaryOp::And, shifted, (1 << template.width()) - 1);
+                    }
+                }
+            }
         }
         expansion.registers[..expansion.part_count]
             .iter()
