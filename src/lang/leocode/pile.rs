@@ -66,6 +66,17 @@ impl<'a> Pile<'a> {
         &mut self.storage.storage()[self.slots[BOTTOM] as usize..self.slots[TOP] as usize]
     }
 
+    /// The same, and the storage above them.
+    #[inline]
+    pub fn values_and_room(&mut self) -> &mut [f64] {
+        &mut self.storage.storage()[self.slots[BOTTOM] as usize..]
+    }
+
+    #[inline]
+    pub fn set_len(&mut self, len: u64) {
+        self.slots[TOP] = self.slots[BOTTOM] + len;
+    }
+
     /// The value that the pop after `depth` more would give.
     #[inline(always)]
     pub fn peek(&mut self, depth: u64) -> Option<f64> {

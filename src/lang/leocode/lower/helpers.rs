@@ -1,5 +1,6 @@
 //! What compiled Leocode calls.
 
+use super::shortcuts::take_shortcut;
 use crate::ir::Point;
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::{Action, Bulk};
@@ -49,7 +50,9 @@ pub static BULK: Helper<Machine> = Helper {
         for index in 0..u32::from(count) {
             let bulk = Bulk::ALL[usize::from((turns >> (24 + 8 * index)) as u8)];
             pile.begin(Modes(modes));
-            if let Err(stop) = pile.execute_bulk(bulk, &machine.segments.field, &mut env.memory) {
+            if !take_shortcut(&mut pile, bulk)
+                && let Err(stop) = pile.execute_bulk(bulk, &machine.segments.field, &mut env.memory)
+            {
                 machine.point = Point::inside(point as u32, (point >> 32) as u32 + index);
                 return Err(stop);
             }

@@ -2,6 +2,7 @@
 
 mod helpers;
 mod operations;
+mod shortcuts;
 
 use self::operations::Player;
 use super::cursor::Reading;
