@@ -32,6 +32,7 @@ impl<'io> Output<'io> {
         Ok(())
     }
 
+    #[inline]
     pub fn character(&mut self, character: char) -> Result<(), Stop> {
         if character.is_ascii() { self.byte(character as u8) } else { self.text(character.encode_utf8(&mut [0; 4])) }
     }

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use dashu_int::ops::BitTest;
+use dashu_int::ops::{BitTest, DivRem};
 use dashu_int::{IBig, Sign};
 
 use crate::runtime::{Budget, Env, Limit, Stop};
@@ -58,6 +58,7 @@ impl Heap {
             return Some(cell.into());
         }
         match self.numbers[cell.abs_diff(i64::MIN) as usize].as_sign_words() {
+            (Sign::Positive, &[low]) => Some(low.into()),
             (Sign::Positive, &[low, high]) => Some(i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low)),
             _ => None,
         }
@@ -77,6 +78,31 @@ impl Heap {
             return Err(TOO_LARGE);
         }
         self.keep(number, budget)
+    }
+
+    /// How many times `step` must be added to `cell` to make it 0, if that is once or more.
+    #[inline]
+    pub fn count_steps(&mut self, cell: i64, step: i64, budget: &mut Budget) -> Result<Option<i64>, Stop> {
+        if step == -1 {
+            return Ok((cell != 0 && self.get(cell).sign() == Sign::Positive).then_some(cell));
+        }
+        let (steps, rest) = (&*self.get(cell)).div_rem(IBig::from(-step));
+        (steps > IBig::ZERO && rest == IBig::ZERO).then(|| self.put(steps, budget)).transpose()
+    }
+
+    /// `base + factor * times`.
+    #[inline]
+    pub fn add_multiple(&mut self, base: i64, factor: i64, times: i64, budget: &mut Budget) -> Result<i64, Stop> {
+        if (base, times) == (0, 1) {
+            return Ok(factor);
+        }
+        let product = self.as_double_word(factor).and_then(|factor| factor.checked_mul(times.into()));
+        if let Some(sum) = product.and_then(|product| self.as_double_word(base)?.checked_add(product)) {
+            return self.put_double_word(sum, budget);
+        }
+        let (base, factor) = (self.get(base), self.get(factor));
+        let sum = if times == 1 { &*base + &*factor } else { &*base + &*factor * times };
+        self.put(sum, budget)
     }
 
     #[inline]

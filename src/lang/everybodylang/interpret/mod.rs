@@ -3,7 +3,6 @@
 mod text;
 
 use dashu_int::IBig;
-use dashu_int::ops::DivRem;
 
 pub use self::text::ARE;
 use super::machine::{POINTER, State};
@@ -161,14 +160,17 @@ impl State {
     #[inline(never)]
     fn solve_for_any_size(&mut self, transfer: &Transfer, env: &mut Env) -> Result<bool, Stop> {
         let pointer = self.pointer();
-        let (laps, rest) = (&*self.heap.get_mut().get(self.tape.get(pointer))).div_rem(IBig::from(-transfer.step));
-        if laps <= IBig::ZERO || rest != IBig::ZERO {
+        self.tidy_heap(env);
+        let Some(laps) = self.heap.get_mut().count_steps(self.tape.get(pointer), transfer.step, &mut env.memory)?
+        else {
             return Ok(self.tape.get(pointer) == 0);
-        }
+        };
+        // On the tape, the count outlives a collection.
+        self.set(laps, env)?;
         for &(offset, amount) in &transfer.terms {
             self.tidy_heap(env);
-            let heap = self.heap.get_mut();
-            let sum = heap.put(&*heap.get(self.tape.get(pointer + offset)) + &laps * amount, &mut env.memory)?;
+            let [target, laps] = [pointer + offset, pointer].map(|position| self.tape.get(position));
+            let sum = self.heap.get_mut().add_multiple(target, laps, amount, &mut env.memory)?;
             self.tape.set(pointer + offset, sum, &mut env.memory)?;
         }
         self.set(0, env).map(|()| true)

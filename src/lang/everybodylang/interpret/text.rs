@@ -20,6 +20,7 @@ impl State {
             TextCommand::PrintSong => env.output.text(&song()),
             TextCommand::PrintSource => env.output.text(&composed(&program.source)),
             TextCommand::PrintCharacter => print_character(cell, env),
+            TextCommand::PrintNumber if is_small(cell) => env.output.text(itoa::Buffer::new().format(cell)),
             TextCommand::PrintNumber => self.decimal(cell, env).and_then(|digits| env.output.text(&digits)),
             TextCommand::PrintCounter(counter) => env.output.text(&counter.to_string()),
             TextCommand::PrintCounterCharacter(counter) => print_character(counter.into(), env),
