@@ -152,6 +152,15 @@ fn a_loop_too_large_for_one_region_runs_as_linked_ones() {
 }
 
 #[test]
+fn a_loop_too_large_for_the_code_cache_is_not_compiled_on_every_lap() {
+    let body = rows(". 9999 .").repeat(105_000);
+    let ends = rows("a 1 .Q\nspin 9999 .<\nc 9999 . . . . . . 111L spin\nd 9999 .u ..o . . . . ---.");
+    let source = ends.replacen("c.......", &format!("{body}c......."), 1);
+    let stats = run_source("anypl", &source, &["--jit", "eager", "--stats=json"], "").assert_output("@").json();
+    assert!((4096..6000).contains(&stats["regions_compiled"].as_u64().unwrap()), "{stats}");
+}
+
+#[test]
 fn a_name_is_one_variable_however_many_strings_have_spelt_it() {
     let source = "loop i = 0 | i < 3000 | i ++ |\nname = ( \"{a}\" + ( i % 7 ) )\nasCode name = i\n}\nprint a3";
     stats("anti-array", source, "2999\n");

@@ -28,6 +28,9 @@ pub(super) struct Engine<'a, M> {
     /// The one region that is being compiled.
     pub pending: Option<Pending>,
     pub gave_up: bool,
+    /// The cache has been full. From then on every compile must pay, or a loop that is larger than the
+    /// cache would be compiled again on each lap.
+    pub has_overflowed: bool,
     pub epoch: u32,
     pub stats: Stats,
     pub tallies: Tallies,
@@ -57,6 +60,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             worker: None,
             pending: None,
             gave_up: false,
+            has_overflowed: false,
             epoch: 0,
             stats: Stats::default(),
             tallies: Tallies::default(),

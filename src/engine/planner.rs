@@ -103,7 +103,7 @@ impl<M: Machine> Engine<'_, M> {
             Scope::Loop(members) => (members.iter().map(|&place| spent_at(place)).sum(), members.len() as u64),
             Scope::Open => (spent_at(root.place) * self.tuning.overhead_places, self.tuning.overhead_places),
         };
-        self.tuning.synchronous
+        (self.tuning.synchronous && !self.has_overflowed)
             || spent >= (places + self.tuning.overhead_places) * self.tuning.arrivals_per_compiled_place
     }
 
@@ -175,7 +175,9 @@ impl<M: Machine> Engine<'_, M> {
         self.settle(&places);
         let places = places.len();
         let replaced = self.drop_region(root).then_some((root, "replaced"));
-        let surplus = self.cache.surplus(&self.tuning).into_iter().map(|point| (point, "the code cache is full"));
+        let surplus = self.cache.surplus(&self.tuning);
+        self.has_overflowed |= !surplus.is_empty();
+        let surplus = surplus.into_iter().map(|point| (point, "the code cache is full"));
         for (point, why) in replaced.into_iter().chain(surplus) {
             self.drop_region(point);
             (self.observer)(Event::Evicted { at: machine.locate(point), why });
