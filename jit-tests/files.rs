@@ -112,3 +112,11 @@ fn a_seed_fixes_shuffles_and_headings_in_every_tier() {
     assert_eq!(outcomes("123g###b"), "123 132 213 231 312 321");
     assert_eq!(outcomes("    b\n    #\n    1\nb#2α↕3#b\n    4\n    #\n    b"), "1 2 3 4");
 }
+
+#[test]
+fn a_stray_byte_in_utf_8_gets_a_warning_and_windows_1252_does_not() {
+    let damaged = run_source("everybodylang", ["{→é}\r\nQ{".as_bytes(), b"\xff}"].concat(), &[], "");
+    assert_eq!((damaged.status, &*damaged.output), (0, "Q"));
+    assert!(damaged.errors.contains("the byte 0xff is not UTF-8") && damaged.errors.contains(":2:3"), "{damaged:?}");
+    assert_eq!(run_source("everybodylang", b"{\xc9\xa4 \xe9}Q", &[], "").assert_output("Q").errors, "");
+}

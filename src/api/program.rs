@@ -32,8 +32,9 @@ impl Program {
         source: impl AsRef<[u8]>,
         options: &LoadOptions,
     ) -> Result<Self, LoadError> {
-        let source = decode(name, source.as_ref())?;
-        let mut diagnostics = Diagnostics::default();
+        let (bytes, mut diagnostics) = (source.as_ref(), Diagnostics::default());
+        let source = decode(name, bytes)?;
+        source::warn_of_damage(bytes, &mut diagnostics);
         let parsed = (language.0.parse)(&source, &options.settings, &mut diagnostics);
         let message = |diagnostic: Diagnostic| {
             let severity = if options.strict { Severity::Error } else { diagnostic.severity };

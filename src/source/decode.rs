@@ -2,6 +2,8 @@
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
+use super::{Diagnostics, Span};
+
 /// The largest source file. Even after decoding, every offset into it fits 32 bits.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
@@ -24,12 +26,34 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
             Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
         },
     };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = with_plain_line_ends(&text);
     if let Some(at) = text.find('\0') {
         let line = text[..at].matches('\n').count() + 1;
         return Err(format!("line {line} holds a NUL: this is a binary file, or UTF-16 without a byte-order mark"));
     }
     Ok(text)
+}
+
+/// Warns if [`decode`] takes for Windows-1252 what is mostly UTF-8, since that garbles the rest.
+pub fn warn_of_damage(bytes: &[u8], diagnostics: &mut Diagnostics) {
+    let (Err(error), None) = (str::from_utf8(bytes), Encoding::for_bom(bytes)) else { return };
+    let (mut sound, mut broken) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        broken += usize::from(!chunk.invalid().is_empty());
+    }
+    if sound > broken {
+        let at = error.valid_up_to();
+        let offset = |end| with_plain_line_ends(&WINDOWS_1252.decode_without_bom_handling(&bytes[..end]).0).len();
+        let message = format!("the byte {:#04x} is not UTF-8, so the whole source is read as Windows-1252", bytes[at]);
+        diagnostics
+            .warning(Span::new(offset(at)..offset(at + 1)), message)
+            .help("remove it, if the file is meant to be UTF-8");
+    }
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]
