@@ -63,7 +63,8 @@ impl Shortcut<'_> {
                 let (text, first, last) = (self.pop_text(), self.pop()? as i64, self.pop()? as i64);
                 let [start, end] =
                     [first, last.saturating_add(1)].map(|index| index.clamp(0, text.len() as i64) as usize);
-                return self.push_text([text.end - end.max(start)..text.end - start]);
+                let part = text.end - end.max(start)..text.end - start;
+                return self.push_text([part]);
             }
             Bulk::ToText => {
                 let number = self.pop()?;
