@@ -137,7 +137,6 @@ impl<M: Machine> Engine<'_, M> {
             listing: self.config.listing,
         });
         history.compiles += 1;
-        self.settle(&places);
         self.profile.postpone(root.place, self.tuning.poll_interval);
         let is_open = matches!(scope, Scope::Open);
         self.pending = Some(Pending { root, epoch: self.epoch, why, assumptions, places, is_open });

@@ -63,6 +63,10 @@ impl Shape {
     fn is_exact(&self) -> bool {
         !self.patterns.iter().any(|pattern| matches!(pattern, Pattern::Numbered(..)))
     }
+
+    fn leads_exactly_to(&self, target: Target) -> bool {
+        self.target.block == target.block && self.is_exact()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -170,25 +174,36 @@ impl Expansion {
         binder: &mut Binder,
     ) -> Result<Target, Stop> {
         let (target, numbers) = self.classify(text, code, binder)?;
-        let is_rival = |shape: &Shape| shape.target.block == target.block && shape.is_exact();
-        let generalises = self.shapes.iter().filter(|shape| is_rival(shape)).count() >= MAX_EXACT_SHAPES;
-        let pattern = |(&part, &end): (&Value, &usize)| match part.as_integer() {
-            Some(number) => integer_pattern(number, end, &numbers),
-            None if generalises => Some(string_pattern(part, end, &numbers, binder.strings)),
-            None => Some(Pattern::Exactly(part)),
-        };
-        let Some(patterns) = parts.iter().zip(ends).map(pattern).collect::<Option<_>>().filter(|_| self.has_room())
-        else {
+        let patterns = self.has_room().then(|| self.patterns(parts, ends, &numbers, target, binder.strings));
+        let Some(patterns) = patterns.flatten() else {
             self.is_varied = true;
             return Ok(target);
         };
         code.generated_bytes += size_of::<Shape>() + parts.iter().map(|&part| binder.strings.pin(part)).sum::<usize>();
         let shape = Shape { patterns, target, has_recurred: false };
         if !shape.is_exact() {
-            self.shapes.retain(|shape| !is_rival(shape));
+            self.shapes.retain(|shape| !shape.leads_exactly_to(target));
         }
         self.shapes.push(shape);
         Ok(target)
+    }
+
+    /// Gives nothing if no shape describes the parts.
+    fn patterns(
+        &self,
+        parts: &[Value],
+        ends: &[usize],
+        numbers: &Numbers,
+        target: Target,
+        strings: &mut Strings,
+    ) -> Option<Parts<Pattern>> {
+        let generalises = self.shapes.iter().filter(|shape| shape.leads_exactly_to(target)).count() >= MAX_EXACT_SHAPES;
+        let pattern = |(&part, &end): (&Value, &usize)| match part.as_integer() {
+            Some(number) => integer_pattern(number, end, numbers),
+            None if generalises => Some(string_pattern(part, end, numbers, strings)),
+            None => Some(Pattern::Exactly(part)),
+        };
+        parts.iter().zip(ends).map(pattern).collect()
     }
 
     fn classify(&mut self, text: &str, code: &mut Code, binder: &mut Binder) -> Result<(Target, Numbers), Stop> {

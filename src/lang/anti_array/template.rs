@@ -73,9 +73,9 @@ impl Readings {
     }
 }
 
-/// Only digits as `+` would write them are a number.
+/// Only digits as `+` would write them are a number: `x007` is not `x7`.
 #[inline]
-fn take_number(text: &mut &[u8]) -> Option<u64> {
+pub fn take_number(text: &mut &[u8]) -> Option<u64> {
     let (whole, mut number) = (*text, 0_u64);
     while let [digit @ b'0'..=b'9', rest @ ..] = *text {
         (number, *text) = (number.saturating_mul(10).saturating_add((digit - b'0').into()), rest);

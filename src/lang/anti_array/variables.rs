@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::family::{Family, Indexes, MAX_ARITY};
+use super::template::take_number;
 use super::value::Value;
 use crate::ir::Slot;
 use crate::runtime::{Budget, Stop};
@@ -153,9 +154,7 @@ impl Variables {
         self.pattern.clear();
         for run in name.as_bytes().chunk_by(|one, other| one.is_ascii_digit() == other.is_ascii_digit()) {
             let range = at..at + run.len();
-            // Only digits as `+` would write them are a number: `x007` is not `x7`.
-            let is_plain = run[0].is_ascii_digit() && (run[0] != b'0' || run.len() == 1);
-            match is_plain.then(|| name[range.clone()].parse::<i32>().ok()).flatten() {
+            match take_number(&mut &*run).and_then(|number| i32::try_from(number).ok()) {
                 Some(number) => {
                     *indexes.get_mut(numbers.len())? = number as u32;
                     numbers.push(range);

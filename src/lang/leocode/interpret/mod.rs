@@ -4,6 +4,7 @@ mod actions;
 mod operations;
 mod strings;
 
+pub use self::strings::slice_bounds;
 use super::instruction::{Action, Instruction};
 use super::machine::{CLOCK, CLOCK_TICK, Machine, NEVER, ROUND, SOLO, player_slot};
 use super::schedule::{Kind, Member, Site};

@@ -1,5 +1,7 @@
 //! The definition of Leocode: strings, and the whole stack.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use crate::lang::leocode::field::Field;
@@ -69,9 +71,7 @@ impl Pile<'_> {
             }
             Bulk::Slice => {
                 let ([text], first, last) = (self.pop_texts(room), self.pop() as i64, self.pop() as i64);
-                let [start, end] =
-                    [first, last.saturating_add(1)].map(|index| index.clamp(0, text.len() as i64) as usize);
-                return self.push_text(text[start..end.max(start)].iter().copied(), budget);
+                return self.push_text(text[slice_bounds(text.len(), first, last)].iter().copied(), budget);
             }
             Bulk::Replace => {
                 let [text, old, new] = self.pop_texts(room);
@@ -110,6 +110,13 @@ impl Pile<'_> {
         self.push(0.0, budget)?;
         self.push_all(text.rev(), budget)
     }
+}
+
+/// The characters from `first` to `last` that a string of this length has.
+#[inline(always)]
+pub fn slice_bounds(length: usize, first: i64, last: i64) -> Range<usize> {
+    let [start, end] = [first, last.saturating_add(1)].map(|index| index.clamp(0, length as i64) as usize);
+    start..end.max(start)
 }
 
 /// Where `wanted` starts in `text`, from left to right without overlap; nowhere if it is empty.

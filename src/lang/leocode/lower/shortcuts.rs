@@ -8,6 +8,7 @@ use std::slice;
 
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::Bulk;
+use crate::lang::leocode::interpret::slice_bounds;
 use crate::lang::leocode::number::EXACT_LIMIT;
 use crate::lang::leocode::pile::Pile;
 
@@ -61,9 +62,8 @@ impl Shortcut<'_> {
             }
             Bulk::Slice => {
                 let (text, first, last) = (self.pop_text(), self.pop()? as i64, self.pop()? as i64);
-                let [start, end] =
-                    [first, last.saturating_add(1)].map(|index| index.clamp(0, text.len() as i64) as usize);
-                let part = text.end - end.max(start)..text.end - start;
+                let Range { start, end } = slice_bounds(text.len(), first, last);
+                let part = text.end - end..text.end - start;
                 return self.push_text([part]);
             }
             Bulk::ToText => {
