@@ -1,7 +1,12 @@
-//! Limits, signals, failing output, and programs of extreme shape.
+//! Limits, and programs of extreme shape. What concerns one language alone is in its module.
 
-#[path = "support/command.rs"]
+mod addlad;
+mod anti_array;
+mod anypl;
+#[path = "../support/command.rs"]
 mod command;
+mod everybodylang;
+mod leocode;
 
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};

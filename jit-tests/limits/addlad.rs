@@ -1,0 +1,1 @@
+//! AddLad programs that press on a limit.

@@ -1,0 +1,1 @@
+//! Anti-Array programs that press on a limit.

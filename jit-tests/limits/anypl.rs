@@ -1,0 +1,1 @@
+//! AnyPL programs that press on a limit.

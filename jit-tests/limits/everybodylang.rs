@@ -1,0 +1,1 @@
+//! EverybodyLang programs that press on a limit.

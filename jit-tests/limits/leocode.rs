@@ -1,0 +1,1 @@
+//! Leocode programs that press on a limit.
