@@ -1,11 +1,10 @@
 //! A compiled function, and what it requires of the machine that it runs on.
 
 use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
-
-use cranelift_jit::JITModule;
+use std::sync::Arc;
 
 use super::Extents;
+use super::executable::Mapping;
 use crate::ir::{Area, AreaKind, Cell, Effect, Exit, Function, Space, Terminator};
 use crate::runtime::{Alarm, Extent, Helper, RawView};
 
@@ -14,48 +13,30 @@ pub struct Code<M> {
     pub(super) mapping: Mapping,
     pub(super) requirements: Requirements,
     exits: Vec<Exit>,
-    /// The code holds this flag's address.
+    /// The code holds the addresses of these two.
     _alarm: Alarm,
+    _trampoline: Option<Arc<Mapping>>,
     machine: PhantomData<fn(M)>,
 }
 
 impl<M> Code<M> {
-    pub(super) fn new(mapping: Mapping, exits: Vec<Exit>, requirements: Requirements, alarm: Alarm) -> Self {
-        Self { mapping, requirements, exits, _alarm: alarm, machine: PhantomData }
+    pub(super) fn new(
+        mapping: Mapping,
+        exits: Vec<Exit>,
+        requirements: Requirements,
+        alarm: Alarm,
+        trampoline: Option<Arc<Mapping>>,
+    ) -> Self {
+        Self { mapping, requirements, exits, _alarm: alarm, _trampoline: trampoline, machine: PhantomData }
     }
 
     pub fn bytes(&self) -> usize {
-        self.mapping.bytes
+        self.mapping.bytes()
     }
 
     /// The ways out, by the number that running the code returns.
     pub fn exits(&self) -> &[Exit] {
         &self.exits
-    }
-}
-
-/// Owns executable memory.
-pub(super) struct Mapping {
-    module: ManuallyDrop<Box<JITModule>>,
-    pub entry: usize,
-    pub bytes: usize,
-}
-
-impl Mapping {
-    pub fn new(module: JITModule) -> Self {
-        Self { module: ManuallyDrop::new(Box::new(module)), entry: 0, bytes: 0 }
-    }
-
-    pub fn module(&mut self) -> &mut JITModule {
-        &mut self.module
-    }
-}
-
-impl Drop for Mapping {
-    fn drop(&mut self) {
-        // SAFETY: the module is not used again. Its code runs only while the `Code` that owns this
-        // mapping is borrowed, so none of it is running now.
-        unsafe { ManuallyDrop::take(&mut self.module).free_memory() }
     }
 }
 

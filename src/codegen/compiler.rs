@@ -1,15 +1,18 @@
 //! Drives Cranelift.
 
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
 
-use super::Extents;
-use super::code::{Code, Mapping, Requirements};
+use super::code::{Code, Requirements};
 use super::context::call_helper;
 use super::emit::{self, Linkage};
+use super::executable::{Arena, Mapping};
+use super::{Extents, libcalls, trampoline};
 use crate::ir::Function;
 use crate::runtime::{Alarm, Exposed};
 
@@ -21,29 +24,44 @@ pub enum Listing {
     Asm,
 }
 
-/// Keeps Cranelift's buffers from one function to the next.
-pub struct Compiler {
+/// Compiles for the machine `M`, and keeps Cranelift's buffers from one function to the next.
+pub struct Compiler<M> {
     isa: OwnedTargetIsa,
     context: cranelift_codegen::Context,
     builder_context: FunctionBuilderContext,
+    arena: Arena,
+    /// Made when it is first needed.
+    trampoline: Option<Arc<Mapping>>,
+    machine: PhantomData<fn(M)>,
 }
 
-impl Compiler {
+impl<M: Exposed + 'static> Compiler<M> {
     pub fn new() -> Result<Self, String> {
         let mut flags = settings::builder();
-        // The function arrives optimised and scheduled. Cranelift's own optimiser would sink
-        // arithmetic into every exit, which takes quadratic time and gains nothing.
-        let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        for (name, value) in [("opt_level", "none"), ("enable_verifier", verifies), ("unwind_info", "false")] {
+        for (name, value) in [
+            // The function arrives optimised and scheduled. Cranelift's own optimiser would sink
+            // arithmetic into every exit, which takes quadratic time and gains nothing.
+            ("opt_level", "none"),
+            ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+            ("unwind_info", "false"),
+            // A frame may be larger than the page that guards the end of the stack.
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ] {
             flags.set(name, value).map_err(|error| error.to_string())?;
         }
-        let isa =
-            cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
-        Ok(Self { isa, context: cranelift_codegen::Context::new(), builder_context: FunctionBuilderContext::new() })
+        Ok(Self {
+            isa: cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?,
+            context: cranelift_codegen::Context::new(),
+            builder_context: FunctionBuilderContext::new(),
+            arena: Arena::default(),
+            trampoline: None,
+            machine: PhantomData,
+        })
     }
 
-    /// Compiles an optimised function for the machine `M`, and shows it as `listing` asks.
-    pub fn compile<M: Exposed + 'static>(
+    /// Compiles an optimised function, and shows it as `listing` asks.
+    pub fn compile(
         &mut self,
         function: &Function,
         extents: &Extents,
@@ -51,8 +69,14 @@ impl Compiler {
         listing: Option<Listing>,
     ) -> Result<(Code<M>, Option<String>), String> {
         let requirements = Requirements::of::<M>(function, extents)?;
-        let linkage =
-            Linkage { extents, call_helper: call_helper::<M> as *const () as usize, alarm: alarm.address() as usize };
+        let call_helper = call_helper::<M> as *const () as usize;
+        if self.trampoline.is_none() && function.has_transfers() {
+            self.context.clear();
+            trampoline::emit(&mut self.context.func, call_helper, self.isa.default_call_conv());
+            self.trampoline = Some(Arc::new(self.map()?));
+        }
+        let trampoline = self.trampoline.as_ref().map_or(0, |trampoline| trampoline.entry());
+        let linkage = Linkage { extents, call_helper, trampoline, alarm: alarm.address() as usize };
         self.context.clear();
         let exits = emit::emit(function, linkage, &*self.isa, &mut self.context.func, &mut self.builder_context);
         let clif = (listing == Some(Listing::Clif)).then(|| self.context.func.display().to_string());
@@ -62,19 +86,13 @@ impl Compiler {
             Some(Listing::Ir) => Some(function.to_string()),
             _ => clif.or_else(|| self.context.compiled_code()?.vcode.clone()),
         };
-        Ok((Code::new(mapping, exits, requirements, alarm.clone()), text))
+        Ok((Code::new(mapping, exits, requirements, alarm.clone(), self.trampoline.clone()), text))
     }
 
-    /// One module for each function, since that is the only way to free one. Its memory is written
-    /// first and made executable afterwards, never both.
+    /// Turns the function in `context` into executable code.
     fn map(&mut self) -> Result<Mapping, String> {
-        let mut mapping = Mapping::new(JITModule::new(JITBuilder::with_isa(self.isa.clone(), default_libcall_names())));
-        let module = mapping.module();
-        let id = module.declare_anonymous_function(&self.context.func.signature).map_err(|error| error.to_string())?;
-        module.define_function(id, &mut self.context).map_err(|error| error.to_string())?;
-        module.finalize_definitions().map_err(|error| error.to_string())?;
-        mapping.entry = module.get_finalized_function(id).expose_provenance();
-        mapping.bytes = self.context.compiled_code().map_or(0, |code| code.code_buffer().len());
-        Ok(mapping)
+        let compiled =
+            self.context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| error.inner.to_string())?;
+        self.arena.install(&libcalls::link(compiled)?).map_err(|error| error.to_string())
     }
 }

@@ -1,7 +1,7 @@
 //! Runs compiled code, and takes its calls back into Rust.
 //!
-//! Compiled code touches only this context, the alarm, and the memory that the views describe. That
-//! is sound because:
+//! Compiled code touches only this context, the alarm, the buffers of input and output, and the memory
+//! that the views describe. That is sound because:
 //!
 //! - the views are taken from one mutable borrow of the machine, which lasts for the whole [`Visit`],
 //!   and are checked against each code's requirements first;
@@ -22,9 +22,11 @@ pub struct Context {
     pub(super) fuel: u64,
     /// Not 0 when the last helper failed.
     pub(super) failed: u64,
+    /// The result of a helper that was called through the trampoline.
+    pub(super) returned: u64,
     pub(super) areas: [RawView; MAX_AREAS],
     machine: *mut (),
-    env: *mut (),
+    pub(super) env: *mut (),
     area_count: usize,
     stop: Option<Stop>,
 }
@@ -43,6 +45,7 @@ impl Context {
             slots: RawView::default(),
             fuel: 0,
             failed: 0,
+            returned: 0,
             areas: [RawView::default(); MAX_AREAS],
             machine: ptr::null_mut(),
             env: ptr::null_mut(),
@@ -94,7 +97,7 @@ impl<M> Visit<'_, M> {
         // which `code` keeps mapped. See the module's comment for why it stays within the machine's data.
         let exit = unsafe {
             let entry: unsafe extern "C" fn(*mut Context) -> u32 =
-                std::mem::transmute(ptr::with_exposed_provenance::<u8>(code.mapping.entry));
+                std::mem::transmute(ptr::with_exposed_provenance::<u8>(code.mapping.entry()));
             let fuel = (*env).fuel.min(i64::MAX as u64);
             (context.fuel, context.failed) = (fuel, 0);
             let exit = entry(context);

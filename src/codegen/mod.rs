@@ -4,7 +4,10 @@ mod code;
 mod compiler;
 mod context;
 mod emit;
+mod executable;
 mod extents;
+mod libcalls;
+mod trampoline;
 
 pub use code::Code;
 pub use compiler::{Compiler, Listing};

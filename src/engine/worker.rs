@@ -69,7 +69,7 @@ impl<M: Machine> Worker<M> {
     }
 }
 
-fn compile<M: Machine>(compiler: &mut Compiler, mut job: Job, alarm: &Alarm) -> Result<Finished<M>, String> {
+fn compile<M: Machine>(compiler: &mut Compiler<M>, mut job: Job, alarm: &Alarm) -> Result<Finished<M>, String> {
     let start = Instant::now();
     optimise(&mut job.function, &job.caution);
     let (code, listing) = compiler.compile(&job.function, &job.extents, alarm, job.listing)?;

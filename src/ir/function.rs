@@ -101,7 +101,18 @@ pub struct Call {
     pub result: Value,
     /// For a mutating helper, the slots that it may change, besides every area.
     pub clobbers: Option<Vec<Slot>>,
+    /// What the helper does, if the code can mostly do that itself.
+    pub transfer: Option<Transfer>,
     pub exit: Exit,
+}
+
+/// One byte or character, taken from the input's buffer or put into the output's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    ReadByte,
+    ReadCharacter,
+    WriteByte,
+    WriteCharacter,
 }
 
 /// A way back to the interpreter.
@@ -152,6 +163,10 @@ impl Function {
 
     pub fn effects(&self) -> impl Iterator<Item = &Effect> {
         self.blocks.iter().flat_map(|block| &block.effects)
+    }
+
+    pub fn has_transfers(&self) -> bool {
+        self.effects().any(|effect| matches!(effect, Effect::Call(call) if call.transfer.is_some()))
     }
 }
 

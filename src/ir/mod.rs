@@ -28,7 +28,7 @@ mod verify;
 pub use bits::Bits;
 pub use builder::{Builder, Outgoing, SiteContext};
 pub use cfg::Cfg;
-pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Terminator};
+pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Terminator, Transfer};
 pub use memory::{Area, AreaKind, Cell, Home, NATURAL_LIMIT, Slot, Space, WORD_LIMIT};
 pub use op::{BinaryOp, Type, UnaryOp};
 pub use point::{Cause, Place, Point, Reason};

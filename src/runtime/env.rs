@@ -1,5 +1,6 @@
 //! Everything outside the machine that a running program can touch.
 
+use std::mem::offset_of;
 use std::path::PathBuf;
 
 use super::{Alarm, Budget, Input, Limit, Output, Stop};
@@ -53,6 +54,10 @@ pub struct Env<'io> {
 }
 
 impl Env<'_> {
+    /// Where compiled code finds the [`Buffer`](super::Buffer)s.
+    pub const INPUT_BUFFER: usize = offset_of!(Self, input.buffer);
+    pub const OUTPUT_BUFFER: usize = offset_of!(Self, output.buffer);
+
     /// Pays for one step, before it is taken. Free unless the run is `METERED`.
     #[inline(always)]
     pub fn step<const METERED: bool>(&mut self) -> Result<(), Stop> {

@@ -35,4 +35,18 @@ impl<M> Helper<M> {
         name: "write_byte",
         routine: Routine::Effectful(|_, env, [byte, ..]| env.output.byte(byte as u8).map(|()| 0)),
     };
+
+    pub const READ_CHARACTER: Self = Self {
+        name: "read_character",
+        routine: Routine::Effectful(|_, env, _| env.read_character().map(i64::cast_unsigned)),
+    };
+
+    /// It declines a code that is no Unicode scalar, which each language reports in its own words.
+    pub const WRITE_CHARACTER: Self = Self {
+        name: "write_character",
+        routine: Routine::Effectful(|_, env, [code, ..]| {
+            let character = u32::try_from(code).ok().and_then(char::from_u32).ok_or(Stop::Declined)?;
+            env.output.character(character).map(|()| 0)
+        }),
+    };
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::{Limit, Stop};
+use super::{Buffer, Limit, Stop};
 
 const CHUNK_BYTES: usize = 32 << 10;
 
@@ -12,8 +12,7 @@ const CHUNK_BYTES: usize = 32 << 10;
 /// such a read was interrupted. A method that fails has consumed nothing.
 pub struct Input<'io> {
     reader: Box<dyn Read + 'io>,
-    buffer: Vec<u8>,
-    consumed: usize,
+    pub(super) buffer: Buffer,
     ended: bool,
 }
 
@@ -21,7 +20,7 @@ type Waiting<'a> = &'a mut dyn FnMut() -> Result<(), Stop>;
 
 impl<'io> Input<'io> {
     pub fn new(reader: impl Read + 'io) -> Self {
-        Self { reader: Box::new(reader), buffer: Vec::new(), consumed: 0, ended: false }
+        Self { reader: Box::new(reader), buffer: Buffer::default(), ended: false }
     }
 
     /// Forgets that the end was reached, for a file that has grown since.
@@ -31,13 +30,13 @@ impl<'io> Input<'io> {
 
     /// Forgets what has been read ahead, and returns how many bytes that was.
     pub fn unread_ahead(&mut self) -> usize {
-        self.buffer.drain(self.consumed..).len()
+        self.buffer.renew(|ahead| std::mem::take(ahead).len())
     }
 
     #[inline]
     pub fn byte(&mut self, waiting: Waiting) -> Result<Option<u8>, Stop> {
         let byte = self.peek(0, waiting)?;
-        self.consumed += usize::from(byte.is_some());
+        self.buffer.skip(usize::from(byte.is_some()));
         Ok(byte)
     }
 
@@ -58,7 +57,7 @@ impl<'io> Input<'io> {
                 }
             }
         };
-        self.consumed += length;
+        self.buffer.skip(length);
         Ok(character)
     }
 
@@ -82,7 +81,7 @@ impl<'io> Input<'io> {
         let line = &self.unread()[..length];
         let line = if has_end { line.strip_suffix(b"\r").unwrap_or(line) } else { line };
         let text = convert(line)?;
-        self.consumed += length + usize::from(has_end);
+        self.buffer.skip(length + usize::from(has_end));
         Ok(Some(text))
     }
 
@@ -90,11 +89,11 @@ impl<'io> Input<'io> {
     pub fn word(&mut self, max_bytes: usize, waiting: Waiting) -> Result<Option<String>, Stop> {
         let is_blank = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
         while self.peek(0, waiting)?.is_some_and(is_blank) {
-            self.consumed += 1;
+            self.buffer.skip(1);
         }
         let length = self.measure(|byte| !is_blank(byte), max_bytes, waiting)?;
         let text = Self::text(&self.unread()[..length], max_bytes)?;
-        self.consumed += length;
+        self.buffer.skip(length);
         Ok((length > 0).then_some(text))
     }
 
@@ -122,29 +121,30 @@ impl<'io> Input<'io> {
         Ok(length)
     }
 
+    #[inline]
     fn unread(&self) -> &[u8] {
-        &self.buffer[self.consumed..]
+        self.buffer.ahead()
     }
 
     #[inline]
     fn peek(&mut self, ahead: usize, waiting: Waiting) -> Result<Option<u8>, Stop> {
-        while self.consumed + ahead >= self.buffer.len() && !self.ended {
+        while ahead >= self.unread().len() && !self.ended {
             self.refill(waiting)?;
         }
-        Ok(self.buffer.get(self.consumed + ahead).copied())
+        Ok(self.unread().get(ahead).copied())
     }
 
     #[cold]
     fn refill(&mut self, waiting: Waiting) -> Result<(), Stop> {
         waiting()?;
-        self.buffer.drain(..self.consumed);
-        self.consumed = 0;
         let mut chunk = [0; CHUNK_BYTES];
         match self.reader.read(&mut chunk) {
             Ok(0) => self.ended = true,
             Ok(length) => {
-                self.buffer.try_reserve(length).map_err(|_| Stop::Limit(Limit::Memory))?;
-                self.buffer.extend_from_slice(&chunk[..length]);
+                let appended = self
+                    .buffer
+                    .renew(|unread| unread.try_reserve(length).map(|()| unread.extend_from_slice(&chunk[..length])));
+                appended.map_err(|_| Stop::Limit(Limit::Memory))?;
             }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(Stop::ReadFailed(error)),

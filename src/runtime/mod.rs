@@ -2,6 +2,7 @@
 
 mod alarm;
 mod budget;
+mod buffer;
 mod density;
 mod env;
 mod helper;
@@ -15,6 +16,7 @@ mod view;
 
 pub use alarm::Alarm;
 pub use budget::Budget;
+pub use buffer::Buffer;
 pub use density::is_dense;
 pub use env::{Env, Eof};
 pub use helper::{Helper, Routine};

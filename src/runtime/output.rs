@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Alarm, Stop};
+use super::{Alarm, Buffer, Stop};
 
 const BUFFER_BYTES: usize = 32 << 10;
 
@@ -12,24 +12,21 @@ const PATIENCE: u32 = 50;
 
 pub struct Output<'io> {
     writer: Box<dyn Write + 'io>,
-    pending: Vec<u8>,
-    /// Each line is written at its end, as a person at a terminal expects.
+    /// It takes memory at the first write.
+    pub(super) buffer: Buffer,
+    /// Each line is written at its end, as a person at a terminal expects. It is set before the first write.
     pub line_buffered: bool,
     alarm: Alarm,
 }
 
 impl<'io> Output<'io> {
     pub fn new(writer: impl Write + 'io, alarm: Alarm) -> Self {
-        Self { writer: Box::new(writer), pending: Vec::new(), line_buffered: false, alarm }
+        Self { writer: Box::new(writer), buffer: Buffer::default(), line_buffered: false, alarm }
     }
 
     #[inline]
     pub fn byte(&mut self, byte: u8) -> Result<(), Stop> {
-        self.pending.push(byte);
-        if self.pending.len() >= BUFFER_BYTES || (byte == b'\n' && self.line_buffered) {
-            self.flush()?;
-        }
-        Ok(())
+        if self.buffer.try_put(byte) { Ok(()) } else { self.bytes(&[byte]) }
     }
 
     #[inline]
@@ -37,28 +34,42 @@ impl<'io> Output<'io> {
         if character.is_ascii() { self.byte(character as u8) } else { self.text(character.encode_utf8(&mut [0; 4])) }
     }
 
+    #[inline]
     pub fn text(&mut self, text: &str) -> Result<(), Stop> {
-        for chunk in text.as_bytes().chunks(BUFFER_BYTES) {
-            self.pending.extend_from_slice(chunk);
-            if self.pending.len() >= BUFFER_BYTES || (self.line_buffered && chunk.contains(&b'\n')) {
-                self.flush()?;
-            }
+        self.bytes(text.as_bytes())
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+        let mut rest = self.buffer.put(bytes);
+        while !rest.is_empty() {
+            self.make_room()?;
+            rest = self.buffer.put(rest);
+        }
+        if self.line_buffered && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> Result<(), Stop> {
+        self.flush()?;
+        self.buffer.renew(|room| room.resize(BUFFER_BYTES, 0));
+        if self.line_buffered {
+            self.buffer.close();
         }
         Ok(())
     }
 
     /// Writes out all that is pending. After a failure that is dropped, so it is reported once.
     pub fn flush(&mut self) -> Result<(), Stop> {
-        if self.pending.is_empty() {
+        if self.buffer.behind().is_empty() {
             return Ok(());
         }
         let written = self.write_pending();
-        self.pending.clear();
+        self.buffer.rewind();
         written
     }
 
     fn write_pending(&mut self) -> Result<(), Stop> {
-        let (mut rest, mut stalls) = (&self.pending[..], 0);
+        let (mut rest, mut stalls) = (self.buffer.behind(), 0);
         while !rest.is_empty() {
             match self.writer.write(rest) {
                 Ok(0) => return Err(Stop::WriteFailed(io::ErrorKind::WriteZero.into())),

@@ -1,12 +1,9 @@
 //! Instructions for effects.
 
-use std::mem::offset_of;
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
-use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, types};
-
-use super::{Emitter, clif_type};
-use crate::codegen::Context;
-use crate::ir::{Call, Check, Effect, Exit, Type};
+use super::Emitter;
+use crate::ir::{Check, Effect, Exit};
 
 /// A value that takes more operations than this is computed before the exit that writes it. Otherwise
 /// a long chain of arithmetic would be repeated in every exit along it.
@@ -58,33 +55,5 @@ impl Emitter<'_> {
         self.leave_unless(exit, |emitter, stay, leave| {
             emitter.builder.ins().brif(condition, leave, &[], stay, &[]);
         });
-    }
-
-    fn call(&mut self, call: &Call) {
-        let word = AbiParam::new(types::I64);
-        let signature =
-            Signature { params: vec![word; 5], returns: vec![word], call_conv: self.builder.func.signature.call_conv };
-        let signature = self.builder.import_signature(signature);
-        let helper = self.builder.ins().iconst(types::I64, std::ptr::from_ref(call.helper).expose_provenance() as i64);
-        let mut arguments = [self.with_saved_context(|emitter| emitter.context), helper, helper, helper, helper];
-        for (raw, &argument) in arguments[2..].iter_mut().zip(&call.arguments) {
-            let value = self.value(argument);
-            *raw = match self.function.values.ty(argument) {
-                Type::I64 => value,
-                Type::F64 => self.builder.ins().bitcast(types::I64, MemFlagsData::new(), value),
-                Type::I8 | Type::I32 => self.builder.ins().uextend(types::I64, value),
-            };
-        }
-        let callee = self.builder.ins().iconst(types::I64, self.linkage.call_helper as i64);
-        let instruction = self.builder.ins().call_indirect(signature, callee, &arguments);
-        let raw = self.builder.inst_results(instruction)[0];
-        let failed = self.with_saved_context(|emitter| emitter.context_field(offset_of!(Context, failed)));
-        self.leave_if(failed, &call.exit);
-        let result = match self.function.values.ty(call.result) {
-            Type::I64 => raw,
-            Type::F64 => self.builder.ins().bitcast(types::F64, MemFlagsData::new(), raw),
-            narrow => self.builder.ins().ireduce(clif_type(narrow), raw),
-        };
-        self.define(call.result, result);
     }
 }

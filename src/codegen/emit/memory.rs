@@ -35,7 +35,7 @@ impl Emitter<'_> {
 
     /// Emits code that finds the context, and all addresses in it, anew.
     pub(super) fn with_saved_context<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
-        let reloaded = self.builder.ins().stack_load(types::I64, types::I64, self.saved_context, 0);
+        let reloaded = self.builder.ins().stack_load(types::I64, types::I64, self.saved, Self::SAVED_CONTEXT);
         let kept = (std::mem::replace(&mut self.context, reloaded), std::mem::take(&mut self.origins));
         let emitted = emit(self);
         (self.context, self.origins) = kept;

@@ -3,12 +3,15 @@
 //! Blocks are visited down the dominator tree. A value is computed where it is first needed and reused
 //! in the blocks below, so what only an exit needs is computed only on the way out.
 
+mod calls;
 mod checks;
 mod effects;
 mod memory;
 mod scan;
 mod switch;
 mod values;
+
+use std::mem::offset_of;
 
 use cranelift_codegen::ir::{
     self as clif, AbiParam, BlockArg, InstBuilder, Signature, StackSlotData, StackSlotKind, types,
@@ -17,7 +20,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
-use super::Extents;
+use super::{Context, Extents};
 use crate::ir::{BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Value, hoisted_values};
 
 /// The addresses and bounds that are built into the code.
@@ -25,6 +28,7 @@ use crate::ir::{BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator
 pub struct Linkage<'a> {
     pub extents: &'a Extents,
     pub call_helper: usize,
+    pub trampoline: usize,
     pub alarm: usize,
 }
 
@@ -33,8 +37,8 @@ struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
     linkage: Linkage<'a>,
     context: clif::Value,
-    /// A copy of `context` for exits and calls, so that they tie up no register in a loop.
-    saved_context: clif::StackSlot,
+    /// Copies of `context` and of the address of the `Env` for exits and calls, so that they tie up no register.
+    saved: clif::StackSlot,
     blocks: Vec<Option<clif::Block>>,
     /// Returns the number of an exit. Sharing it keeps the epilogue out of each one.
     epilogue: clif::Block,
@@ -66,10 +70,10 @@ pub fn emit(
     cfg.order.iter().for_each(|block| blocks[block.index()] = Some(builder.create_block()));
     let epilogue = builder.create_block();
     let exit_number = builder.append_block_param(epilogue, types::I32);
-    let saved_context = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+    let saved = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 16, 3));
     let mut emitter = Emitter {
         function,
-        saved_context,
+        saved,
         context: exit_number,
         builder,
         linkage,
@@ -99,6 +103,9 @@ fn clif_type(ty: Type) -> clif::Type {
 }
 
 impl Emitter<'_> {
+    const SAVED_CONTEXT: i32 = 0;
+    const SAVED_ENV: i32 = 8;
+
     fn body(&mut self, cfg: &Cfg) {
         let function = self.function;
         let hoisted = hoisted_values(function, cfg);
@@ -131,7 +138,11 @@ impl Emitter<'_> {
         self.builder.switch_to_block(block);
         if id == BlockId::ENTRY {
             self.context = self.builder.append_block_param(block, types::I64);
-            self.builder.ins().stack_store(types::I64, self.context, self.saved_context, 0);
+            self.builder.ins().stack_store(types::I64, self.context, self.saved, Self::SAVED_CONTEXT);
+            if function.has_transfers() {
+                let env = self.context_field(offset_of!(Context, env));
+                self.builder.ins().stack_store(types::I64, env, self.saved, Self::SAVED_ENV);
+            }
             if !function.effects().any(|effect| matches!(effect, Effect::Call(call) if call.clobbers.is_some())) {
                 self.keep_origins(function.effects().filter_map(Effect::cell));
             }

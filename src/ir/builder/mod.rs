@@ -10,6 +10,7 @@
 
 mod access;
 mod control;
+mod io;
 
 use std::ops::{Deref, DerefMut};
 
@@ -161,6 +162,7 @@ impl<'a> Builder<'a> {
                 arguments: arguments.into(),
                 result,
                 clobbers,
+                transfer: None,
                 exit,
             }))
         });

@@ -1,6 +1,6 @@
 //! The definition of AddLad.
 
-use super::machine::{DISTANCE, Position, Progress, State};
+use super::machine::{Position, Progress, READ, State};
 use super::program::{Cell, Instruction, Operand, Program, Register};
 use crate::runtime::{Env, Stop};
 
@@ -9,19 +9,17 @@ impl State {
     #[inline]
     pub fn finish_place<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let Position { place, mut at, progress } = self.position;
-        if progress == Progress::Jumping
-            && let Operand::Register(register) = program.instructions[at as usize].destination
-        {
-            self.position = Position::arrival(self.jump(at, register, self.slots[DISTANCE.index()] as u8, program));
-            return Ok(());
-        }
+        let mut landing = match progress {
+            Progress::HasRead => self.deliver(at, self.slots[READ.index()] as u8, program, env),
+            _ => self.execute::<METERED>(at, program, env),
+        };
         let next = loop {
-            let landing = self.execute::<METERED>(at, program, env);
             match landing.inspect_err(|_| self.position = Position { place, at, progress: Progress::Before })? {
                 Some(landing) => break landing,
                 None if self.feedback[at as usize + 1].starts_place => break at + 1,
                 None => at += 1,
             }
+            landing = self.execute::<METERED>(at, program, env);
         };
         self.position = Position::arrival(next);
         Ok(())
@@ -30,7 +28,7 @@ impl State {
     /// Executes one instruction. For a jump, returns where it lands.
     #[inline(always)]
     fn execute<const METERED: bool>(&mut self, at: u32, program: &Program, env: &mut Env) -> Result<Option<u32>, Stop> {
-        let Some(&Instruction { destination, source, .. }) = program.instructions.get(at as usize) else {
+        let Some(&Instruction { source, .. }) = program.instructions.get(at as usize) else {
             return Err(Stop::Halt);
         };
         env.step::<METERED>()?;
@@ -41,7 +39,13 @@ impl State {
             Operand::Register(Register::Input) => env.read_byte()?,
             Operand::Register(Register::JumpForward | Register::JumpBack) => 0,
         };
-        match destination {
+        self.deliver(at, value, program, env)
+    }
+
+    /// Gives the source's value to the destination.
+    #[inline(always)]
+    fn deliver(&mut self, at: u32, value: u8, program: &Program, env: &mut Env) -> Result<Option<u32>, Stop> {
+        match program.instructions[at as usize].destination {
             Operand::Cell(cell) => self.add(cell, value),
             Operand::Pointer(cell) => self.add(self.follow(cell, program)?, value),
             Operand::Register(Register::Output) => env.output.byte(value)?,

@@ -1,15 +1,8 @@
 //! AddLad in IR. A jump becomes a switch over the distances that it has taken.
 
-use super::machine::{DISTANCE, Machine, NEAR, Position, Progress};
+use super::machine::{Machine, NEAR, Position, Progress, READ};
 use super::program::{Cell, Instruction, NEAR_CELLS, Operand, Register};
 use crate::ir::{BinaryOp, Builder, Cause, Slot, Type, Value};
-use crate::runtime::{Helper, Routine};
-
-/// One call, since a command has room for only one thing that cannot be undone.
-static ECHO: Helper<Machine> = Helper {
-    name: "echo",
-    routine: Routine::Effectful(|_, env, _| env.read_byte().and_then(|byte| env.output.byte(byte)).map(|()| 0)),
-};
 
 pub fn lower(machine: &Machine, position: Position, builder: &mut Builder) {
     let mut lowering = Lowering { machine, builder, position };
@@ -44,7 +37,7 @@ enum Address {
 
 impl Lowering<'_, '_> {
     fn instruction(&mut self, Instruction { destination, source, .. }: Instruction) {
-        if self.position.progress == Progress::Jumping {
+        if self.position.progress == Progress::HasRead {
             return self.builder.exit(Cause::Leave);
         }
         self.builder.checkpoint(Position { progress: Progress::Before, ..self.position }.point());
@@ -54,26 +47,19 @@ impl Lowering<'_, '_> {
         let value = match self.address(source) {
             Ok(address) => self.get(address),
             Err(Register::Output) => self.builder.byte(1),
-            Err(Register::Input) if destination == Operand::Register(Register::Output) => {
-                self.builder.call(&ECHO, &[], Type::I8);
-                return;
-            }
-            Err(Register::Input) => self.builder.call(&Helper::<Machine>::READ_BYTE, &[], Type::I8),
+            Err(Register::Input) => self.builder.read_byte::<Machine>(),
             Err(Register::JumpForward | Register::JumpBack) => self.builder.byte(0),
         };
+        if source == Operand::Register(Register::Input) && target.is_err() {
+            // A write or a jump may have to leave, and must not read again.
+            self.builder.set(READ, value);
+            self.builder.checkpoint(Position { progress: Progress::HasRead, ..self.position }.point());
+        }
         match target {
             Ok(address) => self.add(address, value),
             Err(Register::Input) => {}
-            Err(Register::Output) => {
-                self.builder.call(&Helper::<Machine>::WRITE_BYTE, &[value], Type::I8);
-            }
-            Err(register) => {
-                if source == Operand::Register(Register::Input) {
-                    self.builder.set(DISTANCE, value);
-                    self.builder.checkpoint(Position { progress: Progress::Jumping, ..self.position }.point());
-                }
-                self.jump(register, value);
-            }
+            Err(Register::Output) => self.builder.write_byte::<Machine>(value),
+            Err(register) => self.jump(register, value),
         }
     }
 

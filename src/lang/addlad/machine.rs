@@ -9,8 +9,8 @@ use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stop};
 use crate::source::Span;
 
-/// The distance of a jump that has read it from the input. The other slots are the far cells.
-pub const DISTANCE: Slot = Slot(0);
+/// What an unfinished instruction has read from the input. The other slots are the far cells.
+pub const READ: Slot = Slot(0);
 
 pub const NEAR: Area = Area { number: 0, kind: AreaKind::Table, element: Type::I8, min_len: NEAR_CELLS as u32 };
 
@@ -21,8 +21,8 @@ const MAX_PLACE_LENGTH: usize = 256;
 pub enum Progress {
     Arriving,
     Before,
-    /// The jump's distance is in [`DISTANCE`].
-    Jumping,
+    /// Its source has been read into [`READ`]. Only compiled code stops there.
+    HasRead,
 }
 
 /// An instruction, and the one at which its place was entered.
@@ -42,13 +42,13 @@ impl Position {
         let progress = match point.offset % 2 {
             _ if !point.inside => Progress::Arriving,
             0 => Progress::Before,
-            _ => Progress::Jumping,
+            _ => Progress::HasRead,
         };
         Self { place: point.place.0, at: point.place.0 + point.offset / 2, progress }
     }
 
     pub fn point(self) -> Point {
-        let offset = 2 * (self.at - self.place) + u32::from(self.progress == Progress::Jumping);
+        let offset = 2 * (self.at - self.place) + u32::from(self.progress == Progress::HasRead);
         Point { place: Place(self.place), offset, inside: self.progress != Progress::Arriving }
     }
 }
@@ -122,7 +122,7 @@ impl engine::Machine for Machine {
     }
 
     fn speculation(&self, slot: Slot) -> Speculation {
-        if slot == DISTANCE { Speculation::NEVER } else { Speculation::IF_STEADY }
+        if slot == READ { Speculation::NEVER } else { Speculation::IF_STEADY }
     }
 
     fn locate(&self, point: Point) -> Location {
