@@ -8,7 +8,7 @@ use clap::Args;
 use super::loading::Loading;
 use super::running::Running;
 use super::{Failure, console};
-use crate::runtime::signals;
+use crate::runtime::process::signals;
 use crate::tools::debug::{self, Debugger};
 
 #[derive(Args)]

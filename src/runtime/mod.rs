@@ -8,7 +8,7 @@ mod env;
 mod helper;
 mod input;
 mod output;
-pub mod signals;
+pub mod process;
 mod stack;
 mod stop;
 mod tape;

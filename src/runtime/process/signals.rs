@@ -7,7 +7,7 @@
 
 use std::sync::OnceLock;
 
-use super::Alarm;
+use crate::runtime::Alarm;
 
 static ALARM: OnceLock<Alarm> = OnceLock::new();
 
