@@ -37,6 +37,8 @@ pub enum UnaryOp {
     ZeroExtend,
     SignExtend,
     Narrow,
+    /// The width for 0.
+    TrailingZeros,
     /// From a signed `I64`.
     IntToFloat,
     /// To a signed `I64`: cut toward zero, saturated, and 0 for NaN.
@@ -54,6 +56,7 @@ impl UnaryOp {
         to.mask()
             & match self {
                 Self::ZeroExtend | Self::Narrow => bits,
+                Self::TrailingZeros => bits.trailing_zeros().min(from.bits()).into(),
                 Self::SignExtend => from.signed(bits) as u64,
                 Self::IntToFloat => (bits as i64 as f64).to_bits(),
                 Self::FloatToInt => float as i64 as u64,

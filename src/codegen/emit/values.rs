@@ -53,6 +53,7 @@ impl Emitter<'_> {
             UnaryOp::ZeroExtend => ins.uextend(to, operand),
             UnaryOp::SignExtend => ins.sextend(to, operand),
             UnaryOp::Narrow => ins.ireduce(to, operand),
+            UnaryOp::TrailingZeros => ins.ctz(operand),
             UnaryOp::IntToFloat => ins.fcvt_from_sint(to, operand),
             UnaryOp::FloatToInt => ins.fcvt_to_sint_sat(to, operand),
             UnaryOp::FloatNegate => ins.fneg(operand),
