@@ -2,6 +2,9 @@
 
 use super::{Budget, Element, SLACK, Stop};
 
+/// The storage that a stack starts with, which is not charged for.
+const FREE_LENGTH: usize = 4 * SLACK;
+
 /// The elements of a stack. Its height is kept by the machine, in a slot, so that compiled code can
 /// hold it in a register. Whatever lies above that height is stale.
 #[derive(Clone, Debug)]
@@ -11,7 +14,7 @@ pub struct Stack<T> {
 
 impl<T: Element> Default for Stack<T> {
     fn default() -> Self {
-        Self { storage: vec![T::default(); 4 * SLACK] }
+        Self { storage: vec![T::default(); FREE_LENGTH] }
     }
 }
 
@@ -50,6 +53,14 @@ impl<T: Element> Stack<T> {
         if let Some(missing @ 1..) = length.checked_sub(self.storage.len()) {
             let _ = budget.extend(&mut self.storage, missing, T::default());
         }
+    }
+
+    /// Gives back the memory above `height`.
+    pub fn trim(&mut self, height: u64, budget: &mut Budget) {
+        let length = FREE_LENGTH.max(height as usize);
+        budget.release((self.storage.len() - length) * size_of::<T>());
+        self.storage.truncate(length);
+        self.storage.shrink_to_fit();
     }
 
     /// Every element that memory has been taken for, stale ones too.
