@@ -37,6 +37,10 @@ pub trait Machine: Exposed + 'static {
     /// Called before compiled code is entered, to make room on tapes and stacks.
     fn prepare(&mut self, _env: &mut Env) {}
 
+    /// Called before a run whose arrivals are counted or may be stopped at. From then on compiled code
+    /// makes each arrival that the interpreter would, and no other, and pays for it as it does.
+    fn keep_in_step(&mut self) {}
+
     /// Changes when places or slots have been renumbered, which makes all compiled code void.
     fn epoch(&self) -> u32 {
         0

@@ -32,6 +32,9 @@ pub fn run<M: Machine>(
     observer: &mut dyn FnMut(Event),
 ) -> (Stop, Stats) {
     let start = Instant::now();
+    if config.tallies {
+        machine.keep_in_step();
+    }
     let (Err(stop), mut stats) = match (config.jit, config.tallies, config.metered) {
         (Jit::Off, false, false) => (interpret_all::<M, false>(machine, env), Stats::default()),
         (Jit::Off, false, true) => (interpret_all::<M, true>(machine, env), Stats::default()),
