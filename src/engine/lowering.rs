@@ -108,6 +108,7 @@ impl Lowering<'_> {
             relied_on: Vec::new(),
             caution: &request.history.caution,
             metered: request.metered,
+            counts_arrivals: self.tallies.is_some(),
         };
         let mut builder = Builder::new(&mut self.function, &mut context, site.block, point);
         if let Some(tallies) = self.tallies.as_mut().filter(|_| !point.inside) {
@@ -212,6 +213,7 @@ struct Context<'a> {
     relied_on: Vec<(Slot, u64)>,
     caution: &'a Caution,
     metered: bool,
+    counts_arrivals: bool,
 }
 
 impl SiteContext for Context<'_> {
@@ -225,6 +227,10 @@ impl SiteContext for Context<'_> {
 
     fn is_metered(&self) -> bool {
         self.metered
+    }
+
+    fn counts_arrivals(&self) -> bool {
+        self.counts_arrivals
     }
 
     fn is_cautious(&self, space: Space) -> bool {

@@ -25,6 +25,10 @@ pub trait SiteContext {
     fn rely_on(&mut self, slot: Slot) -> Bits;
     /// Whether steps are counted.
     fn is_metered(&self) -> bool;
+    /// Whether arrivals are counted for a profile, so that each must be a jump to its own site.
+    fn counts_arrivals(&self) -> bool {
+        false
+    }
     /// Whether checks of this space must fail only where the program would leave it.
     fn is_cautious(&self, space: Space) -> bool;
 }
@@ -86,6 +90,10 @@ impl<'a> Builder<'a> {
 
     pub fn is_metered(&self) -> bool {
         self.context.is_metered()
+    }
+
+    pub fn counts_arrivals(&self) -> bool {
+        self.context.counts_arrivals()
     }
 
     /// Declares that the machine is now as the interpreter would have it at `point`.
