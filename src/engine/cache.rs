@@ -1,11 +1,11 @@
 //! The compiled regions, by the point where each is entered.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assumptions::Assumptions;
 use super::tuning::Tuning;
 use crate::codegen::Code;
-use crate::ir::{Cause, Point};
+use crate::ir::{Cause, Place, Point};
 
 pub struct Region<M> {
     pub code: Code<M>,
@@ -20,6 +20,12 @@ pub struct Region<M> {
     /// are the slots as its code will find them.
     pub hot_exit: Option<usize>,
     pub last_run: u64,
+    pub places: FxHashSet<Place>,
+}
+
+/// The places that a region's code holds, and those that it leaves for.
+pub fn named_places<M>(places: &FxHashSet<Place>, code: &Code<M>) -> impl Iterator<Item = Place> {
+    places.iter().copied().chain(code.exits().iter().map(|exit| exit.point.place))
 }
 
 impl<M> Region<M> {
@@ -72,6 +78,12 @@ impl<M> Cache<M> {
 
     pub fn points(&self) -> Vec<Point> {
         self.regions.keys().copied().collect()
+    }
+
+    /// Where the regions start that name one of these places.
+    pub fn points_naming(&self, is_meant: impl Fn(Place) -> bool) -> Vec<Point> {
+        let names_one = |region: &Region<M>| named_places(&region.places, &region.code).any(&is_meant);
+        self.regions.iter().filter(|(_, region)| names_one(region)).map(|(&point, _)| point).collect()
     }
 
     /// If the cache is full, the half of it that ran longest ago.

@@ -32,6 +32,8 @@ pub(super) struct Engine<'a, M> {
     /// cache would be compiled again on each lap.
     pub has_overflowed: bool,
     pub epoch: u32,
+    /// How many epochs have begun by making regions void.
+    pub void_epochs: u32,
     pub stats: Stats,
     pub tallies: Tallies,
     pub alarm: Alarm,
@@ -62,6 +64,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             gave_up: false,
             has_overflowed: false,
             epoch: 0,
+            void_epochs: 0,
             stats: Stats::default(),
             tallies: Tallies::default(),
             alarm,
@@ -166,18 +169,19 @@ impl<'a, M: Machine> Engine<'a, M> {
         self.enter(context, machine, env, point)
     }
 
-    /// Forgets everything, since it is in terms of places and slots that no longer exist.
+    /// Forgets all that is in terms of places which the machine has retired.
     #[cold]
     fn start_epoch(&mut self, machine: &M) {
-        if self.cache.bytes() > 0 {
-            (self.observer)(Event::Evicted {
-                at: machine.locate(machine.point()),
-                why: "all regions, with the generated code",
-            });
+        let last = std::mem::replace(&mut self.epoch, machine.epoch());
+        let is_retired = |place| machine.retired_in(place) > last;
+        let void = self.cache.points_naming(is_retired);
+        void.iter().for_each(|&point| _ = self.drop_region(point));
+        if !void.is_empty() {
+            self.void_epochs += 1;
+            let at = machine.locate(machine.point());
+            (self.observer)(Event::Evicted { at, why: "each region that held code which has been dropped" });
         }
-        self.epoch = machine.epoch();
-        self.cache = Cache::new();
-        self.histories.clear();
-        self.profile.restart(self.tuning.patience(self.epoch.min(self.tuning.max_epoch_back_off)));
+        self.histories.retain(|point, _| !is_retired(point.place));
+        self.profile.forget(is_retired, self.tuning.patience(self.void_epochs.min(self.tuning.max_epoch_back_off)));
     }
 }

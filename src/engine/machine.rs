@@ -41,9 +41,15 @@ pub trait Machine: Exposed + 'static {
     /// makes each arrival that the interpreter would, and no other, and pays for it as it does.
     fn keep_in_step(&mut self) {}
 
-    /// Changes when places or slots have been renumbered, which makes all compiled code void.
+    /// Rises each time that places are retired. Their numbers may then be given to others.
     fn epoch(&self) -> u32 {
         0
+    }
+
+    /// The last epoch that began by retiring this number, or 0. Compiled code that holds the place, or
+    /// leaves for it, is void if it is older.
+    fn retired_in(&self, _place: Place) -> u32 {
+        self.epoch()
     }
 
     /// The command that runs next at `point`, or has just failed there.

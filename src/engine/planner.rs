@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::assumptions::Assumptions;
-use super::cache::Region;
+use super::cache::{Region, named_places};
 use super::dispatch::Engine;
 use super::lowering::{self, Lowered, Request};
 use super::region::{NoLoop, Scope};
@@ -25,6 +25,13 @@ pub(super) struct Pending {
     assumptions: Assumptions,
     places: FxHashSet<Place>,
     is_open: bool,
+}
+
+impl Pending {
+    /// Whether no place that it names has been retired while it was being compiled.
+    fn is_current<M: Machine>(&self, machine: &M, finished: &Finished<M>) -> bool {
+        named_places(&self.places, &finished.code).all(|place| machine.retired_in(place) <= self.epoch)
+    }
 }
 
 impl<M: Machine> Engine<'_, M> {
@@ -163,7 +170,9 @@ impl<M: Machine> Engine<'_, M> {
             }
         };
         match (result, self.pending.take()) {
-            (Ok(finished), Some(pending)) if pending.epoch == self.epoch => self.install(machine, pending, finished),
+            (Ok(finished), Some(pending)) if pending.is_current(machine, &finished) => {
+                self.install(machine, pending, finished)
+            }
             (Ok(_), _) => {}
             (Err(why), _) => self.give_up(why),
         }
@@ -172,7 +181,6 @@ impl<M: Machine> Engine<'_, M> {
     fn install(&mut self, machine: &M, pending: Pending, Finished { code, listing, took }: Finished<M>) {
         let Pending { root, why, assumptions, places, is_open, .. } = pending;
         self.settle(&places);
-        let places = places.len();
         let replaced = self.drop_region(root).then_some((root, "replaced"));
         let surplus = self.cache.surplus(&self.tuning);
         self.has_overflowed |= !surplus.is_empty();
@@ -183,18 +191,26 @@ impl<M: Machine> Engine<'_, M> {
         }
         self.stats.regions_compiled += 1;
         self.stats.compiling += took;
-        (self.observer)(Event::Compiled { at: machine.locate(root), why, places, bytes: code.bytes(), listing });
+        (self.observer)(Event::Compiled {
+            at: machine.locate(root),
+            why,
+            places: places.len(),
+            bytes: code.bytes(),
+            listing,
+        });
         for exit in code.exits().iter().filter(|exit| is_open && exit.cause == Cause::Boundary) {
             self.profile.get_mut(exit.point.place).continues_region = true;
         }
         let compiles = self.histories.get(&root).map_or(0, |history| history.compiles);
         let patience =
             self.tuning.patience(compiles - 1).max(self.tuning.min_exit_heat << compiles.min(self.tuning.max_back_off));
-        let is_open = is_open && places < self.tuning.max_open_places;
+        let is_open = is_open && places.len() < self.tuning.max_open_places;
         let exits_cooling = vec![patience; code.exits().len()];
         let last_run = self.stats.side_exits;
-        self.cache
-            .insert(root, Region { code, assumptions, exits_cooling, patience, is_open, hot_exit: None, last_run });
+        self.cache.insert(
+            root,
+            Region { code, assumptions, exits_cooling, patience, is_open, hot_exit: None, last_run, places },
+        );
         self.profile.get_mut(root.place).entries += 1;
     }
 

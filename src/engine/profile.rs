@@ -56,8 +56,19 @@ impl Profile {
         }
     }
 
-    pub fn restart(&mut self, first_due: u64) {
-        *self = Self { weight: self.weight, has_gaps: self.has_gaps, ..Self::new(first_due) };
+    /// Makes retired places unseen again, and has each unseen place come due at `first_due`.
+    pub fn forget(&mut self, is_retired: impl Fn(Place) -> bool, first_due: u64) {
+        self.unseen.due = first_due;
+        for (place, record) in (0..).map(Place).zip(&mut self.records) {
+            if is_retired(place) {
+                *record = self.unseen;
+            }
+            record.sources = record.sources.map(|source| if is_retired(source) { NOWHERE } else { source });
+        }
+        self.older_sources.retain(|&place, sources| {
+            sources.retain(|&source| !is_retired(source));
+            !is_retired(place)
+        });
     }
 
     /// Counts an arrival, and says whether it needs the engine's attention.

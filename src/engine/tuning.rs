@@ -30,7 +30,7 @@ pub struct Tuning {
     pub min_exit_heat: u64,
     /// Each compile of one point doubles the wait for the next, this many times at most.
     pub max_back_off: u32,
-    /// So does each time that all code became void, since it may soon again.
+    /// So does each time that retired places made code void, since it may soon again.
     pub max_epoch_back_off: u32,
     /// After this many invalidations a point assumes nothing that it can do without.
     pub max_invalidations: u32,
