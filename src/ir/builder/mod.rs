@@ -92,6 +92,7 @@ impl<'a> Builder<'a> {
         self.context.is_metered()
     }
 
+    #[allow(dead_code)]
     pub fn counts_arrivals(&self) -> bool {
         self.context.counts_arrivals()
     }
