@@ -43,7 +43,15 @@ impl Modes {
     pub const HAS_QUEUED: Self = Self(32);
     /// The stack has been given a bound.
     pub const HAS_BOUND: Self = Self(64);
+    /// Those that change what a pop or a push does.
+    pub const OF_THE_STACK: Self = Self(Self::QUEUE.0 | Self::KEEP.0 | Self::HAS_BOUND.0);
 
+    #[inline]
+    pub fn without(self, modes: Self) -> Self {
+        Self(self.0 & !modes.0)
+    }
+
+    /// Whether it has any of these.
     #[inline]
     pub fn has(self, mode: Self) -> bool {
         self.0 & mode.0 != 0
@@ -60,6 +68,9 @@ pub struct Cursor {
     pub draft: u32,
 }
 
+/// With the slack of both tables while they grow.
+const BYTES_PER_DRAFT: usize = 64;
+
 /// The beginnings of numbers, each as an earlier one and one more character. 0 is the empty one.
 #[derive(Default)]
 pub struct Drafts {
@@ -74,8 +85,9 @@ impl Drafts {
         backward.into_iter().rev().map(char::from).collect()
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
-        self.links.len() * 40
+        self.links.len() * BYTES_PER_DRAFT
     }
 
     pub fn extend(&mut self, draft: u32, character: u8) -> u32 {

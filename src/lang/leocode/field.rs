@@ -19,6 +19,8 @@ pub struct Field {
     /// Letters and starting cells, in the order of their turns.
     pub players: Vec<(char, Position)>,
     pub source: String,
+    /// In characters.
+    pub source_length: usize,
 }
 
 impl Field {

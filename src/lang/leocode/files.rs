@@ -7,8 +7,11 @@ use std::path::PathBuf;
 
 use cap_std::fs::{Dir, File};
 
-use crate::runtime::{Env, Input, Output, Stop};
+use crate::runtime::{Budget, Env, Input, Output, Stop};
 use crate::source::abridged;
+
+/// What an open file is charged for its buffer.
+const BYTES_PER_FILE: usize = 64 << 10;
 
 #[derive(Default)]
 pub struct Files {
@@ -18,13 +21,16 @@ pub struct Files {
     writers: Vec<(PathBuf, Output<'static>)>,
     reading: Option<usize>,
     writing: Option<usize>,
+    /// The values that have been read, while they may be needed again.
+    pub recording: Option<Vec<f64>>,
 }
 
 impl Files {
-    pub fn read_from(&mut self, name: &str, env: &Env) -> Result<(), Stop> {
+    pub fn read_from(&mut self, name: &str, env: &mut Env) -> Result<(), Stop> {
         let path = self.open(name, env, |dir, name| dir.canonicalize(name))?;
         self.reading = self.readers.iter().position(|reader| reader.0 == path);
         if self.reading.is_none() {
+            env.memory.charge(BYTES_PER_FILE)?;
             let (file, handle) =
                 self.open(name, env, |dir, name| dir.open(name).and_then(|file| Ok((file.try_clone()?, file))))?;
             self.reading = Some(self.readers.len());
@@ -33,10 +39,11 @@ impl Files {
         Ok(())
     }
 
-    pub fn write_to(&mut self, name: &str, env: &Env) -> Result<(), Stop> {
+    pub fn write_to(&mut self, name: &str, env: &mut Env) -> Result<(), Stop> {
         let existing = self.open(name, env, |dir, name| Ok(dir.canonicalize(name).ok()))?;
         self.writing = self.writers.iter().position(|writer| Some(&writer.0) == existing.as_ref());
         if self.writing.is_none() {
+            env.memory.charge(BYTES_PER_FILE)?;
             let (file, path) = self.open(name, env, |dir, name| Ok((dir.create(name)?, dir.canonicalize(name)?)))?;
             // What was read ahead of the emptied file is no longer in it.
             for (_, input, handle) in self.readers.iter_mut().filter(|reader| reader.0 == path) {
@@ -48,9 +55,10 @@ impl Files {
         Ok(())
     }
 
-    pub fn close(&mut self) -> Result<(), Stop> {
+    pub fn close_all(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        budget.release((self.readers.len() + self.writers.len()) * BYTES_PER_FILE);
         let flushed = self.flush();
-        *self = Self { dir: self.dir.take(), ..Self::default() };
+        *self = Self { dir: self.dir.take(), recording: self.recording.take(), ..Self::default() };
         flushed
     }
 
@@ -65,6 +73,14 @@ impl Files {
         match self.writing {
             Some(index) => self.writers[index].1.text(text),
             None => env.output.text(text),
+        }
+    }
+
+    #[inline]
+    pub fn write_character(&mut self, character: char, env: &mut Env) -> Result<(), Stop> {
+        match self.writing {
+            Some(index) => self.writers[index].1.character(character),
+            None => env.output.character(character),
         }
     }
 

@@ -7,9 +7,11 @@ use serde_json::json;
 use super::cursor::{Cursor, Modes, Reading};
 use super::field::{Field, Position};
 use super::instruction::{Instruction, Operation, Steering};
-use super::machine::{Machine, player_slot};
-use super::pile::{BOTTOM, BOUND, Pile, TOP};
+use super::machine::Machine;
 use super::schedule::Member;
+use super::stack::UNBOUNDED;
+use super::state::State;
+use super::tape::Tape;
 use super::{number, table};
 use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
 use crate::runtime::{Budget, Stop};
@@ -17,8 +19,15 @@ use crate::runtime::{Budget, Stop};
 const MODES: [(Modes, char); 5] =
     [(Modes::QUEUE, 'q'), (Modes::KEEP, 'u'), (Modes::LOGICAL, 'x'), (Modes::HYPERBOLIC, 'H'), (Modes::INVERSE, 'I')];
 
-/// What a lagging player may take to catch up, only to be shown.
-const SHOWING_BYTES: usize = 256 << 20;
+/// The machine as strict turns would have left it.
+struct Present<'a> {
+    machine: &'a Machine,
+    /// Stands in for the machine's own state, in which players may be ahead.
+    replayed: Option<State>,
+    members: Vec<Member>,
+    /// Who is in the middle of a round, and the turn of its segment that it has reached.
+    mover: Option<(Member, u32)>,
+}
 
 /// A player as strict turns would have left it.
 struct Player<'a> {
@@ -45,20 +54,27 @@ impl Inspect for Machine {
                 "stack": stack.iter().map(show).collect::<Vec<_>>(),
             })
         };
-        let tape =
-            self.tape.written(usize::MAX).into_iter().map(|(index, value)| (index.to_string(), json!(show(&value))));
-        json!({ "players": self.players_now().map(player).collect::<Vec<_>>(), "tape": tape.collect::<serde_json::Map<_, _>>() })
+        let present = Present::of(self);
+        let tape = present
+            .state()
+            .tape
+            .written(usize::MAX)
+            .into_iter()
+            .map(|(index, value)| (index.to_string(), json!(show(&value))));
+        json!({ "players": present.players().map(player).collect::<Vec<_>>(), "tape": tape.collect::<serde_json::Map<_, _>>() })
     }
 
     fn view(&self) -> View {
-        let cells = self
+        let present = Present::of(self);
+        let cells = present
+            .state()
             .tape
             .written(View::MAX_VARIABLES)
             .into_iter()
             .map(|(index, value)| (index, number::format(value)))
             .collect();
         let mut view = View { tape: Some(TapeView { pointer: None, cells }), ..View::default() };
-        for Player { letter, cursor, stack, bound } in self.players_now() {
+        for Player { letter, cursor, stack, bound } in present.players() {
             let reading = if cursor.reading == Reading::Code { String::new() } else { name(cursor.reading) };
             let parts = [
                 name(cursor.heading),
@@ -92,56 +108,70 @@ impl Inspect for Machine {
                 format!("{spelling}  {meaning}")
             }
         };
-        self.players_now().map(describe).collect::<Vec<_>>().join("; ")
+        Present::of(self).players().map(describe).collect::<Vec<_>>().join("; ")
     }
 
     fn markers(&self) -> Vec<((usize, usize), char)> {
         let marker =
             |Player { letter, cursor, .. }| ((cursor.position.y as usize + 1, cursor.position.x as usize + 1), letter);
-        self.players_now().map(marker).collect()
+        Present::of(self).players().map(marker).collect()
     }
 
     fn close(&mut self) -> Result<(), Stop> {
-        self.files.get_mut().close()
+        self.files.get_mut().close_all(&mut Budget::new(0))
     }
 }
 
-impl Machine {
-    fn players_now(&self) -> impl Iterator<Item = Player<'_>> {
-        let moving = self.mover_at(self.point);
-        self.members(self.point.place).into_iter().map(move |member| {
-            let turns = self.segments[member.segment].turns;
-            match moving {
-                Some((mover, turn)) if mover.player == member.player => self.player(member, turn, 0),
-                _ => {
-                    // Those after the mover have not had their turn in its round.
-                    let ahead = moving.map_or(member.due + 1, |(mover, _)| {
-                        member.due - mover.due + u32::from(member.player > mover.player)
-                    });
-                    self.player(member, turns.saturating_sub(ahead), turns.saturating_sub(ahead))
+impl<'a> Present<'a> {
+    fn of(machine: &'a Machine) -> Self {
+        let Some((replayed, board)) = machine.replay() else {
+            let members = machine.members(machine.point.place);
+            // A solo does not know in which round it is due, but its clock does.
+            let timed =
+                |(mover, turn): (Member, u32)| Some((*members.iter().find(|it| it.player == mover.player)?, turn));
+            return Self { machine, replayed: None, mover: machine.mover_at(machine.point).and_then(timed), members };
+        };
+        let members = machine.members_on(&board);
+        let earliest = members.iter().min_by_key(|member| member.due);
+        let mover = earliest.map(|&mover| (mover, machine.segments[mover.segment].turns - 1));
+        Self { machine, replayed: Some(replayed), members, mover }
+    }
+
+    fn state(&self) -> &State {
+        self.replayed.as_ref().unwrap_or(&self.machine.state)
+    }
+
+    fn players(&self) -> impl Iterator<Item = Player<'_>> {
+        self.members.iter().map(|&member| {
+            let turns_left = match self.mover {
+                Some((mover, turn)) if mover == member && self.replayed.is_none() => {
+                    return self.player(member, turn, 0);
                 }
-            }
+                // Those before the mover have had their turn in its round.
+                Some((mover, _)) => member.due - mover.due + u32::from(member.player >= mover.player),
+                None => member.due + 1,
+            };
+            let turn = self.machine.segments[member.segment].turns.saturating_sub(turns_left);
+            self.player(member, turn, turn)
         })
     }
 
     /// The member at turn number `turn` of its segment, of which `unplayed` have yet to take effect.
-    fn player(&self, member: Member, turn: u32, unplayed: u32) -> Player<'_> {
-        let number = usize::from(member.player);
-        let mut slots = [TOP, BOTTOM, BOUND].map(|which| self.stacks.slots[player_slot(member.player, which).index()]);
-        let mut stack = Cow::Borrowed(&self.stacks.storage[number].items(slots[TOP])[slots[BOTTOM] as usize..]);
+    fn player(&self, Member { player, segment, .. }: Member, turn: u32, unplayed: u32) -> Player<'_> {
+        let (state, segments) = (self.state(), &self.machine.segments);
+        let (mut stack, mut bound) = (Cow::Borrowed(state.values(player)), state.bound(player));
         if unplayed > 0 {
-            let mut storage = self.stacks.storage[number].clone();
-            let mut texts = Vec::new();
-            let mut pile = Pile::new(&mut storage, &mut slots, &mut texts);
-            let _ = pile.catch_up(&self.segments, member.segment, unplayed, &mut Budget::new(SHOWING_BYTES));
-            stack = Cow::Owned(pile.values().to_vec());
+            let mut copy = State::new(1, Tape::default());
+            copy.restore(0, &state.save(player));
+            // Without memory for that, the player is shown as it lags.
+            let _ = copy.catch_up(0, &segments[segment], unplayed, &mut Budget::new(usize::MAX));
+            (stack, bound) = (Cow::Owned(copy.values(0).to_vec()), copy.bound(0));
         }
-        let bound = Some(slots[BOUND] as i64).filter(|&bound| bound != i64::MAX);
         Player {
-            letter: self.segments.field.players[number].0,
-            cursor: self.segments.cursor_at(member.segment, turn),
+            letter: segments.field.players[usize::from(player)].0,
+            cursor: segments.cursor_at(segment, turn),
             stack,
-            bound,
+            bound: Some(bound).filter(|&bound| bound != UNBOUNDED),
         }
     }
 }

@@ -6,10 +6,32 @@ use super::cursor::{Heading, Modes, Reading};
 pub enum Instruction {
     /// It changes only where the player goes and how it reads, so it is done once, ahead of time.
     Steer(Steering),
-    /// It works on the player's own stack.
+    /// It works on the top of the player's own stack.
     Private(Operation),
-    /// Others can notice it, or where it leads is not known ahead.
+    /// Others can notice it, where it leads is not known ahead, or it may take long.
     Act(Action),
+}
+
+impl Instruction {
+    /// Whether it can be done out of turn: nobody notices it, and it cannot fail.
+    pub fn is_private(self) -> bool {
+        matches!(self, Self::Steer(_) | Self::Private(_) | Self::Act(Action::SkipIfZero))
+    }
+
+    pub fn access(self) -> Option<Access> {
+        match self {
+            Self::Act(Action::Load) => Some(Access::Load),
+            Self::Act(Action::Store) => Some(Access::Store),
+            _ => None,
+        }
+    }
+}
+
+/// What is done to a tape cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Load,
+    Store,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +57,19 @@ pub enum Operation {
     Length,
     Clear,
     Bound,
-    Bulk(Bulk),
+}
+
+impl Operation {
+    /// How many values it pops.
+    pub fn operand_count(self) -> usize {
+        match self {
+            Self::Push(_) | Self::Length | Self::Clear => 0,
+            Self::Unary(_) | Self::Over | Self::Bound => 1,
+            Self::Binary(_) => 2,
+            Self::Choose => 3,
+            Self::Permute(permutation) => permutation.shape().0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +119,7 @@ pub enum Permutation {
 
 impl Permutation {
     /// How many values are popped, and which of them are pushed, counted in the order of the pops.
+    #[inline(always)]
     pub fn shape(self) -> (usize, &'static [usize]) {
         match self {
             Self::Drop => (1, &[]),
@@ -147,4 +182,5 @@ pub enum Action {
     CloseFiles,
     Sleep,
     Shuffle,
+    Bulk(Bulk),
 }

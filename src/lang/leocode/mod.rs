@@ -2,7 +2,10 @@
 //!
 //! A step is a round, in which each player takes one turn. `schedule.rs` says what a place is.
 
+mod clocks;
 mod cursor;
+mod fast;
+mod feedback;
 mod field;
 mod files;
 mod inspect;
@@ -12,10 +15,11 @@ mod lower;
 mod machine;
 mod number;
 mod parse;
-mod pile;
 mod reach;
 mod schedule;
 mod segment;
+mod stack;
+mod state;
 mod table;
 mod tape;
 

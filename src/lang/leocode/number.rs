@@ -3,36 +3,96 @@
 use super::cursor::Modes;
 use super::instruction::{Binary, Unary};
 
-/// The functions that compiled code calls too. Those of one operand ignore the second.
-pub const LIBRARY: [fn(f64, f64) -> f64; 17] = [
-    |a, _| a.sin(),
-    |a, _| a.sinh(),
-    |a, _| a.asin(),
-    |a, _| libm::asinh(a),
-    |a, _| a.cos(),
-    |a, _| a.cosh(),
-    |a, _| a.acos(),
-    |a, _| libm::acosh(a),
-    |a, _| a.tan(),
-    |a, _| a.tanh(),
-    |a, _| a.atan(),
-    |a, _| libm::atanh(a),
-    remainder,
-    modulo,
-    f64::powf,
-    logarithm,
-    |a, b| (a as i64 as u64).wrapping_shr(b as i64 as u32) as f64,
-];
+/// The functions that compiled code calls for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Sin,
+    Sinh,
+    Asin,
+    Asinh,
+    Cos,
+    Cosh,
+    Acos,
+    Acosh,
+    Tan,
+    Tanh,
+    Atan,
+    Atanh,
+    Remainder,
+    Modulo,
+    Power,
+    Logarithm,
+    ShiftInZeros,
+}
+
+impl Function {
+    /// By their numbers.
+    pub const ALL: [Self; 17] = {
+        use Function::*;
+        [
+            Sin,
+            Sinh,
+            Asin,
+            Asinh,
+            Cos,
+            Cosh,
+            Acos,
+            Acosh,
+            Tan,
+            Tanh,
+            Atan,
+            Atanh,
+            Remainder,
+            Modulo,
+            Power,
+            Logarithm,
+            ShiftInZeros,
+        ]
+    };
+
+    /// Those of one operand ignore the second.
+    #[inline(never)]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Sin => a.sin(),
+            Self::Sinh => a.sinh(),
+            Self::Asin => a.asin(),
+            Self::Asinh => libm::asinh(a),
+            Self::Cos => a.cos(),
+            Self::Cosh => a.cosh(),
+            Self::Acos => a.acos(),
+            Self::Acosh => libm::acosh(a),
+            Self::Tan => a.tan(),
+            Self::Tanh => a.tanh(),
+            Self::Atan => a.atan(),
+            Self::Atanh => libm::atanh(a),
+            Self::Remainder => remainder(a, b),
+            Self::Modulo => modulo(a, b),
+            Self::Power => a.powf(b),
+            Self::Logarithm => logarithm(a, b),
+            Self::ShiftInZeros => (a as i64 as u64).wrapping_shr(b as i64 as u32) as f64,
+        }
+    }
+}
 
 impl Unary {
-    /// Its entry in [`LIBRARY`], if it has one.
     #[inline]
-    pub fn in_library(self, modes: Modes) -> Option<usize> {
-        let family = [Self::Sine, Self::Cosine, Self::Tangent].iter().position(|&family| family == self)?;
-        Some(4 * family + usize::from(modes.has(Modes::HYPERBOLIC)) + 2 * usize::from(modes.has(Modes::INVERSE)))
+    pub fn function(self, modes: Modes) -> Option<Function> {
+        let [[plain, hyperbolic], [inverse, both]] = match self {
+            Self::Sine => [[Function::Sin, Function::Sinh], [Function::Asin, Function::Asinh]],
+            Self::Cosine => [[Function::Cos, Function::Cosh], [Function::Acos, Function::Acosh]],
+            Self::Tangent => [[Function::Tan, Function::Tanh], [Function::Atan, Function::Atanh]],
+            _ => return None,
+        };
+        Some(match (modes.has(Modes::INVERSE), modes.has(Modes::HYPERBOLIC)) {
+            (false, false) => plain,
+            (false, true) => hyperbolic,
+            (true, false) => inverse,
+            (true, true) => both,
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, a: f64, modes: Modes) -> f64 {
         match self {
             Self::Decrement => a - 1.0,
@@ -43,25 +103,27 @@ impl Unary {
             Self::Floor => a.floor(),
             Self::Trunc => a.trunc(),
             Self::Ceil => a.ceil(),
-            Self::Sine | Self::Cosine | Self::Tangent => self.in_library(modes).map_or(a, |index| LIBRARY[index](a, a)),
+            Self::Sine | Self::Cosine | Self::Tangent => {
+                self.function(modes).map_or(a, |function| function.apply(a, a))
+            }
         }
     }
 }
 
 impl Binary {
-    /// Its entry in [`LIBRARY`], if it has one.
     #[inline]
-    pub fn in_library(self, modes: Modes) -> Option<usize> {
+    pub fn function(self, modes: Modes) -> Option<Function> {
         match (self, modes.has(Modes::LOGICAL)) {
-            (Self::Remainder, is_modulo) => Some(12 + usize::from(is_modulo)),
-            (Self::Power, _) => Some(14),
-            (Self::Logarithm, _) => Some(15),
-            (Self::ShiftRight, true) => Some(16),
+            (Self::Remainder, false) => Some(Function::Remainder),
+            (Self::Remainder, true) => Some(Function::Modulo),
+            (Self::Power, _) => Some(Function::Power),
+            (Self::Logarithm, _) => Some(Function::Logarithm),
+            (Self::ShiftRight, true) => Some(Function::ShiftInZeros),
             _ => None,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, a: f64, b: f64, modes: Modes) -> f64 {
         match self {
             Self::Add => a + b,
@@ -79,7 +141,7 @@ impl Binary {
             Self::ShiftLeft => (a as i64).wrapping_shl(b as i64 as u32) as f64,
             Self::ShiftRight if !modes.has(Modes::LOGICAL) => (a as i64).wrapping_shr(b as i64 as u32) as f64,
             Self::Remainder | Self::Power | Self::Logarithm | Self::ShiftRight => {
-                self.in_library(modes).map_or(a, |index| LIBRARY[index](a, b))
+                self.function(modes).map_or(a, |function| function.apply(a, b))
             }
         }
     }

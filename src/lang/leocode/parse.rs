@@ -8,9 +8,13 @@ fn is_player(character: char) -> bool {
 }
 
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Field {
-    let mut field = Field { source: source.text().into(), ..Field::default() };
+    let (whole, source_length) = (source.text(), source.text().chars().count());
+    let line_ends = memchr::memchr_iter(b'\n', whole.as_bytes()).count();
+    // Growing these by doubling could take twice the memory.
+    let (cells, lines) = (Vec::with_capacity(source_length - line_ends), Vec::with_capacity(line_ends + 1));
+    let mut field = Field { cells, lines, source: whole.into(), source_length, ..Field::default() };
     let mut start = 0;
-    for (y, line) in (0..).zip(source.text().trim_end_matches([' ', '\t', '\n']).split_terminator('\n')) {
+    for (y, line) in (0..).zip(whole.trim_end_matches([' ', '\t', '\n']).split_terminator('\n')) {
         let text = line.trim_end_matches([' ', '\t']);
         field.lines.push((field.cells.len() as u32, (start + text.len()) as u32));
         for (x, (at, character)) in (0..).zip(text.char_indices()) {

@@ -5,16 +5,20 @@
 //!
 //! A place is normally a *formation*: each player's next segment, and in how many rounds it is due.
 //! The order of turns is then built into the code. Players whose laps differ may go through too many
-//! formations. From then on each segment is a place of its own, and a clock picks the next.
+//! formations. From then on each segment is a place of its own, a *solo*, and clocks pick the next.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use super::clocks::{Clock, PLAYER_ROWS};
 use super::instruction::Instruction;
 use super::segment::{SegmentId, Segments};
 use crate::ir::Place;
 
-/// How many formations several players may go through before they get clocks.
-const MAX_FORMATIONS: usize = 600;
+/// What the formations of several players may cost before they get clocks.
+const FORMATION_BUDGET: usize = 600;
+/// The cost of one whose segment is private, where any other costs 1: under clocks it need not wait its turn.
+const PRIVATE_FORMATION_COST: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Member {
@@ -40,8 +44,10 @@ pub struct Site {
     pub mover: Option<Member>,
     /// It is a formation too many, to be traded for clocks.
     pub is_surplus: bool,
+    /// How often the interpreter has run it, if it is a solo.
+    visits: u64,
     /// What follows, by [`Outcome::key`].
-    links: Vec<(u32, Place)>,
+    links: SmallVec<[(u32, Place); 2]>,
 }
 
 /// What the last turn of a segment has done.
@@ -55,6 +61,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    #[inline]
     fn key(self) -> u32 {
         u32::from(self.spelling) << 8 | u32::from(self.choice)
     }
@@ -62,47 +69,102 @@ impl Outcome {
 
 #[derive(Default)]
 pub struct Schedule {
-    pub sites: Vec<Site>,
+    sites: Vec<Site>,
     /// The place of [`Kind::Dispatch`], once there are clocks.
     pub dispatch: Place,
+    /// The solos that the interpreter has run, in the order of their first runs.
+    pub visited_solos: Vec<Place>,
+    /// For each player, the solo that the interpreter has run most often.
+    pub hottest_solos: [Option<Place>; PLAYER_ROWS],
     known: FxHashMap<Kind, Place>,
-    /// By the number of players.
-    formation_counts: FxHashMap<usize, usize>,
+    formation_costs: usize,
+    bytes: usize,
+}
+
+impl std::ops::Index<Place> for Schedule {
+    type Output = Site;
+
+    #[inline]
+    fn index(&self, place: Place) -> &Site {
+        &self.sites[place.index()]
+    }
 }
 
 impl Schedule {
+    #[inline]
     pub fn bytes(&self) -> usize {
-        self.sites.len() * 4 * size_of::<Site>()
+        self.bytes
     }
 
-    /// Whether this many players have used up their formations.
-    pub fn has_too_many(&self, players: usize) -> bool {
-        players > 1 && self.formation_counts.get(&players).is_some_and(|&count| count > MAX_FORMATIONS)
+    /// Whether this many players need clocks, since the formations are used up.
+    pub fn needs_clocks(&self, players: usize) -> bool {
+        players > 1 && self.formation_costs > FORMATION_BUDGET
     }
 
-    pub fn place(&mut self, kind: Kind) -> Place {
+    /// The player and the segment that a clock stands for.
+    #[inline]
+    pub fn soloist(&self, clock: Clock) -> Member {
+        self[clock.solo()].mover.expect("a solo has a mover")
+    }
+
+    pub fn place(&mut self, kind: Kind, segments: &Segments) -> Place {
         if let Some(&known) = self.known.get(&kind) {
             return known;
         }
         let (mover, is_surplus) = match kind {
             Kind::Formation(ref members) => {
-                *self.formation_counts.entry(members.len()).or_default() += 1;
-                (members.iter().copied().min_by_key(|member| member.due), self.has_too_many(members.len()))
+                let mover = members.iter().copied().min_by_key(|member| member.due);
+                let is_private = mover.is_some_and(|mover| segments[mover.segment].ending.is_private());
+                if members.len() > 1 {
+                    self.formation_costs += if is_private { PRIVATE_FORMATION_COST } else { 1 };
+                }
+                self.bytes += 2 * size_of_val(&**members);
+                (mover, self.needs_clocks(members.len()))
             }
             Kind::Dispatch => (None, false),
             Kind::Solo(player, segment) => (Some(Member { player, segment, due: 0 }), false),
         };
         let place = Place(self.sites.len() as u32);
         self.known.insert(kind.clone(), place);
-        self.sites.push(Site { kind, mover, is_surplus, links: Vec::new() });
+        self.sites.push(Site { kind, mover, is_surplus, visits: 0, links: SmallVec::new() });
+        // With its key, and the slack of both tables.
+        self.bytes += 4 * size_of::<Site>();
         place
+    }
+
+    #[inline]
+    pub fn count_visit(&mut self, player: u8, solo: Place) {
+        if self[solo].visits == 0 {
+            self.visited_solos.push(solo);
+        }
+        self.sites[solo.index()].visits += 1;
+        if self.hottest_solos[usize::from(player)].is_none_or(|hottest| self[hottest].visits < self[solo].visits) {
+            self.hottest_solos[usize::from(player)] = Some(solo);
+        }
     }
 
     /// The formation after `place`, or for a solo the same player's next one.
     #[inline]
     pub fn following(&mut self, place: Place, mover: Member, outcome: Outcome, segments: &mut Segments) -> Place {
-        let link = self.sites[place.index()].links.iter().find(|link| link.0 == outcome.key());
-        link.map(|link| link.1).unwrap_or_else(|| self.link(place, mover, outcome, segments))
+        self.known_following(place, outcome).unwrap_or_else(|| self.link(place, mover, outcome, segments))
+    }
+
+    /// The same, if it has been asked for before.
+    #[inline]
+    pub fn known_following(&self, place: Place, outcome: Outcome) -> Option<Place> {
+        self[place].links.iter().find(|link| link.0 == outcome.key()).map(|link| link.1)
+    }
+
+    /// The clock after its solo has been run, and has led to `next`.
+    #[inline]
+    pub fn advanced(&self, clock: Clock, next: Place, segments: &Segments) -> Clock {
+        Clock(clock.0 + self.stride(clock.solo(), next, segments))
+    }
+
+    /// What that adds to the clock.
+    #[inline]
+    pub fn stride(&self, solo: Place, next: Place, segments: &Segments) -> u64 {
+        Clock::stride(solo, next, self[next].mover.map_or(0, |mover| segments[mover.segment].turns))
     }
 
     #[cold]
@@ -115,10 +177,11 @@ impl Schedule {
                 Member { due: member.due - mover.due, ..member }
             }
         };
-        let next = self.place(match &self.sites[place.index()].kind {
+        let kind = match &self[place].kind {
             Kind::Formation(members) => Kind::Formation(members.iter().map(moved).collect()),
             _ => Kind::Solo(mover.player, segment),
-        });
+        };
+        let next = self.place(kind, segments);
         self.sites[place.index()].links.push((outcome.key(), next));
         next
     }

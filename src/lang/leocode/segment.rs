@@ -1,4 +1,4 @@
-//! Stretches of turns that can be worked out ahead.
+//! Runs of turns that can be worked out ahead.
 //!
 //! From any cursor, a player's way is fixed up to the first instruction that acts. A segment is that
 //! way with the blanks, arrows and changes of mode taken out.
@@ -8,13 +8,14 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Cursor, Drafts, Modes};
+use super::feedback::Feedback;
 use super::field::Field;
 use super::instruction::{Instruction, Operation, Steering};
-use super::pile::Surprises;
 
 /// A segment this long ends on the next of some diagonals, so that each lap is cut alike.
 const LONG_TURNS: u32 = 256;
-const MAX_TURNS: u32 = 4096;
+/// This bounds the work of a place, and the code of a site.
+pub const MAX_TURNS: u32 = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SegmentId(pub u32);
@@ -34,29 +35,21 @@ pub struct Segment {
     pub turns: u32,
     /// What happens before the last turn.
     pub ops: Box<[Op]>,
+    /// None of those meets a mode of the stack.
+    pub is_plain: bool,
     pub last: Cursor,
     pub ending: Instruction,
-}
-
-/// What the interpreter has seen in one segment.
-#[derive(Clone, Debug, Default)]
-pub struct Feedback {
-    pub surprises: Surprises,
-    /// The length that the tape's window had when the segment last missed it.
-    pub missed_window: Option<usize>,
-    /// The first few characters that its `y` has popped.
-    pub executed: Vec<i64>,
 }
 
 pub struct Segments {
     pub field: Arc<Field>,
     pub drafts: Drafts,
-    pub all: Vec<Segment>,
-    pub feedback: Vec<Feedback>,
+    all: Vec<Segment>,
+    feedback: Vec<Feedback>,
     by_start: FxHashMap<Cursor, SegmentId>,
     /// By their start and their length.
     rests: FxHashMap<(Cursor, u32), SegmentId>,
-    op_count: usize,
+    bytes: usize,
 }
 
 impl std::ops::Index<SegmentId> for Segments {
@@ -77,14 +70,23 @@ impl Segments {
             feedback: Vec::new(),
             by_start: FxHashMap::default(),
             rests: FxHashMap::default(),
-            op_count: 0,
+            bytes: 0,
         }
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
-        self.all.len() * 2 * (size_of::<Segment>() + size_of::<Feedback>())
-            + self.op_count * size_of::<Op>()
-            + self.drafts.bytes()
+        self.bytes + self.drafts.bytes()
+    }
+
+    pub fn feedback(&self, id: SegmentId) -> &Feedback {
+        &self.feedback[id.0 as usize]
+    }
+
+    /// All that it takes to interpret a segment.
+    #[inline(always)]
+    pub fn with_feedback(&mut self, id: SegmentId) -> (&Segment, &mut Feedback, &Field) {
+        (&self.all[id.0 as usize], &mut self.feedback[id.0 as usize], &self.field)
     }
 
     pub fn starting_at(&mut self, start: Cursor) -> SegmentId {
@@ -136,7 +138,8 @@ impl Segments {
     }
 
     fn add(&mut self, segment: Segment) -> SegmentId {
-        self.op_count += segment.ops.len();
+        // With its key, and the slack of the tables.
+        self.bytes += 3 * (size_of::<Segment>() + size_of::<Feedback>()) + size_of_val(&*segment.ops);
         self.all.push(segment);
         self.feedback.push(Feedback::default());
         SegmentId(self.all.len() as u32 - 1)
@@ -153,7 +156,8 @@ impl Segments {
             let comes_round =
                 next == start || (matches!(instruction, Instruction::Steer(Steering::Head(_))) && !bends.insert(next));
             if is_long || comes_round || matches!(instruction, Instruction::Act(_)) {
-                return Segment { start, turns, ops: ops.into(), last: cursor, ending: instruction };
+                let is_plain = ops.iter().all(|op: &Op| !op.modes.has(Modes::OF_THE_STACK));
+                return Segment { start, turns, ops: ops.into(), is_plain, last: cursor, ending: instruction };
             }
             if let Instruction::Private(operation) = instruction {
                 ops.push(Op { operation, modes: cursor.modes, turn: turns - 1 });

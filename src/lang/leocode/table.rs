@@ -1,6 +1,7 @@
 //! How each instruction is spelt, and what it means. The players, `explain` and the manual go by this.
 
 use std::f64::consts::{E, PI};
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use super::cursor::{Heading, Modes, Reading};
@@ -18,7 +19,7 @@ const fn binary(operation: Binary) -> Instruction {
 }
 
 const fn bulk(operation: Bulk) -> Instruction {
-    Private(Operation::Bulk(operation))
+    Act(Action::Bulk(operation))
 }
 
 const DIGITS: &str = "0123456789ABCDEF";
@@ -113,22 +114,29 @@ const INSTRUCTIONS: &[(char, Instruction, &str)] = &[
     ('Z', Act(Action::Sleep), "pop, and pause for that many seconds"),
 ];
 
-const ARROWS: usize = 6;
+pub const ARROWS: RangeInclusive<char> = '←'..='↕';
+const ARROW_COUNT: usize = 6;
+
+/// Every character that is an instruction.
+pub fn spellings() -> impl Iterator<Item = char> {
+    DIGITS.chars().chain(INSTRUCTIONS.iter().map(|entry| entry.0))
+}
 
 /// The instruction that a character stands for, if any.
+#[inline]
 pub fn instruction(spelling: char) -> Option<Instruction> {
     let find = |table: &[(char, Instruction, &str)], spelling| {
         table.iter().find(|entry| entry.0 == spelling).map(|entry| entry.1)
     };
     static BY_ASCII: LazyLock<[Option<Instruction>; 128]> = LazyLock::new(|| {
         let mut table = [None; 128];
-        INSTRUCTIONS[ARROWS..].iter().for_each(|entry| table[entry.0 as usize] = Some(entry.1));
+        INSTRUCTIONS[ARROW_COUNT..].iter().for_each(|entry| table[entry.0 as usize] = Some(entry.1));
         (0..)
             .zip(DIGITS.bytes())
             .for_each(|(value, digit)| table[usize::from(digit)] = Some(Private(Push(f64::from(value)))));
         table
     });
-    BY_ASCII.get(spelling as usize).map_or_else(|| find(&INSTRUCTIONS[..ARROWS], spelling), |listed| *listed)
+    BY_ASCII.get(spelling as usize).map_or_else(|| find(&INSTRUCTIONS[..ARROW_COUNT], spelling), |listed| *listed)
 }
 
 pub fn meaning(spelling: char) -> String {

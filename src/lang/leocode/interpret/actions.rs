@@ -1,52 +1,73 @@
-//! The definition of Leocode: the turns that others can notice, or that choose a way.
+//! The definition of Leocode: the last turn of a segment, which others can notice, or which chooses a way.
 
-use std::time::Duration;
-
-use crate::lang::leocode::files::Files;
-use crate::lang::leocode::instruction::{Action, Instruction, Steering};
-use crate::lang::leocode::machine::{Machine, player_slot};
-use crate::lang::leocode::pile::{BOTTOM, Pile, TOP};
-use crate::lang::leocode::schedule::{Member, Outcome};
-use crate::lang::leocode::segment::Feedback;
+use super::World;
+use crate::lang::leocode::fast::strings::take_shortcut;
+use crate::lang::leocode::feedback::Feedback;
+use crate::lang::leocode::field::Field;
+use crate::lang::leocode::instruction::{Access, Action, Instruction, Steering};
+use crate::lang::leocode::schedule::Outcome;
+use crate::lang::leocode::segment::Segment;
+use crate::lang::leocode::stack::PlayerStack;
+use crate::lang::leocode::state::{State, USES_FILES};
+use crate::lang::leocode::table;
 use crate::lang::leocode::tape::Tape;
-use crate::lang::leocode::{number, table};
-use crate::runtime::{Env, Stop};
+use crate::runtime::Stop;
 
-/// The most characters that the compiled form of one `y` tells apart.
-const MAX_EXECUTED: usize = 101;
+/// How many values are shuffled between two looks at the alarm.
+const SWAPS_PER_POLL: usize = 1 << 16;
 
-impl Machine {
-    /// Plays the last turn of the mover's segment. One that fails has popped nothing, in any tier.
+impl State {
+    /// The stack must have room for one more instruction. One that fails has popped nothing, in any tier.
     #[inline(always)]
-    pub fn last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
-        let ends = [TOP, BOTTOM].map(|which| player_slot(mover.player, which).index());
-        let before = ends.map(|end| self.stacks.slots[end]);
-        self.try_last_turn(mover, env)
-            .inspect_err(|_| [self.stacks.slots[ends[0]], self.stacks.slots[ends[1]]] = before)
+    pub fn last_turn(
+        &mut self,
+        player: u8,
+        segment: &Segment,
+        field: &Field,
+        feedback: &mut Feedback,
+        world: &mut impl World,
+    ) -> Result<Outcome, Stop> {
+        let (mut stack, tape) = self.stack_and_tape(player);
+        let mut outcome = Outcome::of(segment.ending);
+        stack.begin(segment.last.modes);
+        // Most segments end in one of the first three, which keep the stack's ends in registers.
+        match segment.ending {
+            Instruction::Act(Action::SkipIfZero) => outcome.choice = skips(&mut stack),
+            Instruction::Act(Action::Load) => load(&mut stack, tape, feedback, world)?,
+            Instruction::Act(Action::Store) => store(&mut stack, tape, feedback, world)?,
+            _ => return self.any_last_turn(player, segment, field, feedback, world),
+        }
+        stack.commit();
+        feedback.surprises |= stack.surprises;
+        Ok(outcome)
     }
 
-    #[inline(always)]
-    fn try_last_turn(&mut self, mover: Member, env: &mut Env) -> Result<Outcome, Stop> {
-        let segment = &self.segments.all[mover.segment.0 as usize];
-        let (mut pile, feedback) =
-            (self.stacks.pile(mover.player), &mut self.segments.feedback[mover.segment.0 as usize]);
+    #[inline(never)]
+    fn any_last_turn(
+        &mut self,
+        player: u8,
+        segment: &Segment,
+        field: &Field,
+        feedback: &mut Feedback,
+        world: &mut impl World,
+    ) -> Result<Outcome, Stop> {
+        let (mut stack, tape) = self.stack_and_tape(player);
         let mut outcome = Outcome::of(segment.ending);
-        pile.begin(segment.last.modes);
+        stack.begin(segment.last.modes);
         while outcome.instruction == Instruction::Act(Action::Execute) {
-            let code = pile.pop() as i64;
-            outcome = Outcome::of_executing(code);
-            if feedback.executed.len() < MAX_EXECUTED && !feedback.executed.contains(&code) {
-                feedback.executed.push(code);
-            }
+            outcome = Outcome::of_executing(stack.pop() as i64);
+            feedback.executed.insert(outcome.spelling);
         }
         match outcome.instruction {
             Instruction::Steer(_) => {}
-            Instruction::Private(operation) => pile.execute(operation, &self.segments.field, &mut env.memory)?,
-            Instruction::Act(action) => {
-                outcome.choice = act(action, &mut pile, &mut self.tape, self.files.get_mut(), feedback, env)?
-            }
+            Instruction::Private(operation) => stack.execute(operation),
+            Instruction::Act(action) => outcome.choice = act(action, &mut stack, tape, field, feedback, world)?,
         }
-        feedback.surprises |= pile.surprises;
+        stack.commit();
+        feedback.surprises |= stack.surprises;
+        if matches!(outcome.instruction, Instruction::Act(Action::ReadFrom | Action::WriteTo)) {
+            self[USES_FILES] = 1;
+        }
         Ok(outcome)
     }
 }
@@ -58,6 +79,7 @@ impl Outcome {
     }
 
     /// What a `y` does that has popped `code`.
+    #[inline]
     pub fn of_executing(code: i64) -> Self {
         let spelling = u32::try_from(code).ok().and_then(char::from_u32);
         let listed = spelling.and_then(|spelling| Some(Self { spelling, ..Self::of(table::instruction(spelling)?) }));
@@ -69,67 +91,71 @@ impl Outcome {
 #[inline(always)]
 fn act(
     action: Action,
-    pile: &mut Pile,
+    stack: &mut PlayerStack,
     tape: &mut Tape,
-    files: &mut Files,
+    field: &Field,
     feedback: &mut Feedback,
-    env: &mut Env,
+    world: &mut impl World,
 ) -> Result<u8, Stop> {
-    let name = |pile: &mut Pile| {
-        pile.pop_string().ok_or_else(|| Stop::fault("the file's name holds a value that is no character"))
-    };
     match action {
-        Action::SkipIfZero => return Ok((pile.pop() == 0.0).into()),
-        Action::HeadAnywhere => return Ok(env.chance.u8(..4)),
+        Action::SkipIfZero => return Ok(skips(stack)),
+        Action::HeadAnywhere => return Ok(world.chance().u8(..4)),
         Action::Execute | Action::Leave => {}
         Action::End => return Err(Stop::Halt),
-        Action::Load => {
-            let index = pile.pop() as i64;
-            let value = tape.near(index, &mut env.memory).copied().unwrap_or_else(|| {
-                feedback.missed_window = Some(tape.window.len());
-                tape.get_distant(index)
-            });
-            pile.push(value, &mut env.memory)?;
-        }
-        Action::Store => {
-            let (value, index) = (pile.pop(), pile.pop() as i64);
-            if tape.near(index, &mut env.memory).map(|cell| *cell = value).is_none() {
-                feedback.missed_window = Some(tape.window.len());
-                tape.set_distant(index, value, &mut env.memory)?;
-            }
-        }
-        Action::WriteNumber | Action::WriteCharacter | Action::Sleep => files.consume(action, pile.pop(), env)?,
-        Action::ReadNumber | Action::ReadCharacter => pile.push(files.produce(action, env)?, &mut env.memory)?,
-        Action::ReadFrom => files.read_from(&name(pile)?, env)?,
-        Action::WriteTo => files.write_to(&name(pile)?, env)?,
-        Action::CloseFiles => files.close()?,
-        Action::Shuffle => env.chance.shuffle(pile.values()),
+        Action::Load => load(stack, tape, feedback, world)?,
+        Action::Store => store(stack, tape, feedback, world)?,
+        Action::WriteNumber | Action::WriteCharacter | Action::Sleep => world.consume(action, stack.pop())?,
+        Action::ReadNumber | Action::ReadCharacter => stack.push(world.produce(action)?),
+        Action::ReadFrom | Action::WriteTo => world.redirect(action, &stack.pop_file_name()?)?,
+        Action::CloseFiles => world.redirect(action, "")?,
+        Action::Shuffle => shuffle(stack.values(), world)?,
+        Action::Bulk(bulk) if take_shortcut(stack, bulk) => {}
+        Action::Bulk(bulk) => stack.execute_bulk(bulk, field, world.memory())?,
     }
     Ok(0)
 }
 
-impl Files {
-    /// Does an action that takes one value.
-    pub fn consume(&mut self, action: Action, value: f64, env: &mut Env) -> Result<(), Stop> {
-        match action {
-            Action::WriteNumber => number::spell(value, |text| self.write(text, env)),
-            Action::WriteCharacter => {
-                let refusal = || Stop::fault(format!("{} is not the code of a character", number::format(value)));
-                self.write(number::character(value).ok_or_else(refusal)?.encode_utf8(&mut [0; 4]), env)
-            }
-            _ if value > 0.0 && !env.skips_pauses => {
-                self.flush().and(env.output.flush())?;
-                env.alarm.sleep(Duration::try_from_secs_f64(value).unwrap_or(Duration::MAX))
-            }
-            _ => Ok(()),
-        }
-    }
+#[inline(always)]
+fn skips(stack: &mut PlayerStack) -> u8 {
+    (stack.pop() == 0.0).into()
+}
 
-    /// Does an action that gives one value.
-    pub fn produce(&mut self, action: Action, env: &mut Env) -> Result<f64, Stop> {
-        if action == Action::ReadCharacter {
-            return self.read_character(env).map(|code| code as f64);
-        }
-        self.read_word(env)?.map_or_else(|| env.eof.substitute().map(|_| f64::NAN), |word| Ok(number::parse(&word)))
+#[inline(always)]
+fn load(stack: &mut PlayerStack, tape: &mut Tape, feedback: &mut Feedback, world: &mut impl World) -> Result<(), Stop> {
+    let index = stack.pop() as i64;
+    feedback.cells.insert(index);
+    world.claim(index, Access::Load)?;
+    stack.push(tape.near(index, world.memory()).copied().unwrap_or_else(|| {
+        feedback.missed_window = Some(tape.window.len());
+        tape.get_distant(index)
+    }));
+    Ok(())
+}
+
+#[inline(always)]
+fn store(
+    stack: &mut PlayerStack,
+    tape: &mut Tape,
+    feedback: &mut Feedback,
+    world: &mut impl World,
+) -> Result<(), Stop> {
+    let (value, index) = (stack.pop(), stack.pop() as i64);
+    feedback.cells.insert(index);
+    world.claim(index, Access::Store)?;
+    if tape.near(index, world.memory()).map(|cell| *cell = value).is_none() {
+        feedback.missed_window = Some(tape.window.len());
+        tape.set_distant(index, value, world.memory())?;
     }
+    Ok(())
+}
+
+/// Fisher and Yates's shuffle.
+pub fn shuffle(values: &mut [f64], world: &mut impl World) -> Result<(), Stop> {
+    for last in 1..values.len() {
+        if last.is_multiple_of(SWAPS_PER_POLL) {
+            world.check_alarm()?;
+        }
+        values.swap(last, world.chance().usize(..=last));
+    }
+    Ok(())
 }

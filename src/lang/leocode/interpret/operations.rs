@@ -1,15 +1,53 @@
-//! The definition of Leocode: what a player does to its own stack.
+//! The definition of Leocode: what a player does to the top of its own stack.
 
-use crate::lang::leocode::field::Field;
+use std::ops::Range;
+
+use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::{Binary, Operation, Permutation};
 use crate::lang::leocode::number::{is_plain_remainder, is_true};
-use crate::lang::leocode::pile::Pile;
-use crate::lang::leocode::segment::{SegmentId, Segments};
+use crate::lang::leocode::segment::Segment;
+use crate::lang::leocode::stack::{MAX_PUSHES, PlayerStack, Surprises};
+use crate::lang::leocode::state::State;
 use crate::runtime::{Budget, Stop};
 
-impl Pile<'_> {
+impl State {
+    /// Plays some of a segment's ops, all or none, and leaves room for its last turn.
     #[inline(always)]
-    pub fn execute(&mut self, operation: Operation, field: &Field, budget: &mut Budget) -> Result<(), Stop> {
+    pub fn play_ops(
+        &mut self,
+        player: u8,
+        segment: &Segment,
+        ops: Range<usize>,
+        budget: &mut Budget,
+    ) -> Result<Surprises, Stop> {
+        let mut stack = self.stack(player);
+        stack.make_room(MAX_PUSHES * (ops.len() + 1), budget)?;
+        if segment.is_plain {
+            for op in &segment.ops[ops] {
+                // This changes nothing, but lets the compiler drop the tests of those modes.
+                stack.begin(op.modes.without(Modes::OF_THE_STACK));
+                stack.execute(op.operation);
+            }
+        } else {
+            for op in &segment.ops[ops] {
+                stack.begin(op.modes);
+                stack.execute(op.operation);
+            }
+        }
+        stack.commit();
+        Ok(stack.surprises)
+    }
+
+    /// Plays the first `turns` of a segment, which must not include its last.
+    #[inline(never)]
+    pub fn catch_up(&mut self, player: u8, segment: &Segment, turns: u32, budget: &mut Budget) -> Result<(), Stop> {
+        self.play_ops(player, segment, 0..segment.ops.partition_point(|op| op.turn < turns), budget).map(drop)
+    }
+}
+
+impl PlayerStack<'_> {
+    #[inline(always)]
+    pub fn execute(&mut self, operation: Operation) {
         let result = match operation {
             Operation::Push(value) => value,
             Operation::Unary(unary) => unary.apply(self.pop(), self.modes),
@@ -18,52 +56,38 @@ impl Pile<'_> {
                 self.surprises.odd_remainder |= binary == Binary::Remainder && !is_plain_remainder(a, b);
                 binary.apply(a, b, self.modes)
             }
-            Operation::Permute(Permutation::Duplicate) => {
-                let a = self.pop();
-                self.push(a, budget)?;
-                a
-            }
-            Operation::Permute(permutation) => {
-                let ((pops, pushes), mut popped) = (permutation.shape(), [0.0; 3]);
-                for value in &mut popped[..pops] {
-                    *value = self.pop();
-                }
-                return pushes.iter().try_for_each(|&index| self.push(popped[index], budget));
-            }
+            // One arm for each, in which the shape is a constant.
+            Operation::Permute(Permutation::Drop) => return self.permute(Permutation::Drop),
+            Operation::Permute(Permutation::Duplicate) => return self.permute(Permutation::Duplicate),
+            Operation::Permute(Permutation::Swap) => return self.permute(Permutation::Swap),
+            Operation::Permute(Permutation::Rotate) => return self.permute(Permutation::Rotate),
+            Operation::Permute(Permutation::RotateBack) => return self.permute(Permutation::RotateBack),
             Operation::Choose => {
                 let (c, b, a) = (self.pop(), self.pop(), self.pop());
                 if is_true(a) { b } else { c }
             }
             Operation::Over => {
                 let depth = self.pop() as i64;
-                self.peek(depth as u64).unwrap_or(0.0)
+                self.peek(depth as usize).unwrap_or(0.0)
             }
             Operation::Length => self.len() as f64,
-            Operation::Clear => {
-                self.clear();
-                return Ok(());
-            }
+            Operation::Clear => return self.clear(),
             Operation::Bound => {
                 let bound = self.pop();
-                self.set_bound(bound);
-                return Ok(());
+                return self.set_bound(bound);
             }
-            Operation::Bulk(bulk) => return self.execute_bulk(bulk, field, budget),
         };
-        self.push(result, budget)
+        self.push(result);
     }
 
-    /// Plays the first `turns` of a segment, which must not include its last.
-    pub fn catch_up(
-        &mut self,
-        segments: &Segments,
-        id: SegmentId,
-        turns: u32,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
-        segments[id].ops.iter().take_while(|op| op.turn < turns).try_for_each(|op| {
-            self.begin(op.modes);
-            self.execute(op.operation, &segments.field, budget)
-        })
+    #[inline(always)]
+    fn permute(&mut self, permutation: Permutation) {
+        let ((pops, pushes), mut popped) = (permutation.shape(), [0.0; 3]);
+        for value in &mut popped[..pops] {
+            *value = self.pop();
+        }
+        for &index in pushes {
+            self.push(popped[index]);
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The definition of Leocode: strings, and the whole stack.
+//! The definition of Leocode: strings, and the whole stack. Each instruction takes linear time.
 
 use std::ops::Range;
 
@@ -7,34 +7,20 @@ use smallvec::SmallVec;
 use crate::lang::leocode::field::Field;
 use crate::lang::leocode::instruction::Bulk;
 use crate::lang::leocode::number;
-use crate::lang::leocode::pile::Pile;
+use crate::lang::leocode::stack::PlayerStack;
 use crate::runtime::{Budget, Stop};
 
-impl Pile<'_> {
+/// No system has longer paths, so more of a name is never needed to find that it cannot be opened.
+const MAX_NAME_LENGTH: usize = 1 << 16;
+
+/// A copy of a popped string, with its first character first.
+type Text = SmallVec<[f64; 32]>;
+
+impl PlayerStack<'_> {
+    /// If it fails, no value has changed.
     #[inline(never)]
     pub fn execute_bulk(&mut self, bulk: Bulk, field: &Field, budget: &mut Budget) -> Result<(), Stop> {
-        let mut texts = std::mem::take(self.texts);
-        texts.clear();
-        self.execute_with(bulk, &mut texts, field, budget)?;
-        *self.texts = texts;
-        Ok(())
-    }
-
-    /// Pops a string. Gives nothing if some value in it is no character.
-    pub fn pop_string(&mut self) -> Option<String> {
-        let mut text = Vec::new();
-        self.pop_text_into(&mut text);
-        text.into_iter().map(number::character).collect()
-    }
-
-    #[inline(always)]
-    fn execute_with(
-        &mut self,
-        bulk: Bulk,
-        room: &mut Vec<f64>,
-        field: &Field,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
+        let mut scratch = Scratch { budget, bytes: 0 };
         let found = |index: Option<usize>| index.map_or(-1.0, |index| index as f64);
         let result = match bulk {
             Bulk::Reverse => {
@@ -42,73 +28,101 @@ impl Pile<'_> {
                 return Ok(());
             }
             Bulk::Find => {
-                let wanted = self.pop();
-                found((0..).map_while(|depth| self.peek(depth)).position(|value| value == wanted))
+                let (wanted, length) = (self.pop(), self.len());
+                found((0..length).map_while(|depth| self.peek(depth)).position(|value| value == wanted))
             }
             Bulk::Measure => self.pop_text().len() as f64,
             Bulk::CharacterAt => {
                 let (text, index) = (self.pop_text(), self.pop() as i64);
-                self.character_of(text, index as usize).unwrap_or(f64::NAN)
+                self.characters(text).nth(index as usize).unwrap_or(f64::NAN)
             }
             Bulk::Search => {
-                let [text, wanted] = self.pop_texts(room);
-                found(match *wanted {
-                    [] => Some(0),
-                    [only] => text.iter().position(|&value| value == only),
-                    _ => occurrences(text, wanted).next(),
-                })
+                let (text, wanted) = (self.pop_text(), self.pop_copy(&mut scratch)?);
+                let pattern = Pattern::new(&wanted, &mut scratch)?;
+                found(if wanted.is_empty() { Some(0) } else { pattern.occurrences(self.characters(text)).next() })
             }
             Bulk::ToNumber => {
-                let [text] = self.pop_texts(room);
+                let text = self.pop_text();
+                scratch.charge::<u8>(text.len())?;
                 // Any character outside ASCII makes it no number, as does this one.
-                let byte = |&value: &f64| Some(value as u8).filter(u8::is_ascii).unwrap_or(0);
-                let bytes: SmallVec<[u8; 32]> = text.iter().map(byte).collect();
+                let byte = |value: f64| Some(value as u8).filter(u8::is_ascii).unwrap_or(0);
+                let bytes: SmallVec<[u8; 32]> = self.characters(text).map(byte).collect();
                 str::from_utf8(&bytes).map_or(f64::NAN, number::parse)
             }
             Bulk::Join => {
-                self.pop_texts::<2>(room);
-                return self.push_text(room.iter().copied(), budget);
+                let (first, second) = (self.pop_copy(&mut scratch)?, self.pop_copy(&mut scratch)?);
+                return self.push_text(first.len() + second.len(), [&first[..], &second[..]], scratch.budget);
             }
             Bulk::Slice => {
-                let ([text], first, last) = (self.pop_texts(room), self.pop() as i64, self.pop() as i64);
-                return self.push_text(text[slice_bounds(text.len(), first, last)].iter().copied(), budget);
+                let (text, first, last) = (self.pop_copy(&mut scratch)?, self.pop() as i64, self.pop() as i64);
+                let part = &text[slice_bounds(text.len(), first, last)];
+                return self.push_text(part.len(), [part], scratch.budget);
             }
-            Bulk::Replace => {
-                let [text, old, new] = self.pop_texts(room);
-                let (mut pieces, mut kept_from) = (SmallVec::<[&[f64]; 8]>::new(), 0);
-                for start in occurrences(text, old) {
-                    pieces.extend([&text[kept_from..start], new]);
-                    kept_from = start + old.len();
-                }
-                pieces.push(&text[kept_from..]);
-                return self.push_text(pieces.iter().copied().flatten().copied(), budget);
-            }
+            Bulk::Replace => return self.replace(&mut scratch),
             Bulk::ToText => {
-                return number::spell(self.pop(), |text| self.push_text(text.bytes().map(f64::from), budget));
+                let text: Text = number::spell(self.pop(), |text| text.bytes().map(f64::from).collect());
+                return self.push_text(text.len(), [&text[..]], scratch.budget);
             }
             Bulk::Quine => {
-                return self.push_text(field.source.chars().map(|character| u32::from(character).into()), budget);
+                let codes = field.source.chars().rev().map(|character| f64::from(u32::from(character)));
+                let cells = self.push_many(field.source_length + 1, scratch.budget)?;
+                cells.iter_mut().zip([0.0].into_iter().chain(codes)).for_each(|(cell, code)| *cell = code);
+                return Ok(());
             }
         };
-        self.push(result, budget)
+        self.push(result);
+        Ok(())
     }
 
-    /// Pops some strings into `room`, one after the other and each with its first character first.
-    #[inline(always)]
-    fn pop_texts<'r, const COUNT: usize>(&mut self, room: &'r mut Vec<f64>) -> [&'r [f64]; COUNT] {
-        let mut ranges = [const { 0..0 }; COUNT];
-        for range in &mut ranges {
-            range.start = room.len();
-            self.pop_text_into(room);
-            range.end = room.len();
+    pub fn pop_file_name(&mut self) -> Result<String, Stop> {
+        let text = self.pop_text();
+        if self.characters(text.clone()).any(|value| number::character(value).is_none()) {
+            return Err(Stop::fault("the file's name holds a value that is no character"));
         }
-        ranges.map(|range| &room[range])
+        Ok(self.characters(text).filter_map(number::character).take(MAX_NAME_LENGTH).collect())
     }
 
-    #[inline(always)]
-    fn push_text(&mut self, text: impl DoubleEndedIterator<Item = f64>, budget: &mut Budget) -> Result<(), Stop> {
-        self.push(0.0, budget)?;
-        self.push_all(text.rev(), budget)
+    fn replace(&mut self, scratch: &mut Scratch) -> Result<(), Stop> {
+        let (text, old, new) = (self.pop_copy(scratch)?, self.pop_copy(scratch)?, self.pop_copy(scratch)?);
+        let pattern = Pattern::new(&old, scratch)?;
+        let count = pattern.occurrences(text.iter().copied()).count();
+        let length = (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len()));
+        let mut kept_from = 0;
+        let pieces = pattern.occurrences(text.iter().copied()).map(Some).chain([None]).flat_map(|start| {
+            let kept = &text[kept_from..start.unwrap_or(text.len())];
+            kept_from += kept.len() + old.len();
+            [kept, if start.is_some() { &new[..] } else { &[] }]
+        });
+        self.push_text(length, pieces, scratch.budget)
+    }
+
+    fn pop_copy(&mut self, scratch: &mut Scratch) -> Result<Text, Stop> {
+        let text = self.pop_text();
+        scratch.charge::<f64>(text.len())?;
+        let mut copy = Text::with_capacity(text.len());
+        copy.extend(self.characters(text));
+        Ok(copy)
+    }
+
+    /// Pushes the string of `length` characters that `pieces` make up. What the bound drops is not gone through,
+    /// since that may be far too long.
+    fn push_text<'t>(
+        &mut self,
+        length: usize,
+        pieces: impl IntoIterator<Item = &'t [f64]>,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let Some((end, cells)) = self.push_many(length.saturating_add(1), budget)?.split_first_mut() else {
+            return Ok(());
+        };
+        *end = 0.0;
+        let (mut dropped, mut cells) = (length - cells.len(), cells.iter_mut().rev());
+        for piece in pieces {
+            let kept = piece.get(dropped..).unwrap_or_default();
+            dropped -= piece.len() - kept.len();
+            kept.iter().zip(&mut cells).for_each(|(&character, cell)| *cell = character);
+        }
+        Ok(())
     }
 }
 
@@ -119,22 +133,55 @@ pub fn slice_bounds(length: usize, first: i64, last: i64) -> Range<usize> {
     start..end.max(start)
 }
 
-/// Where `wanted` starts in `text`, from left to right without overlap; nowhere if it is empty.
-/// This is Knuth, Morris and Pratt's search, so no two strings make it slow.
-fn occurrences(text: &[f64], wanted: &[f64]) -> impl Iterator<Item = usize> {
-    let extend = |borders: &[usize], mut matched: usize, value: f64| {
-        while matched > 0 && wanted[matched] != value {
-            matched = borders[matched - 1];
-        }
-        matched + usize::from(wanted.get(matched) == Some(&value))
-    };
-    let mut borders: SmallVec<[usize; 8]> = SmallVec::from_slice(&[0]);
-    for &value in wanted.iter().skip(1) {
-        borders.push(extend(&borders, borders[borders.len() - 1], value));
+/// What an instruction has been charged for its copies, until it ends.
+struct Scratch<'a> {
+    budget: &'a mut Budget,
+    bytes: usize,
+}
+
+impl Scratch<'_> {
+    fn charge<T>(&mut self, count: usize) -> Result<(), Stop> {
+        self.budget.charge(count * size_of::<T>()).map(|()| self.bytes += count * size_of::<T>())
     }
-    let mut matched = 0;
-    text.iter().enumerate().filter_map(move |(index, &value)| {
-        matched = extend(&borders, matched, value);
-        (matched > 0 && matched == wanted.len()).then(|| index + 1 - std::mem::take(&mut matched))
-    })
+}
+
+impl Drop for Scratch<'_> {
+    fn drop(&mut self) {
+        self.budget.release(self.bytes);
+    }
+}
+
+/// Knuth, Morris and Pratt's search, which no two strings make slow.
+struct Pattern<'a> {
+    wanted: &'a [f64],
+    /// For each prefix, the length of the longest shorter one that it ends with.
+    borders: SmallVec<[usize; 8]>,
+}
+
+impl<'a> Pattern<'a> {
+    fn new(wanted: &'a [f64], scratch: &mut Scratch) -> Result<Self, Stop> {
+        scratch.charge::<usize>(wanted.len())?;
+        let mut pattern = Self { wanted, borders: SmallVec::from_elem(0, wanted.len()) };
+        for (index, &value) in wanted.iter().enumerate().skip(1) {
+            pattern.borders[index] = pattern.extend(pattern.borders[index - 1], value);
+        }
+        Ok(pattern)
+    }
+
+    /// Where it starts in `text`, from left to right without overlap; nowhere if it is empty.
+    fn occurrences(&self, text: impl Iterator<Item = f64>) -> impl Iterator<Item = usize> {
+        let mut matched = 0;
+        text.enumerate().filter_map(move |(index, value)| {
+            matched = self.extend(matched, value);
+            (matched > 0 && matched == self.wanted.len()).then(|| index + 1 - std::mem::take(&mut matched))
+        })
+    }
+
+    /// How much of it is matched after `value`, if `matched` was before.
+    fn extend(&self, mut matched: usize, value: f64) -> usize {
+        while matched > 0 && self.wanted[matched] != value {
+            matched = self.borders[matched - 1];
+        }
+        matched + usize::from(self.wanted.get(matched) == Some(&value))
+    }
 }

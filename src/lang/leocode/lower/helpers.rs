@@ -1,17 +1,17 @@
 //! What compiled Leocode calls.
 
-use super::shortcuts::take_shortcut;
-use crate::ir::Point;
 use crate::lang::leocode::cursor::Modes;
+use crate::lang::leocode::fast::strings::take_shortcut;
 use crate::lang::leocode::instruction::{Action, Bulk};
+use crate::lang::leocode::interpret::{Live, World, shuffle};
 use crate::lang::leocode::machine::Machine;
-use crate::lang::leocode::number;
-use crate::runtime::{Env, Helper, Routine, Stop};
+use crate::lang::leocode::number::Function;
+use crate::runtime::{Env, Helper, Limit, Routine, Stop};
 
-pub static LIBRARY: Helper<Machine> = Helper {
-    name: "library",
-    routine: Routine::Repeatable(|_, _, [entry, a, b]| {
-        Ok(number::LIBRARY[entry as usize](f64::from_bits(a), f64::from_bits(b)).to_bits())
+pub static FUNCTION: Helper<Machine> = Helper {
+    name: "function",
+    routine: Routine::Repeatable(|_, _, [function, a, b]| {
+        Ok(Function::ALL[function as usize].apply(f64::from_bits(a), f64::from_bits(b)).to_bits())
     }),
 };
 
@@ -21,62 +21,56 @@ pub static HEADING: Helper<Machine> =
 // Only the interpreter may move the window, so these decline when it is time to consider that.
 pub static LOAD_DISTANT: Helper<Machine> = Helper {
     name: "load_distant",
-    routine: Routine::Repeatable(|Machine { tape, .. }, _, [index, ..]| {
+    routine: Routine::Repeatable(|machine, _, [index, ..]| {
+        let tape = &machine.state.tape;
         if tape.miss() { Err(Stop::Declined) } else { Ok(tape.get_distant(index as i64).to_bits()) }
     }),
 };
 
 pub static STORE_DISTANT: Helper<Machine> = Helper {
     name: "store_distant",
-    routine: Routine::Effectful(|Machine { tape, .. }, env, [index, value, _]| {
+    routine: Routine::Effectful(|machine, env, [index, value, _]| {
+        let tape = &machine.state.tape;
         if tape.miss() {
-            Err(Stop::Declined)
-        } else {
-            tape.set_distant(index as i64, f64::from_bits(value), &mut env.memory).map(|()| 0)
+            return Err(Stop::Declined);
         }
+        tape.set_distant(index as i64, f64::from_bits(value), &mut env.memory).map(|()| 0).map_err(leave_memory_limit)
     }),
 };
 
-/// The most instructions that one call of [`BULK`] plays.
-pub const MAX_BULKS: usize = 5;
-
-/// Plays bulk instructions that follow one another from a point on. The first argument has a byte each
-/// for the player, its modes, their count and each of them.
+/// Gives 0, and changes nothing, if the interpreter is to do it: only that can find more memory.
 pub static BULK: Helper<Machine> = Helper {
     name: "bulk",
-    routine: Routine::Mutating(|machine, env, [turns, point, _]| {
-        let [player, modes, count, ..] = turns.to_le_bytes();
-        let mut pile = machine.stacks.pile(player);
-        for index in 0..u32::from(count) {
-            let bulk = Bulk::ALL[usize::from((turns >> (24 + 8 * index)) as u8)];
-            pile.begin(Modes(modes));
-            if !take_shortcut(&mut pile, bulk)
-                && let Err(stop) = pile.execute_bulk(bulk, &machine.segments.field, &mut env.memory)
-            {
-                machine.point = Point::inside(point as u32, (point >> 32) as u32 + index);
-                return Err(stop);
-            }
+    routine: Routine::Mutating(|machine, env, [player, modes, bulk]| {
+        let (mut stack, bulk) = (machine.state.stack(player as u8), Bulk::ALL[bulk as usize]);
+        // One may follow another, with no loop in between to look at the alarm.
+        if env.alarm.check().is_err() || stack.make_room(1, &mut env.memory).is_err() {
+            return Ok(0);
         }
-        pile.make_room(&mut env.memory);
-        Ok(0)
+        stack.begin(Modes(modes as u8));
+        if !take_shortcut(&mut stack, bulk)
+            && stack.execute_bulk(bulk, &machine.segments.field, &mut env.memory).is_err()
+        {
+            return Ok(0);
+        }
+        stack.commit();
+        Ok(1)
     }),
 };
 
-/// Plays the last turn of the segment at a point, whose place and offset are the halves of an argument.
-pub static LAST_TURN: Helper<Machine> = Helper {
-    name: "last_turn",
-    routine: Routine::Mutating(|machine, env, [_, point, _]| {
-        machine.point = Point::inside(point as u32, (point >> 32) as u32);
-        let Some(mover) = machine.schedule.sites[machine.point.place.index()].mover else { return Ok(0) };
-        machine.last_turn(mover, env)?;
-        machine.stacks.pile(mover.player).make_room(&mut env.memory);
-        Ok(0)
+/// Gives 0 if the alarm has cut it short, which the interpreter then finds too.
+pub static SHUFFLE: Helper<Machine> = Helper {
+    name: "shuffle",
+    routine: Routine::Mutating(|machine, env, [player, ..]| {
+        let mut world = Live { files: machine.files.get_mut(), env, claimant: None };
+        Ok(shuffle(machine.state.stack(player as u8).values(), &mut world).is_ok().into())
     }),
 };
 
 pub fn consumer(action: Action) -> &'static Helper<Machine> {
     fn consume(action: Action, machine: &Machine, env: &mut Env, value: u64) -> Result<u64, Stop> {
-        machine.files.borrow_mut().consume(action, f64::from_bits(value), env).map(|()| 0)
+        let files = &mut machine.files.borrow_mut();
+        Live { files, env, claimant: None }.consume(action, f64::from_bits(value)).map(|()| 0)
     }
     match action {
         Action::WriteNumber => &Helper {
@@ -98,7 +92,8 @@ pub fn consumer(action: Action) -> &'static Helper<Machine> {
 
 pub fn producer(action: Action) -> &'static Helper<Machine> {
     fn produce(action: Action, machine: &Machine, env: &mut Env) -> Result<u64, Stop> {
-        machine.files.borrow_mut().produce(action, env).map(f64::to_bits)
+        let files = &mut machine.files.borrow_mut();
+        Live { files, env, claimant: None }.produce(action).map(f64::to_bits).map_err(leave_memory_limit)
     }
     match action {
         Action::ReadNumber => &Helper {
@@ -110,4 +105,9 @@ pub fn producer(action: Action) -> &'static Helper<Machine> {
             routine: Routine::Effectful(|machine, env, _| produce(Action::ReadCharacter, machine, env)),
         },
     }
+}
+
+/// The interpreter may yet find the memory.
+fn leave_memory_limit(stop: Stop) -> Stop {
+    if matches!(stop, Stop::Limit(Limit::Memory)) { Stop::Declined } else { stop }
 }

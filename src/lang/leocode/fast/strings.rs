@@ -10,24 +10,24 @@ use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::Bulk;
 use crate::lang::leocode::interpret::slice_bounds;
 use crate::lang::leocode::number::EXACT_LIMIT;
-use crate::lang::leocode::pile::Pile;
+use crate::lang::leocode::stack::PlayerStack;
 
 /// A search that could take more comparisons is left to the definition, which takes linear time.
 const MAX_COMPARISONS: usize = 1 << 12;
 
 /// So many digits always make an exact number.
-const MAX_DIGITS: usize = 15;
+pub const MAX_DIGITS: usize = 15;
 
 /// Says whether it has done the instruction. If not, it has changed nothing.
 #[inline(always)]
-pub fn take_shortcut(pile: &mut Pile, bulk: Bulk) -> bool {
-    let (modes, height) = (pile.modes, pile.len() as usize);
+pub fn take_shortcut(stack: &mut PlayerStack, bulk: Bulk) -> bool {
+    let (modes, height) = (stack.modes, stack.len());
     if modes.has(Modes::QUEUE) || modes.has(Modes::HAS_BOUND) {
         return false;
     }
     let kept = if modes.has(Modes::KEEP) { height } else { 0 };
-    let height = Shortcut { cells: pile.values_and_room(), unread: height, kept }.execute(bulk);
-    height.inspect(|&height| pile.set_len(height as u64)).is_some()
+    let height = Shortcut { cells: stack.values_and_room(), unread: height, kept }.execute(bulk);
+    height.inspect(|&height| stack.set_len(height)).is_some()
 }
 
 /// Its methods for whole instructions give the new height.
@@ -166,16 +166,23 @@ fn parse_digits(text: &[f64]) -> Option<f64> {
 mod tests {
     use super::*;
     use crate::lang::leocode::field::Field;
-    use crate::runtime::{Budget, Stack};
+    use crate::lang::leocode::stack::UNBOUNDED;
+    use crate::lang::leocode::state::{SavedStack, State};
+    use crate::lang::leocode::tape::Tape;
+    use crate::runtime::Budget;
 
     /// The stack after `run` has had one with these values, unless it says no.
-    fn after(values: &[f64], modes: Modes, run: impl FnOnce(&mut Pile) -> bool) -> Option<String> {
-        let (mut storage, mut slots, mut texts) = (Stack::default(), [0, 0, i64::MAX as u64], Vec::new());
-        let mut pile = Pile::new(&mut storage, &mut slots, &mut texts);
-        pile.push_all(values.iter().copied(), &mut Budget::new(usize::MAX)).unwrap();
-        pile.begin(modes);
-        let (before, has_run) = (format!("{:?}", pile.values()), run(&mut pile));
-        let after = format!("{:?}", pile.values());
+    fn after(
+        state: &mut State,
+        values: &[f64],
+        modes: Modes,
+        run: impl FnOnce(&mut PlayerStack) -> bool,
+    ) -> Option<String> {
+        state.restore(0, &SavedStack { values: values.to_vec(), bound: UNBOUNDED });
+        let mut stack = state.stack(0);
+        stack.begin(modes);
+        let (before, has_run) = (format!("{:?}", stack.values()), run(&mut stack));
+        let after = format!("{:?}", stack.values());
         assert!(has_run || after == before);
         has_run.then_some(after)
     }
@@ -185,12 +192,14 @@ mod tests {
         let choices =
             [0.0, 0.0, -0.0, 49.0, 49.0, 49.0, 48.0, 50.5, 1.0, 3.0, -1.0, f64::NAN, 9007199254740991.0, 1e16];
         let (mut rng, field, mut taken) = (fastrand::Rng::with_seed(1), Field::default(), [0; Bulk::ALL.len()]);
+        let state = &mut State::new(1, Tape::default());
         for _ in 0..100_000 {
             let values: Vec<f64> = (0..rng.usize(..14)).filter_map(|_| rng.choice(choices)).collect();
             let (bulk, modes) = (rng.choice(Bulk::ALL).unwrap(), rng.choice([Modes::default(), Modes::KEEP]).unwrap());
-            if let Some(short) = after(&values, modes, |pile| take_shortcut(pile, bulk)) {
-                let define = |pile: &mut Pile| pile.execute_bulk(bulk, &field, &mut Budget::new(usize::MAX)).is_ok();
-                assert_eq!(Some(short), after(&values, modes, define), "{bulk:?} on {values:?} in {modes:?}");
+            if let Some(short) = after(state, &values, modes, |stack| take_shortcut(stack, bulk)) {
+                let define =
+                    |stack: &mut PlayerStack| stack.execute_bulk(bulk, &field, &mut Budget::new(usize::MAX)).is_ok();
+                assert_eq!(Some(short), after(state, &values, modes, define), "{bulk:?} on {values:?} in {modes:?}");
                 taken[bulk as usize] += 1;
             }
         }
