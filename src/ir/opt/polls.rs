@@ -16,7 +16,10 @@ pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
         });
         let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, cfg, found));
         if !tested.is_some_and(|tested| {
-            counts_a_byte(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)
+            counts_a_byte(function, &tested)
+                || has_few_laps(function, &tested)
+                || counts_to_a_limit(function, &tested)
+                || walks_an_area(function, &tested)
         }) {
             let point = function[block].resume.expect("a jump leads to a site");
             function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Alarm) });
@@ -31,6 +34,14 @@ fn counts_a_byte(function: &mut Function, tested: &TestedLoop) -> bool {
         && tested.params.contains(&values.split_offset(counter).0)
         && values.as_constant(bound).is_some()
         && tested.last_lap(values).is_some()
+}
+
+fn has_few_laps(function: &mut Function, tested: &TestedLoop) -> bool {
+    let values = &mut function.values;
+    let is_counted = tested.compared.is_some_and(|(counter, bound)| {
+        tested.params.contains(&values.split_offset(counter).0) && values.as_constant(bound).is_some()
+    });
+    is_counted && tested.last_lap(values).is_some_and(|last| values.bits(last).max() < MAX_UNPOLLED_LAPS)
 }
 
 fn counts_to_a_limit(function: &Function, tested: &TestedLoop) -> bool {

@@ -4,10 +4,10 @@ use super::counted::TestedLoop;
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{Bits, Cfg, Effect, Function, Value, Values};
 
-const MAX_LAPS: usize = 8;
+const MAX_LAPS: usize = 16;
 
 /// For all laps together.
-const MAX_EFFECTS: usize = 128;
+const MAX_EFFECTS: usize = 256;
 
 pub fn unroll_loops(function: &mut Function, cfg: &Cfg) -> bool {
     let (mut afterwards, mut unrolled_any) = (Rewriter::default(), false);
