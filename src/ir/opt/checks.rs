@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Caution;
-use crate::ir::{BlockId, Cfg, Check, Effect, Exit, Function, Space, Terminator, Value};
+use crate::ir::{AreaKind, BlockId, Cfg, Check, Effect, Exit, Function, Space, Terminator, Value};
 
 pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
     let birthplaces = cfg.birthplaces(function);
@@ -33,8 +33,11 @@ pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
             let earlier = placed.entry((check.space.promise(), check.base)).or_default();
             let is_merged = earlier.iter().any(|&(at, index)| {
                 let Effect::Check(first) = &mut function[at].effects[index] else { return false };
+                // A stack is often nearly empty, so a later block's pops are no safe guess.
+                let is_stack = matches!(check.space, Space::Area(area) if area.kind == AreaKind::Stack);
+                let may_widen = speculates && !(is_stack && check.low < first.low && at != target);
                 cfg.dominates(at, target)
-                    && (first.covers(check.low, check.high) || (speculates && first.widen(check.low, check.high)))
+                    && (first.covers(check.low, check.high) || (may_widen && first.widen(check.low, check.high)))
             });
             if !is_merged {
                 earlier.push((target, function[target].effects.len()));
