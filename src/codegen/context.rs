@@ -9,7 +9,9 @@
 //! - a helper that gets the machine shared cannot move its data. After one that gets it mutably the
 //!   views are taken again, and the code leaves at once unless every area still covers what it did.
 
+use std::any::Any;
 use std::marker::PhantomData;
+use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 
 use super::code::Code;
@@ -24,11 +26,16 @@ pub struct Context {
     pub(super) failed: u64,
     /// The result of a helper that was called through the trampoline.
     pub(super) returned: u64,
+    /// The laps that are left to code that counts them.
+    pub(super) laps: u64,
     pub(super) areas: [RawView; MAX_AREAS],
     machine: *mut (),
     pub(super) env: *mut (),
     area_count: usize,
+    lap_budget: u64,
     stop: Option<Stop>,
+    /// What a helper panicked with. It cannot unwind through compiled code, so it goes on once that has left.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 /// How compiled code was left.
@@ -40,7 +47,8 @@ pub struct Departure {
 }
 
 impl Context {
-    pub fn new() -> Box<Self> {
+    /// Code that counts its laps leaves each time that it has run `lap_budget` of them.
+    pub fn new(lap_budget: u64) -> Box<Self> {
         Box::new(Self {
             slots: RawView::default(),
             fuel: 0,
@@ -50,7 +58,10 @@ impl Context {
             machine: ptr::null_mut(),
             env: ptr::null_mut(),
             area_count: 0,
+            laps: lap_budget,
+            lap_budget,
             stop: None,
+            panic: None,
         })
     }
 
@@ -104,6 +115,12 @@ impl<M> Visit<'_, M> {
             (*env).fuel -= fuel - context.fuel;
             exit
         };
+        if let Some(payload) = context.panic.take() {
+            panic::resume_unwind(payload);
+        }
+        if context.laps == 0 {
+            context.laps = context.lap_budget;
+        }
         Some(Departure { exit: exit as usize, stop: context.stop.take() })
     }
 
@@ -132,7 +149,7 @@ pub(super) unsafe extern "C" fn call_helper<M: Exposed>(
     let (context, helper, env) = unsafe { (&mut *context, &*helper, &mut *(*context).env.cast::<Env>()) };
     let (machine, arguments) = (context.machine.cast::<M>(), [first, second, third]);
     // Each arm takes its result apart at once: moving it whole would stall on the helper's stores.
-    match helper.routine {
+    let call = || match helper.routine {
         Routine::Repeatable(routine) | Routine::Effectful(routine) => {
             // SAFETY: as above, and the code that writes to the machine is waiting for this call.
             routine(unsafe { &*machine }, env, arguments).unwrap_or_else(|stop| context.fail(stop))
@@ -144,5 +161,9 @@ pub(super) unsafe extern "C" fn call_helper<M: Exposed>(
             context.retake_views(machine);
             value
         }
-    }
+    };
+    panic::catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
+        context.panic = Some(payload);
+        context.fail(Stop::Declined)
+    })
 }

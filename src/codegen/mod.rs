@@ -11,5 +11,5 @@ mod trampoline;
 
 pub use code::Code;
 pub use compiler::{Compiler, Listing};
-pub use context::{Context, Departure, Visit};
+pub use context::{Context, Departure};
 pub use extents::Extents;

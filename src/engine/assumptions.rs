@@ -44,6 +44,8 @@ impl Assumptions {
 #[derive(Debug, Default)]
 pub struct History {
     pub compiles: u32,
+    /// Provisional code has spent many laps here.
+    pub has_proved_hot: bool,
     pub caution: Caution,
     pub extents: Extents,
     /// The slots as they were when the point was only warm.

@@ -1,59 +1,73 @@
 //! The compiled regions, by the point where each is entered.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::assumptions::Assumptions;
 use super::tuning::Tuning;
 use crate::codegen::Code;
-use crate::ir::{Cause, Place, Point};
+use crate::ir::{Cause, Exit, Place, Point};
 
-pub struct Region<M> {
-    pub code: Code<M>,
-    pub assumptions: Assumptions,
-    /// For each exit, the departures left until it is hot.
-    pub exits_cooling: Vec<u64>,
-    /// What an exit that is hot to no purpose starts again from. It doubles each time.
-    pub patience: u64,
-    /// It is no loop, and may still take in places that run later.
-    pub is_open: bool,
-    /// An exit that has got hot. The region is reconsidered when it is next entered, since only then
-    /// are the slots as its code will find them.
-    pub hot_exit: Option<usize>,
-    pub last_run: u64,
-    pub places: FxHashSet<Place>,
+/// The [`Scope`](super::scope::Scope) that a region was compiled with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Loop,
+    Open,
+    /// It was compiled before it had run, and is replaced once it proves hot.
+    Provisional,
 }
 
-/// The places that a region's code holds, and those that it leaves for.
-pub fn named_places<M>(places: &FxHashSet<Place>, code: &Code<M>) -> impl Iterator<Item = Place> {
-    places.iter().copied().chain(code.exits().iter().map(|exit| exit.point.place))
+pub struct Region<M> {
+    pub root: Point,
+    pub code: Code<M>,
+    pub assumptions: Assumptions,
+    pub places: FxHashSet<Place>,
+    pub kind: Kind,
+    /// It is no loop, and could take in places that run later.
+    pub has_room: bool,
+    /// How often each exit has been taken since it was last weighed.
+    pub departures: Vec<u64>,
+    /// The departures that make an exit hot. It backs off each time that one is hot to no purpose.
+    pub exit_threshold: u64,
+    /// The count of all side exits when it last ran.
+    pub last_run: u64,
 }
 
 impl<M> Region<M> {
-    /// Says whether the exit has got hot, and compiling again might do away with it.
+    /// Says whether the exit has just got hot.
     #[inline]
     pub fn count_departure(&mut self, exit: usize) -> bool {
-        let cooling = &mut self.exits_cooling[exit];
-        *cooling = cooling.saturating_sub(1);
-        let is_hot = *cooling == 0
-            && matches!(
-                self.code.exits()[exit].cause,
-                Cause::Boundary | Cause::Rare | Cause::OutOfRange(_) | Cause::Hoisted
-            );
-        if is_hot {
-            self.hot_exit = Some(exit);
-        }
-        is_hot
+        self.departures[exit] += 1;
+        self.departures[exit] >= self.exit_threshold && may_go_away(&self.code.exits()[exit])
+    }
+
+    /// The exits that were taken at least `least` times and that compiling again might do away with, busiest first.
+    pub fn busy_exits(&self, least: u64) -> Vec<usize> {
+        let is_busy = |&exit: &usize| self.departures[exit] >= least && may_go_away(&self.code.exits()[exit]);
+        let mut busy: Vec<usize> = (0..self.departures.len()).filter(is_busy).collect();
+        busy.sort_by_key(|&exit| std::cmp::Reverse(self.departures[exit]));
+        busy
+    }
+
+    /// The places that its code holds, and those that it leaves for.
+    pub fn named_places(&self) -> impl Iterator<Item = Place> {
+        self.places.iter().copied().chain(self.code.exits().iter().map(|exit| exit.point.place))
     }
 }
 
+fn may_go_away(exit: &Exit) -> bool {
+    matches!(exit.cause, Cause::Boundary | Cause::Rare | Cause::OutOfRange(_) | Cause::Hoisted)
+}
+
 pub struct Cache<M> {
-    regions: FxHashMap<Point, Region<M>>,
+    /// By the place of their root. Nearly every place has one at most.
+    regions: Vec<Vec<Region<M>>>,
+    count: usize,
     bytes: usize,
 }
 
 impl<M> Cache<M> {
     pub fn new() -> Self {
-        Self { regions: FxHashMap::default(), bytes: 0 }
+        Self { regions: Vec::new(), count: 0, bytes: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -61,39 +75,46 @@ impl<M> Cache<M> {
     }
 
     #[inline]
-    pub fn get_mut(&mut self, point: Point) -> Option<&mut Region<M>> {
-        self.regions.get_mut(&point)
+    pub fn get_mut(&mut self, root: Point) -> Option<&mut Region<M>> {
+        self.regions.get_mut(root.place.index())?.iter_mut().find(|region| region.root == root)
     }
 
-    /// Nothing may be at `point` yet.
-    pub fn insert(&mut self, point: Point, region: Region<M>) {
-        self.bytes += region.code.bytes();
-        self.regions.insert(point, region);
+    pub fn starting_at(&self, place: Place) -> &[Region<M>] {
+        self.regions.get(place.index()).map_or(&[], Vec::as_slice)
     }
 
-    /// Frees the region at `point`, and says whether there was one.
-    pub fn remove(&mut self, point: Point) -> bool {
-        self.regions.remove(&point).inspect(|region| self.bytes -= region.code.bytes()).is_some()
+    /// Nothing may be at its root yet.
+    pub fn insert(&mut self, region: Region<M>) {
+        let index = region.root.place.index();
+        self.regions.resize_with(self.regions.len().max(index + 1), Vec::new);
+        (self.count, self.bytes) = (self.count + 1, self.bytes + region.code.bytes());
+        self.regions[index].reserve_exact(1);
+        self.regions[index].push(region);
     }
 
-    pub fn points(&self) -> Vec<Point> {
-        self.regions.keys().copied().collect()
+    /// Frees the region at `root`, and says whether there was one.
+    pub fn remove(&mut self, root: Point) -> bool {
+        let Some(index) = self.starting_at(root.place).iter().position(|region| region.root == root) else {
+            return false;
+        };
+        let region = self.regions[root.place.index()].swap_remove(index);
+        (self.count, self.bytes) = (self.count - 1, self.bytes - region.code.bytes());
+        true
     }
 
-    /// Where the regions start that name one of these places.
-    pub fn points_naming(&self, is_meant: impl Fn(Place) -> bool) -> Vec<Point> {
-        let names_one = |region: &Region<M>| named_places(&region.places, &region.code).any(&is_meant);
-        self.regions.iter().filter(|(_, region)| names_one(region)).map(|(&point, _)| point).collect()
+    /// The roots of the regions that name one of these places.
+    pub fn roots_naming(&self, is_meant: impl Fn(Place) -> bool) -> Vec<Point> {
+        let naming = self.regions.iter().flatten().filter(|region| region.named_places().any(&is_meant));
+        naming.map(|region| region.root).collect()
     }
 
-    /// If the cache is full, the half of it that ran longest ago.
+    /// If the cache is full, the roots of the half of it that ran longest ago.
     pub fn surplus(&self, tuning: &Tuning) -> Vec<Point> {
-        if self.regions.len() < tuning.max_regions && self.bytes < tuning.max_code_bytes {
+        if self.count < tuning.max_regions && self.bytes < tuning.max_code_bytes {
             return Vec::new();
         }
-        let mut points = self.points();
-        points.sort_unstable_by_key(|point| (self.regions[point].last_run, *point));
-        points.truncate(points.len().div_ceil(2));
-        points
+        let mut by_age: Vec<_> = self.regions.iter().flatten().map(|region| (region.last_run, region.root)).collect();
+        by_age.sort_unstable();
+        by_age.into_iter().take(self.count.div_ceil(2)).map(|(_, root)| root).collect()
     }
 }

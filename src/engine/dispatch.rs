@@ -1,46 +1,40 @@
 //! The loop that hands control to and fro between the interpreter and compiled regions.
 
-use rustc_hash::FxHashMap;
+use std::time::Instant;
 
-use super::assumptions::History;
-use super::cache::Cache;
-use super::planner::Pending;
+use super::cache::{Cache, Kind};
+use super::entry::{Gate, Leaving};
+use super::lowering::{self, Request};
+use super::pipeline::{Compiled, Pipeline};
+use super::planner::{Plan, Planner};
 use super::profile::Profile;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
-use super::worker::Worker;
-use super::{Config, Event, Machine, Never, Stats, interpret};
-use crate::codegen::Context;
-use crate::ir::{Place, Point};
+use super::{Config, Event, Machine, Never, Stats};
+use crate::ir::{Cause, Place, Point, Reason};
 use crate::runtime::{Alarm, Env, Stop};
 
 /// Stands for what led to an arrival, when that was not seen.
 const NO_PLACE: Place = Place(u32::MAX - 1);
 
-pub(super) struct Engine<'a, M> {
-    pub config: &'a Config,
-    pub tuning: Tuning,
-    pub observer: &'a mut dyn FnMut(Event),
-    pub profile: Profile,
-    pub histories: FxHashMap<Point, History>,
-    pub cache: Cache<M>,
-    pub worker: Option<Worker<M>>,
-    /// The one region that is being compiled.
-    pub pending: Option<Pending>,
-    pub gave_up: bool,
-    /// The cache has been full. From then on every compile must pay, or a loop that is larger than the
-    /// cache would be compiled again on each lap.
-    pub has_overflowed: bool,
-    pub epoch: u32,
+pub struct Engine<'a, M> {
+    config: &'a Config,
+    tuning: &'a Tuning,
+    observer: &'a mut dyn FnMut(Event),
+    profile: Profile,
+    planner: Planner<'a>,
+    pipeline: Pipeline<'a, M>,
+    cache: Cache<M>,
+    gate: Gate,
+    epoch: u32,
     /// How many epochs have begun by making regions void.
-    pub void_epochs: u32,
-    pub stats: Stats,
-    pub tallies: Tallies,
-    pub alarm: Alarm,
+    void_epochs: u32,
+    stats: Stats,
+    tallies: Tallies,
 }
 
 /// What follows an arrival that the engine has attended to.
-pub(super) enum Next {
+enum Next {
     /// No compiled code has run.
     Interpret,
     /// Compiled code has left something to the interpreter.
@@ -50,56 +44,62 @@ pub(super) enum Next {
 }
 
 impl<'a, M: Machine> Engine<'a, M> {
-    pub fn new(config: &'a Config, alarm: Alarm, observer: &'a mut dyn FnMut(Event)) -> Self {
-        let tuning = Tuning::new(config);
+    pub fn new(config: &'a Config, tuning: &'a Tuning, alarm: &Alarm, observer: &'a mut dyn FnMut(Event)) -> Self {
         Self {
             config,
-            profile: Profile::new(tuning.threshold),
             tuning,
             observer,
-            histories: FxHashMap::default(),
+            profile: Profile::new(tuning.threshold, tuning.compiles_unseen),
+            planner: Planner::new(tuning),
+            pipeline: Pipeline::new(config, tuning, alarm.clone()),
             cache: Cache::new(),
-            worker: None,
-            pending: None,
-            gave_up: false,
-            has_overflowed: false,
+            gate: Gate::new(alarm.clone(), config.timed, tuning.provisional_laps),
             epoch: 0,
             void_epochs: 0,
             stats: Stats::default(),
             tallies: Tallies::default(),
-            alarm,
         }
     }
 
-    /// Watches the program a stretch at a time. While that leads to no compiled code being run, it looks
-    /// away for longer and longer in between, and lets what it sees stand for the rest.
+    /// Profiles the program a window of arrivals at a time. While no compiled code comes to run, it skips more and
+    /// more windows in between, and lets the one that it sees stand for them.
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
-        let (context, mut from) = (&mut *Context::new(), NO_PLACE);
-        let mut barren_stretches: u32 = 0;
+        let (mut from, mut interpreted_windows, mut arrivals) = (NO_PLACE, 0_u32, 0);
         loop {
-            let exits = self.stats.side_exits;
-            from = self.watch::<METERED>(context, machine, env, from)?;
-            barren_stretches = if self.stats.side_exits == exits { barren_stretches.saturating_add(1) } else { 0 };
-            self.profile.weight = self.tuning.sampling_period(barren_stretches);
+            let exits = self.gate.side_exits;
+            from = self.profile_window::<METERED>(machine, env, from)?;
+            arrivals += self.tuning.window * self.profile.weight;
+            let now = arrivals + self.gate.side_exits * self.tuning.arrivals_per_entry;
+            self.planner.look_for_outer_loops(now, &mut self.profile, &self.cache);
+            interpreted_windows = if self.gate.side_exits == exits { interpreted_windows.saturating_add(1) } else { 0 };
+            self.profile.weight = self.tuning.sampling_period(interpreted_windows);
             if self.profile.weight > 1 {
-                self.look_away::<METERED>(machine, env)?;
+                self.skip_windows::<METERED>(machine, env)?;
                 from = NO_PLACE;
             }
         }
     }
 
-    /// Runs the stretches that the next one stands for, but stops on finding itself in compiled code.
-    fn look_away<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
+    pub fn finish(self, env: &Env) -> Stats {
+        Stats {
+            side_exits: self.gate.side_exits,
+            native: self.gate.native.unwrap_or_default(),
+            code_bytes: self.cache.bytes() as u64,
+            tallies: self.tallies.total(&env.native_arrivals),
+            ..self.stats
+        }
+    }
+
+    /// Interprets the windows that the next one stands for, but stops on finding itself in a compiled place.
+    fn skip_windows<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
         self.profile.has_gaps = true;
-        for _ in 0..(self.profile.weight - 1) * self.tuning.stretch / self.tuning.glance_interval {
-            interpret::<M, METERED>(machine, env, self.tuning.glance_interval)?;
+        for _ in 0..(self.profile.weight - 1) * self.tuning.window / self.tuning.unprofiled_run {
+            machine.interpret::<METERED>(env, self.tuning.unprofiled_run)?;
             if machine.epoch() != self.epoch {
                 self.start_epoch(machine);
             }
-            if self.pending.is_some() {
-                self.collect(machine, env);
-            }
-            if self.pending.is_none() && self.profile.get(machine.point().place).settled > 0 {
+            self.collect(machine);
+            if !self.pipeline.is_busy() && self.profile.get(machine.point().place).paid_heat > 0 {
                 self.profile.weight = 1;
                 break;
             }
@@ -107,23 +107,22 @@ impl<'a, M: Machine> Engine<'a, M> {
         Ok(())
     }
 
-    /// Runs for one stretch of arrivals, and returns the place that leads to the next.
-    fn watch<const METERED: bool>(
+    /// Returns the place that leads to the next arrival.
+    fn profile_window<const METERED: bool>(
         &mut self,
-        context: &mut Context,
         machine: &mut M,
         env: &mut Env,
         mut from: Place,
     ) -> Result<Place, Stop> {
         let tallies = self.config.tallies;
-        for _ in 0..self.tuning.stretch {
+        for _ in 0..self.tuning.window {
             env.alarm.check()?;
             if machine.epoch() != self.epoch {
                 self.start_epoch(machine);
             }
             let point = machine.point();
             let next = if self.profile.arrive(from, point.place) {
-                self.attend(context, machine, env, point)?
+                self.attend(machine, env, point)?
             } else {
                 Next::Interpret
             };
@@ -144,29 +143,156 @@ impl<'a, M: Machine> Engine<'a, M> {
         Ok(from)
     }
 
-    pub fn finish(mut self, env: &Env) -> Stats {
-        self.stats.tallies = self.tallies.total(&env.native_arrivals);
-        self.stats.code_bytes = self.cache.bytes() as u64;
-        self.stats
-    }
-
-    /// Frees the region at `point`, and says whether there was one.
-    pub fn drop_region(&mut self, point: Point) -> bool {
-        let existed = self.cache.remove(point);
-        self.profile.get_mut(point.place).entries -= u16::from(existed);
-        existed
-    }
-
     #[inline(never)]
-    fn attend(&mut self, context: &mut Context, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
-        if self.pending.is_some() {
-            self.collect(machine, env);
-        }
+    fn attend(&mut self, machine: &mut M, env: &mut Env, point: Point) -> Result<Next, Stop> {
+        self.collect(machine);
         let record = self.profile.get(point.place);
         if record.heat >= record.due {
             self.consider(machine, env, point);
         }
-        self.enter(context, machine, env, point)
+        let Some(region) = self.cache.get_mut(point) else { return Ok(Next::Interpret) };
+        if !region.assumptions.hold(machine.slots()) {
+            let reason = self.planner.history(point).widen(&region.assumptions, machine);
+            self.invalidate(machine, point, reason);
+            return Ok(Next::Interpret);
+        }
+        match self.gate.enter(point, machine, env, &mut self.cache, &mut self.profile) {
+            Some(leaving) => self.deoptimise(machine, env, leaving),
+            None => Ok(Next::Interpret),
+        }
+    }
+
+    /// Hands the machine back to the interpreter, and learns from why compiled code was left.
+    #[inline]
+    fn deoptimise(&mut self, machine: &mut M, env: &Env, leaving: Leaving) -> Result<Next, Stop> {
+        let Leaving { root, target, cause, from, stop } = leaving;
+        if cause != Cause::Delegate {
+            machine.resume_at(target);
+        }
+        if let Some(stop) = stop.filter(|stop| !matches!(stop, Stop::Declined)) {
+            return Err(stop);
+        }
+        match cause {
+            Cause::Broken(reason) => self.invalidate(machine, root, reason),
+            Cause::Poll => {
+                env.alarm.check()?;
+                self.promote(machine, root, target);
+            }
+            _ => {}
+        }
+        Ok(if matches!(cause, Cause::Boundary | Cause::Poll) && !target.inside {
+            Next::Arrive(from)
+        } else {
+            Next::TakeOver
+        })
+    }
+
+    /// The machine stands at `root`, whose place has come due.
+    #[cold]
+    fn consider(&mut self, machine: &mut M, env: &mut Env, root: Point) {
+        if self.pipeline.has_failed() {
+            self.profile.postpone(root.place, u64::MAX);
+        } else if self.pipeline.is_busy() {
+            self.profile.postpone(root.place, self.planner.retry_interval(root.place));
+        } else {
+            let start = Instant::now();
+            if let Some(plan) = self.planner.plan(root, machine, &mut self.profile, &mut self.cache) {
+                self.submit(machine, env, plan);
+                self.collect(machine);
+                self.stats.stalled += start.elapsed();
+                self.stats.compiling += start.elapsed();
+            }
+        }
+    }
+
+    fn submit(&mut self, machine: &mut M, env: &mut Env, plan: Plan) {
+        let history = self.planner.history(plan.root);
+        history.caution.everywhere |= self.config.tallies;
+        let request = Request {
+            plan: &plan,
+            history,
+            profile: &self.profile,
+            tuning: self.tuning,
+            metered: self.config.metered,
+            alarm: &env.alarm,
+        };
+        let Some(lowered) = lowering::lower(machine, &request, self.config.tallies.then_some(&mut self.tallies)) else {
+            return;
+        };
+        if self.tuning.compiles_unseen {
+            // These will be taken only in machine code, where nothing sees them.
+            lowered.edges.iter().for_each(|&(from, place)| _ = self.profile.add_edge(from, place));
+        }
+        machine.prepare(env);
+        history.extents.observe(machine);
+        history.compiles += 1;
+        self.profile.postpone(plan.root.place, self.tuning.poll_interval);
+        if let Err(why) = self.pipeline.submit(plan, lowered, history, self.epoch) {
+            (self.observer)(Event::GaveUp { why });
+        }
+    }
+
+    /// Installs the region that is being compiled, if it is ready or is to be waited for.
+    #[inline]
+    fn collect(&mut self, machine: &M) {
+        if self.pipeline.is_busy()
+            && let Some(result) = self.pipeline.collect()
+        {
+            match result {
+                Ok(compiled) => self.install(machine, compiled),
+                Err(why) => (self.observer)(Event::GaveUp { why }),
+            }
+        }
+    }
+
+    #[cold]
+    fn install(&mut self, machine: &M, Compiled { mut region, why, epoch, listing, took }: Compiled<M>) {
+        if !self.tuning.synchronous {
+            self.stats.compiling += took;
+        }
+        if epoch != self.epoch && region.named_places().any(|place| machine.retired_in(place) > epoch) {
+            return;
+        }
+        let root = region.root;
+        self.evict(machine, root, "replaced");
+        for root in self.cache.surplus(self.tuning) {
+            self.planner.note_full_cache();
+            self.evict(machine, root, "the code cache is full");
+        }
+        self.stats.regions_compiled += 1;
+        let (at, places, bytes) = (machine.locate(root), region.places.len(), region.code.bytes());
+        (self.observer)(Event::Compiled { at, why, places, bytes, listing });
+        region.places.iter().for_each(|&place| self.profile.mark_paid(place, self.tuning.threshold));
+        if region.kind != Kind::Loop {
+            for exit in region.code.exits().iter().filter(|exit| exit.cause == Cause::Boundary) {
+                self.profile.get_mut(exit.point.place).continues_region = true;
+            }
+        }
+        region.last_run = self.gate.side_exits;
+        self.cache.insert(region);
+        self.note_regions(root.place);
+    }
+
+    #[cold]
+    fn invalidate(&mut self, machine: &M, root: Point, reason: Reason) {
+        self.remove(root);
+        self.stats.count_invalidation(reason);
+        (self.observer)(Event::Invalidated { at: machine.locate(root), reason });
+        let history = self.planner.history(root);
+        history.note_invalidation(self.tuning);
+        self.profile.postpone(root.place, self.tuning.back_off(history.compiles - 1));
+    }
+
+    /// The provisional region at `root` has used up its laps in the loop at `header`. Both are compiled for good.
+    #[cold]
+    fn promote(&mut self, machine: &M, root: Point, header: Point) {
+        for point in [root, header] {
+            if self.cache.get_mut(point).is_none_or(|region| region.kind == Kind::Provisional) {
+                self.evict(machine, point, "it has got hot");
+                self.planner.history(point).has_proved_hot = true;
+                self.profile.postpone(point.place, 0);
+            }
+        }
     }
 
     /// Forgets all that is in terms of places which the machine has retired.
@@ -174,14 +300,33 @@ impl<'a, M: Machine> Engine<'a, M> {
     fn start_epoch(&mut self, machine: &M) {
         let last = std::mem::replace(&mut self.epoch, machine.epoch());
         let is_retired = |place| machine.retired_in(place) > last;
-        let void = self.cache.points_naming(is_retired);
-        void.iter().for_each(|&point| _ = self.drop_region(point));
+        let void = self.cache.roots_naming(is_retired);
+        void.iter().for_each(|&root| _ = self.remove(root));
         if !void.is_empty() {
             self.void_epochs += 1;
             let at = machine.locate(machine.point());
             (self.observer)(Event::Evicted { at, why: "each region that held code which has been dropped" });
         }
-        self.histories.retain(|point, _| !is_retired(point.place));
-        self.profile.forget(is_retired, self.tuning.patience(self.void_epochs.min(self.tuning.max_epoch_back_off)));
+        self.planner.forget(is_retired);
+        self.profile.forget(is_retired, self.tuning.back_off(self.void_epochs.min(self.tuning.max_epoch_back_off)));
+    }
+
+    fn evict(&mut self, machine: &M, root: Point, why: &'static str) {
+        if self.remove(root) {
+            (self.observer)(Event::Evicted { at: machine.locate(root), why });
+        }
+    }
+
+    /// Frees the region at `root`, and says whether there was one.
+    fn remove(&mut self, root: Point) -> bool {
+        let existed = self.cache.remove(root);
+        self.note_regions(root.place);
+        existed
+    }
+
+    fn note_regions(&mut self, place: Place) {
+        let (regions, record) = (self.cache.starting_at(place), self.profile.get_mut(place));
+        record.has_region = !regions.is_empty();
+        record.has_open_region = regions.iter().any(|region| region.kind == Kind::Open);
     }
 }

@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
 use super::assumptions::{Assumptions, History};
+use super::planner::Plan;
 use super::profile::Profile;
-use super::region::Scope;
+use super::scope::Scope;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
@@ -19,20 +20,23 @@ use crate::ir::{
     Bits, Block, BlockId, Builder, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteContext, Slot,
     Space, Terminator,
 };
+use crate::runtime::Alarm;
 
 pub struct Request<'a> {
-    pub root: Point,
-    pub scope: &'a Scope,
+    pub plan: &'a Plan,
     pub history: &'a History,
     pub profile: &'a Profile,
     pub tuning: &'a Tuning,
     pub metered: bool,
+    pub alarm: &'a Alarm,
 }
 
 pub struct Lowered {
     pub function: Function,
     pub assumptions: Assumptions,
     pub places: FxHashSet<Place>,
+    /// The arrivals that the code makes, from one place at another.
+    pub edges: FxHashSet<(Place, Place)>,
 }
 
 /// What is known of a slot that some path has written. The others are as the region was entered.
@@ -60,7 +64,11 @@ struct Lowering<'a> {
     function: Function,
     sites: FxHashMap<Point, Site>,
     places: FxHashSet<Place>,
+    edges: FxHashSet<(Place, Place)>,
     stale: BTreeSet<Turn>,
+    /// The effects that have been made, and the facts that have been passed on.
+    effect_count: usize,
+    fact_count: usize,
     /// What may be assumed of each slot on entry.
     on_entry: Vec<Bits>,
     structural: Vec<u64>,
@@ -68,22 +76,27 @@ struct Lowering<'a> {
     relied_on: FxHashMap<Point, Vec<(Slot, u64)>>,
 }
 
-pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mut Tallies>) -> Lowered {
+/// Gives up if the alarm goes.
+pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mut Tallies>) -> Option<Lowered> {
     let mut lowering = Lowering {
         request,
         tallies,
         function: Function::default(),
         sites: FxHashMap::default(),
-        places: FxHashSet::from_iter([request.root.place]),
+        places: FxHashSet::from_iter([request.plan.root.place]),
+        edges: FxHashSet::default(),
         stale: BTreeSet::new(),
+        effect_count: 0,
+        fact_count: 0,
         on_entry: Vec::new(),
         structural: Vec::new(),
         relied_on: FxHashMap::default(),
     };
-    let root = lowering.reach(request.root, Facts::default());
+    let root = lowering.reach(request.plan.root, Facts::default())?;
     lowering.function[BlockId::ENTRY].end = Terminator::jump(root);
     let mut last = Turn::default();
     while let Some(&turn) = lowering.stale.range(last..).next().or(lowering.stale.first()) {
+        request.alarm.check().ok()?;
         lowering.stale.remove(&turn);
         lowering.site(machine, turn.1);
         last = turn;
@@ -94,7 +107,7 @@ pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mu
     let slots = assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits)));
     let texts = lowering.places.iter().filter_map(|&place| Some((place, machine.text_version(place)?)));
     let assumptions = Assumptions::new(slots, texts.collect());
-    Lowered { function: lowering.function, assumptions, places: lowering.places }
+    Some(Lowered { function: lowering.function, assumptions, places: lowering.places, edges: lowering.edges })
 }
 
 impl Lowering<'_> {
@@ -115,6 +128,7 @@ impl Lowering<'_> {
             tallies.count_natively::<M>(machine.extent(point.place), &mut builder);
         }
         machine.lower(point, &mut builder);
+        self.effect_count += builder.effect_count();
         let outgoing = builder.finish();
         self.relied_on.insert(point, context.relied_on);
         let facts = site.facts.clone();
@@ -144,47 +158,79 @@ impl Lowering<'_> {
     /// Lowering may add slots. Nothing is assumed of one until the site after.
     fn learn_slots(&mut self, machine: &impl Machine) {
         for slot in (self.on_entry.len()..machine.slots().len()).map(|index| Slot(index as u32)) {
-            self.on_entry.push(self.request.history.assume(slot, machine, !self.request.tuning.compiles_unseen));
+            let has_run = !matches!(self.request.plan.scope, Scope::Provisional);
+            self.on_entry.push(self.request.history.assume(slot, machine, has_run));
             self.structural.push(machine.speculation(slot).structural_bits());
         }
     }
 
     fn connect(&mut self, from: Place, facts: &Facts, Outgoing { block, target, slots }: Outgoing) {
-        let Request { scope, profile, tuning, .. } = self.request;
-        let is_wanted =
-            self.places.contains(&target.place) || scope.admits(target.place, self.places.len(), profile, tuning);
-        let has_room = self.sites.contains_key(&target) || self.function.values.count() < tuning.max_values;
-        self.function[block].end =
-            if is_wanted && has_room {
-                let mut facts = facts.clone();
-                facts.extend(slots.into_iter().map(|(slot, bits)| {
-                    (slot, Fact { bits: self.worth_following(slot, bits), rests_on_entry: false })
-                }));
+        let Request { plan, profile, tuning, .. } = self.request;
+        let is_wanted = self.places.contains(&target.place)
+            || plan.scope.admits(plan.root.place, target.place, self.places.len(), profile, tuning);
+        let joined = is_wanted.then(|| {
+            let mut facts = facts.clone();
+            for (slot, bits) in slots {
+                self.record(&mut facts, slot, bits);
+            }
+            self.reach(target, facts)
+        });
+        self.function[block].end = match joined.flatten() {
+            Some(site) => {
                 self.places.insert(target.place);
-                Terminator::jump(self.reach(target, facts))
-            } else {
-                Terminator::Exit(Exit { from, ..Exit::new(target, Cause::Boundary) })
-            };
+                self.edges.extend((!target.inside).then_some((from, target.place)));
+                Terminator::jump(site)
+            }
+            None => Terminator::Exit(Exit { from, ..Exit::new(target, Cause::Boundary) }),
+        };
     }
 
-    /// Notes a way into the site at `point`, and returns its block.
-    fn reach(&mut self, point: Point, incoming: Facts) -> BlockId {
-        let record = self.request.profile.get(point.place);
+    /// Notes what a path has written to a slot.
+    fn record(&self, facts: &mut Facts, slot: Slot, bits: Bits) {
+        let fact = Fact { bits: self.worth_following(slot, bits), rests_on_entry: false };
+        if self.is_news(slot, fact) {
+            facts.insert(slot, fact);
+        } else {
+            facts.remove(&slot);
+        }
+    }
+
+    /// Whether `fact` differs from what would be taken to hold without it.
+    fn is_news(&self, slot: Slot, fact: Fact) -> bool {
+        fact != fact_on_entry(&self.on_entry, slot)
+    }
+
+    /// Notes a way into the site at `point`, and returns its block. Once the region is full, only a way that
+    /// leaves no site to be lowered is taken.
+    fn reach(&mut self, point: Point, incoming: Facts) -> Option<BlockId> {
+        let (record, tuning) = (self.request.profile.get(point.place), self.request.tuning);
         let facts = match self.sites.get(&point) {
             Some(site) => self.either(&site.facts, &incoming),
             None => incoming,
         };
+        self.fact_count += facts.len();
         if self.sites.get(&point).is_none_or(|site| site.facts != facts) {
+            // The sites that it has already may be lowered again for a while, so that its loops can close.
+            let leeway = if self.sites.contains_key(&point) { 2 } else { 1 };
+            let size = self.function.values.count() + self.function.blocks.len() + self.effect_count;
+            if size > leeway * tuning.max_region_size || self.fact_count > leeway * tuning.max_facts {
+                return None;
+            }
             self.stale.insert((record.first_seen, point));
         }
-        // Nothing is counted inside a place, so a path through it is taken to be as likely as not.
-        let heat = if point.inside { record.heat / 2 } else { record.heat };
+        let heat = match point.inside {
+            // Arrivals in machine code are not counted, so the few that were would mislead.
+            _ if tuning.compiles_unseen => 0,
+            // Nothing is counted inside a place, so a path through it is taken to be as likely as not.
+            true => record.heat / 2,
+            false => record.heat,
+        };
         let site = self.sites.entry(point).or_insert_with(|| Site {
             block: self.function.add_block(Block { heat, ..Block::default() }),
             facts: Facts::default(),
         });
         site.facts = facts;
-        site.block
+        Some(site.block)
     }
 
     fn either(&self, one: &Facts, other: &Facts) -> Facts {
@@ -193,7 +239,11 @@ impl Lowering<'_> {
             let bits = self.worth_following(slot, one.bits.either(other.bits));
             (slot, Fact { bits, rests_on_entry: bits.known != 0 && (one.rests_on_entry || other.rests_on_entry) })
         };
-        one.keys().chain(other.keys().filter(|slot| !one.contains_key(slot))).map(merge).collect()
+        one.keys()
+            .chain(other.keys().filter(|slot| !one.contains_key(slot)))
+            .map(merge)
+            .filter(|&(slot, fact)| self.is_news(slot, fact))
+            .collect()
     }
 
     /// A constant, or the structural bits. Following others would take a sweep for each bit of a counter.
@@ -203,8 +253,12 @@ impl Lowering<'_> {
 }
 
 fn fact(facts: &Facts, on_entry: &[Bits], slot: Slot) -> Fact {
+    facts.get(&slot).copied().unwrap_or_else(|| fact_on_entry(on_entry, slot))
+}
+
+fn fact_on_entry(on_entry: &[Bits], slot: Slot) -> Fact {
     let bits = on_entry.get(slot.index()).copied().unwrap_or(Bits::UNKNOWN);
-    facts.get(&slot).copied().unwrap_or(Fact { bits, rests_on_entry: bits.known != 0 })
+    Fact { bits, rests_on_entry: bits.known != 0 }
 }
 
 struct Context<'a> {

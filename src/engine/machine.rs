@@ -18,6 +18,17 @@ pub trait Machine: Exposed + 'static {
     /// notices on the way, such as where a computed jump went, it keeps for [`Self::lower`].
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop>;
 
+    /// Does [`Self::advance`] so many times, while nobody counts the arrivals, and stops for the alarm. A language
+    /// may do that faster, and count a loop that it solves as fewer arrivals.
+    #[inline(never)]
+    fn interpret<const METERED: bool>(&mut self, env: &mut Env, arrivals: u64) -> Result<(), Stop> {
+        for _ in 0..arrivals {
+            env.alarm.check()?;
+            self.advance::<METERED>(env)?;
+        }
+        Ok(())
+    }
+
     /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
     ///
     /// The code may run in any state that agrees with what the builder knows, not only the present one.

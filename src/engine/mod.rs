@@ -7,10 +7,12 @@ mod dispatch;
 mod entry;
 mod lowering;
 mod machine;
+mod pipeline;
 mod planner;
 mod profile;
-mod region;
+mod scope;
 mod stats;
+mod survey;
 mod tallies;
 mod tuning;
 mod worker;
@@ -22,6 +24,7 @@ use self::dispatch::Engine;
 pub use self::machine::{Location, Machine, Speculation};
 pub use self::stats::Stats;
 pub use self::tallies::Tally;
+use self::tuning::Tuning;
 use crate::runtime::{Env, Stop};
 
 /// Runs `machine` until it stops.
@@ -39,7 +42,8 @@ pub fn run<M: Machine>(
         (Jit::Off, false, false) => (interpret_all::<M, false>(machine, env), Stats::default()),
         (Jit::Off, false, true) => (interpret_all::<M, true>(machine, env), Stats::default()),
         (.., metered) => {
-            let mut engine = Engine::new(config, env.alarm.clone(), observer);
+            let tuning = Tuning::new(config);
+            let mut engine = Engine::new(config, &tuning, &env.alarm, observer);
             let ended = if metered { engine.run::<true>(machine, env) } else { engine.run::<false>(machine, env) };
             (ended, engine.finish(env))
         }
@@ -53,16 +57,6 @@ enum Never {}
 
 fn interpret_all<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
     loop {
-        interpret::<M, METERED>(machine, env, u64::MAX)?;
+        machine.interpret::<METERED>(env, u64::MAX)?;
     }
-}
-
-/// Interprets with nothing counted, and no region entered.
-#[inline(never)]
-fn interpret<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env, arrivals: u64) -> Result<(), Stop> {
-    for _ in 0..arrivals {
-        env.alarm.check()?;
-        machine.advance::<METERED>(env)?;
-    }
-    Ok(())
 }

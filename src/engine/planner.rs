@@ -1,221 +1,177 @@
-//! Decides what to compile and when, and installs the result.
+//! Decides what to compile, and when.
+//!
+//! A region is compiled once the time that its places have spent outside machine code would have paid for compiling
+//! them. That is never much worse than the best choice made with hindsight. Time is counted in arrivals.
 
-use std::time::{Duration, Instant};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use rustc_hash::FxHashSet;
-
-use super::assumptions::Assumptions;
-use super::cache::{Region, named_places};
-use super::dispatch::Engine;
-use super::lowering::{self, Lowered, Request};
-use super::region::{NoLoop, Scope};
-use super::worker::{Finished, Job, Worker};
-use super::{Event, Machine};
+use super::Machine;
+use super::assumptions::History;
+use super::cache::{Cache, Kind, Region};
+use super::profile::Profile;
+use super::scope::{NoLoop, Scope};
+use super::survey::{Verdict, survey};
+use super::tuning::{Prices, Tuning};
 use crate::ir::{Cause, Exit, Place, Point};
-use crate::runtime::Env;
 
-/// How long a wait for the compiler goes without looking at the alarm.
-const GLANCE: Duration = Duration::from_millis(10);
-
-/// All of a region but its code.
-pub(super) struct Pending {
-    root: Point,
-    epoch: u32,
-    why: &'static str,
-    assumptions: Assumptions,
-    places: FxHashSet<Place>,
-    is_open: bool,
+pub struct Plan {
+    pub root: Point,
+    pub scope: Scope,
+    pub why: &'static str,
 }
 
-impl Pending {
-    /// Whether no place that it names has been retired while it was being compiled.
-    fn is_current<M: Machine>(&self, machine: &M, finished: &Finished<M>) -> bool {
-        named_places(&self.places, &finished.code).all(|place| machine.retired_in(place) <= self.epoch)
+pub struct Planner<'a> {
+    tuning: &'a Tuning,
+    prices: Prices,
+    histories: FxHashMap<Point, History>,
+    /// The headers of loops that a survey has found worth compiling, until they are next arrived at.
+    nominated: FxHashSet<Place>,
+    /// The time of the last survey.
+    surveyed: u64,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(tuning: &'a Tuning) -> Self {
+        let (histories, nominated) = Default::default();
+        Self { tuning, prices: tuning.prices, histories, nominated, surveyed: 0 }
     }
-}
 
-impl<M: Machine> Engine<'_, M> {
+    pub fn history(&mut self, root: Point) -> &mut History {
+        self.histories.entry(root).or_default()
+    }
+
+    pub fn forget(&mut self, is_retired: impl Fn(Place) -> bool) {
+        self.histories.retain(|point, _| !is_retired(point.place));
+    }
+
+    /// From now on every compile must pay in full, or a loop that is larger than the code cache would be
+    /// compiled again on each lap.
+    pub fn note_full_cache(&mut self) {
+        self.prices = self.tuning.full_prices;
+    }
+
+    /// The arrivals to let pass before looking again at a place that could not be attended to.
+    pub fn retry_interval(&self, place: Place) -> u64 {
+        if self.nominated.contains(&place) { 1 } else { self.tuning.poll_interval }
+    }
+
+    /// Has the headers of outer loops that are worth compiling come due. `now` is all time outside machine code.
+    pub fn look_for_outer_loops<M>(&mut self, now: u64, profile: &mut Profile, cache: &Cache<M>) {
+        let interval = (profile.place_count() as u64).saturating_mul(self.tuning.arrivals_per_surveyed_place);
+        if now - self.surveyed < interval.max(self.surveyed / self.tuning.surveys_per_doubling) {
+            return;
+        }
+        self.surveyed = now;
+        let headers = survey(profile, |header, members| {
+            let spent = self.spent(members.iter().copied(), profile);
+            let has_busy_exit = |region: &Region<M>| !region.busy_exits(self.tuning.min_exit_heat).is_empty();
+            if spent < self.price_of_loop(2) {
+                Verdict::Cold
+            } else if members.len() <= self.tuning.max_loop_places
+                && spent >= self.price_of_loop(members.len())
+                && cache.starting_at(header).iter().all(has_busy_exit)
+            {
+                Verdict::Compile
+            } else {
+                Verdict::LookInside
+            }
+        });
+        headers.iter().for_each(|&header| profile.postpone(header, 0));
+        self.nominated.extend(headers);
+    }
+
     /// The machine stands at `root`, whose place has come due.
-    #[cold]
-    pub(super) fn consider(&mut self, machine: &mut M, env: &mut Env, root: Point) {
-        if self.gave_up || self.pending.is_some() {
-            return self.profile.postpone(root.place, if self.gave_up { u64::MAX } else { self.tuning.poll_interval });
-        }
+    pub fn plan<M: Machine>(
+        &mut self,
+        root: Point,
+        machine: &mut M,
+        profile: &mut Profile,
+        cache: &mut Cache<M>,
+    ) -> Option<Plan> {
         // Looking again only after the heat has grown by a part keeps the searches cheap in total.
-        let record = self.profile.get(root.place);
-        self.profile.postpone(root.place, self.tuning.threshold.max((record.heat - record.settled) / 2));
-        let plan = if self.cache.get_mut(root).is_some() {
-            self.plan_growth(machine, root)
-        } else {
-            self.plan_first(machine, root)
-        };
-        if let Some((scope, why)) = plan {
-            let start = Instant::now();
-            self.submit(machine, env, root, &scope, why);
-            self.stats.compiling += start.elapsed();
-            self.collect(machine, env);
-            self.stats.stalled += start.elapsed();
-        }
+        profile.postpone(root.place, self.tuning.threshold.max(profile.get(root.place).unpaid_heat() / 2));
+        let is_nominated = self.nominated.remove(&root.place);
+        let (scope, why) = match cache.get_mut(root) {
+            Some(region) => self.plan_again(region, is_nominated, machine, profile),
+            None => self.plan_first(root, machine, profile),
+        }?;
+        Some(Plan { root, scope, why })
     }
 
-    fn plan_first(&mut self, machine: &M, root: Point) -> Option<(Scope, &'static str)> {
-        let record = *self.profile.get(root.place);
-        let heat = record.heat - record.settled;
-        let is_straggler = heat >= self.tuning.threshold.saturating_mul(self.tuning.straggler_factor);
-        let (scope, why) = match Scope::loop_at(root.place, &self.profile, &self.tuning) {
+    fn plan_first(&mut self, root: Point, machine: &impl Machine, profile: &Profile) -> Option<(Scope, &'static str)> {
+        let (tuning, record) = (self.tuning, profile.get(root.place));
+        let has_proved_hot = self.histories.get(&root).is_some_and(|history| history.has_proved_hot);
+        let starts_without_loop = tuning.synchronous
+            || record.continues_region
+            || record.unpaid_heat() >= tuning.threshold.saturating_mul(tuning.acyclic_factor);
+        let plan = match Scope::loop_at(root.place, profile, tuning) {
+            Ok(scope) if has_proved_hot || self.pays(root, &scope, profile) => return Some((scope, "a hot loop")),
+            _ if tuning.compiles_unseen && !has_proved_hot => (Scope::Provisional, "first reached"),
             Ok(scope) => (scope, "a hot loop"),
             Err(NoLoop::Oversized) => (Scope::Open, "the start of a large loop"),
-            Err(NoLoop::Acyclic) if self.tuning.compiles_unseen => (Scope::Open, "first reached"),
-            Err(NoLoop::Acyclic) if self.tuning.synchronous || record.continues_region || is_straggler => {
-                (Scope::Open, "hot code")
-            }
+            Err(NoLoop::Acyclic) if starts_without_loop => (Scope::Open, "hot code"),
             Err(NoLoop::Acyclic) => return None,
         };
-        if self.pays(root, &scope) {
-            return Some((scope, why));
+        if self.pays(root, &plan.0, profile) {
+            return Some(plan);
         }
-        if machine.slots().len() <= self.tuning.max_snapshot_slots {
-            self.histories.entry(root).or_default().snapshot.get_or_insert_with(|| machine.slots().to_vec());
+        if machine.slots().len() <= tuning.max_snapshot_slots {
+            self.history(root).snapshot.get_or_insert_with(|| machine.slots().to_vec());
         }
         None
     }
 
-    fn plan_growth(&mut self, machine: &mut M, root: Point) -> Option<(Scope, &'static str)> {
-        let region = self.cache.get_mut(root)?;
-        let exit = region.hot_exit.take()?;
-        let Exit { point: target, cause, .. } = region.code.exits()[exit];
-        region.patience = region.patience.saturating_add(region.patience / 4 + 1);
-        region.exits_cooling[exit] = region.patience;
-        let scope = match Scope::loop_at(root.place, &self.profile, &self.tuning) {
-            Ok(scope) if cause != Cause::Boundary || scope.admits(target.place, 0, &self.profile, &self.tuning) => {
-                scope
-            }
-            _ if cause != Cause::Boundary => Scope::Open,
-            _ if region.is_open && Scope::Open.admits(target.place, 0, &self.profile, &self.tuning) => Scope::Open,
-            _ => return None,
+    /// Compiles a region again if that may do away with an exit that is hot.
+    fn plan_again<M: Machine>(
+        &mut self,
+        region: &mut Region<M>,
+        is_nominated: bool,
+        machine: &mut M,
+        profile: &Profile,
+    ) -> Option<(Scope, &'static str)> {
+        let (tuning, root) = (self.tuning, region.root);
+        let busy = region.busy_exits(if is_nominated { tuning.min_exit_heat } else { region.exit_threshold });
+        busy.first()?;
+        let is_provisional = region.kind == Kind::Provisional;
+        let is_busy_code = is_provisional && profile.get(root.place).unpaid_heat() >= tuning.provisional_entries;
+        let own_loop = Scope::loop_at(root.place, profile, tuning).ok();
+        let removes = |scope: &Scope, &exit: &usize| {
+            let Exit { point, cause, .. } = region.code.exits()[exit];
+            (cause != Cause::Boundary || scope.admits(root.place, point.place, 0, profile, tuning)).then_some(cause)
         };
-        self.pays(root, &scope).then(|| {
-            self.histories.entry(root).or_default().note_hot_exit(cause, machine);
-            (scope, "a hot exit")
-        })
+        let open = if is_provisional && !is_busy_code { Scope::Provisional } else { Scope::Open };
+        let may_grow = region.has_room || is_busy_code;
+        let choice = own_loop
+            .and_then(|scope| Some((busy.iter().find_map(|exit| removes(&scope, exit))?, scope)))
+            .or_else(|| {
+                let mut causes = busy.iter().filter_map(|exit| removes(&open, exit));
+                Some((causes.find(|&cause| cause != Cause::Boundary || may_grow)?, open))
+            });
+        busy.iter().for_each(|&exit| region.departures[exit] = 0);
+        region.exit_threshold = region.exit_threshold.saturating_add(region.exit_threshold / 4 + 1);
+        let (cause, scope) = choice.filter(|(_, scope)| self.pays(root, scope, profile))?;
+        self.history(root).note_hot_exit(cause, machine);
+        Some((scope, "a hot exit"))
     }
 
-    /// Whether interpreting the region has by now cost as much as compiling it would.
-    fn pays(&self, root: Point, scope: &Scope) -> bool {
+    fn pays(&self, root: Point, scope: &Scope, profile: &Profile) -> bool {
+        match scope {
+            Scope::Loop(members) => self.spent(members.iter().copied(), profile) >= self.price_of_loop(members.len()),
+            Scope::Open | Scope::Provisional => {
+                self.spent([root.place].into_iter(), profile) >= self.prices.open_region
+            }
+        }
+    }
+
+    fn price_of_loop(&self, places: usize) -> u64 {
+        (places as u64 + self.tuning.overhead_places) * self.prices.loop_place
+    }
+
+    fn spent(&self, places: impl Iterator<Item = Place>, profile: &Profile) -> u64 {
         let spent_at = |place| {
-            let record = self.profile.get(place);
-            (record.heat - record.settled) * if record.entries > 0 { self.tuning.arrivals_per_entry } else { 1 }
+            let record = profile.get(place);
+            record.unpaid_heat() * if record.has_region { self.tuning.arrivals_per_entry } else { 1 }
         };
-        let (spent, places) = match scope {
-            Scope::Loop(members) => (members.iter().map(|&place| spent_at(place)).sum(), members.len() as u64),
-            Scope::Open => (spent_at(root.place) * self.tuning.overhead_places, self.tuning.overhead_places),
-        };
-        (self.tuning.synchronous && !self.has_overflowed)
-            || spent >= (places + self.tuning.overhead_places) * self.tuning.arrivals_per_compiled_place
-    }
-
-    fn submit(&mut self, machine: &mut M, env: &mut Env, root: Point, scope: &Scope, why: &'static str) {
-        let worker = match self
-            .worker
-            .take()
-            .map_or_else(|| Worker::spawn(env.alarm.clone(), self.tuning.compiler_stack_bytes), Ok)
-        {
-            Ok(worker) => self.worker.insert(worker),
-            Err(why) => return self.give_up(why),
-        };
-        let history = self.histories.entry(root).or_default();
-        history.caution.everywhere |= self.config.tallies;
-        let request = Request {
-            root,
-            scope,
-            history,
-            profile: &self.profile,
-            tuning: &self.tuning,
-            metered: self.config.metered,
-        };
-        let Lowered { function, assumptions, places } =
-            lowering::lower(machine, &request, self.config.tallies.then_some(&mut self.tallies));
-        machine.prepare(env);
-        history.extents.observe(machine);
-        worker.submit(Job {
-            function,
-            caution: history.caution.clone(),
-            extents: history.extents.clone(),
-            listing: self.config.listing,
-        });
-        history.compiles += 1;
-        self.profile.postpone(root.place, self.tuning.poll_interval);
-        let is_open = matches!(scope, Scope::Open);
-        self.pending = Some(Pending { root, epoch: self.epoch, why, assumptions, places, is_open });
-    }
-
-    /// The time spent at `places` so far has bought a region, and is not to pay for another.
-    fn settle(&mut self, places: &FxHashSet<Place>) {
-        for &place in places {
-            let record = self.profile.get_mut(place);
-            record.settled = record.heat;
-            record.due = record.due.max(record.heat.saturating_add(self.tuning.threshold));
-        }
-    }
-
-    /// Installs the pending region if it is ready, or is to be waited for.
-    pub(super) fn collect(&mut self, machine: &M, env: &Env) {
-        let Some(worker) = &self.worker else { return };
-        let waits = || self.tuning.synchronous && env.alarm.check().is_ok();
-        let result = loop {
-            match worker.result(if waits() { GLANCE } else { Duration::ZERO }) {
-                Some(result) => break result,
-                None if waits() => {}
-                None => return,
-            }
-        };
-        match (result, self.pending.take()) {
-            (Ok(finished), Some(pending)) if pending.is_current(machine, &finished) => {
-                self.install(machine, pending, finished)
-            }
-            (Ok(_), _) => {}
-            (Err(why), _) => self.give_up(why),
-        }
-    }
-
-    fn install(&mut self, machine: &M, pending: Pending, Finished { code, listing, took }: Finished<M>) {
-        let Pending { root, why, assumptions, places, is_open, .. } = pending;
-        self.settle(&places);
-        let replaced = self.drop_region(root).then_some((root, "replaced"));
-        let surplus = self.cache.surplus(&self.tuning);
-        self.has_overflowed |= !surplus.is_empty();
-        let surplus = surplus.into_iter().map(|point| (point, "the code cache is full"));
-        for (point, why) in replaced.into_iter().chain(surplus) {
-            self.drop_region(point);
-            (self.observer)(Event::Evicted { at: machine.locate(point), why });
-        }
-        self.stats.regions_compiled += 1;
-        self.stats.compiling += took;
-        (self.observer)(Event::Compiled {
-            at: machine.locate(root),
-            why,
-            places: places.len(),
-            bytes: code.bytes(),
-            listing,
-        });
-        for exit in code.exits().iter().filter(|exit| is_open && exit.cause == Cause::Boundary) {
-            self.profile.get_mut(exit.point.place).continues_region = true;
-        }
-        let compiles = self.histories.get(&root).map_or(0, |history| history.compiles);
-        let patience =
-            self.tuning.patience(compiles - 1).max(self.tuning.min_exit_heat << compiles.min(self.tuning.max_back_off));
-        let is_open = is_open && places.len() < self.tuning.max_open_places;
-        let exits_cooling = vec![patience; code.exits().len()];
-        let last_run = self.stats.side_exits;
-        self.cache.insert(
-            root,
-            Region { code, assumptions, exits_cooling, patience, is_open, hot_exit: None, last_run, places },
-        );
-        self.profile.get_mut(root.place).entries += 1;
-    }
-
-    fn give_up(&mut self, why: String) {
-        (self.gave_up, self.worker) = (true, None);
-        (self.observer)(Event::GaveUp { why });
+        places.map(spent_at).sum()
     }
 }

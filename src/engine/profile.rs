@@ -13,16 +13,26 @@ pub struct Record {
     /// The heat at which the engine next thinks about compiling here.
     pub due: u64,
     /// The heat when a region around it was last compiled.
-    pub settled: u64,
+    pub paid_heat: u64,
     /// Places are numbered in the order of their first arrival, which puts a loop's header first. Once
     /// arrivals have gone unseen, new places follow in the language's own order, which nearly always does too.
     pub first_seen: u32,
     /// The two places that led here most recently.
     sources: [Place; 2],
-    /// How many regions start here.
-    pub entries: u16,
+    has_older_sources: bool,
+    /// A region starts here.
+    pub has_region: bool,
+    /// So does one that is neither a loop nor provisional.
+    pub has_open_region: bool,
     /// It carries on from a region that had no room for it, so it need not head a loop to start one.
     pub continues_region: bool,
+}
+
+impl Record {
+    /// The arrivals that have not bought a region yet.
+    pub fn unpaid_heat(&self) -> u64 {
+        self.heat - self.paid_heat
+    }
 }
 
 pub struct Profile {
@@ -31,29 +41,25 @@ pub struct Profile {
     records: Vec<Record>,
     unseen: Record,
     seen_count: u32,
+    /// Some arrivals go unseen.
     pub has_gaps: bool,
     older_sources: FxHashMap<Place, FxHashSet<Place>>,
 }
 
 impl Profile {
-    pub fn new(first_due: u64) -> Self {
+    pub fn new(first_due: u64, has_gaps: bool) -> Self {
         let unseen = Record {
             heat: 0,
             due: first_due,
-            settled: 0,
+            paid_heat: 0,
             first_seen: u32::MAX,
             sources: [NOWHERE; 2],
-            entries: 0,
+            has_older_sources: false,
+            has_region: false,
+            has_open_region: false,
             continues_region: false,
         };
-        Self {
-            weight: 1,
-            records: Vec::new(),
-            unseen,
-            seen_count: 0,
-            has_gaps: false,
-            older_sources: FxHashMap::default(),
-        }
+        Self { weight: 1, records: Vec::new(), unseen, seen_count: 0, has_gaps, older_sources: FxHashMap::default() }
     }
 
     /// Makes retired places unseen again, and has each unseen place come due at `first_due`.
@@ -80,7 +86,7 @@ impl Profile {
             _ => self.add_edge(from, place),
         };
         record.heat += weight;
-        record.heat >= record.due || record.entries > 0
+        record.heat >= record.due || record.has_region
     }
 
     pub fn get(&self, place: Place) -> &Record {
@@ -100,14 +106,31 @@ impl Profile {
         record.due = record.heat.saturating_add(arrivals);
     }
 
+    /// The time spent at `place` so far has bought a region, and is not to pay for another.
+    pub fn mark_paid(&mut self, place: Place, threshold: u64) {
+        let record = self.get_mut(place);
+        record.paid_heat = record.heat;
+        record.due = record.due.max(record.heat.saturating_add(threshold));
+    }
+
+    /// One more than the highest number of a place so far.
+    pub fn place_count(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn seen_places(&self) -> impl Iterator<Item = Place> {
+        (0..).zip(&self.records).filter(|(_, record)| record.first_seen != u32::MAX).map(|(number, _)| Place(number))
+    }
+
     /// The places that have led to `place`, some perhaps twice.
     pub fn sources(&self, place: Place) -> impl Iterator<Item = Place> {
-        let recent = self.get(place).sources.into_iter().filter(|&source| source != NOWHERE);
-        recent.chain(self.older_sources.get(&place).into_iter().flatten().copied())
+        let record = self.get(place);
+        let older = record.has_older_sources.then(|| self.older_sources.get(&place)).flatten();
+        record.sources.into_iter().filter(|&source| source != NOWHERE).chain(older.into_iter().flatten().copied())
     }
 
     #[inline(never)]
-    fn add_edge(&mut self, from: Place, place: Place) -> &mut Record {
+    pub fn add_edge(&mut self, from: Place, place: Place) -> &mut Record {
         let Record { sources: [newer, older], first_seen, .. } = *self.get(place);
         if older != NOWHERE {
             self.older_sources.entry(place).or_default().insert(older);
@@ -116,6 +139,7 @@ impl Profile {
             first_seen.min(if self.has_gaps { self.seen_count.saturating_add(place.0) } else { self.seen_count });
         self.seen_count += u32::from(newer == NOWHERE && !self.has_gaps);
         let record = self.get_mut(place);
+        record.has_older_sources |= older != NOWHERE;
         (record.sources, record.first_seen) = ([from, newer], first_seen);
         record
     }
@@ -127,7 +151,7 @@ mod tests {
 
     #[test]
     fn a_nest_that_is_first_seen_in_its_middle_still_has_its_header_first() {
-        let mut profile = Profile::new(1000);
+        let mut profile = Profile::new(1000, false);
         profile.arrive(Place(0), Place(90));
         profile.has_gaps = true;
         for (from, place) in [(11, 11), (11, 12), (12, 10), (10, 11)] {

@@ -23,6 +23,8 @@ pub struct Function {
     pub values: Values,
     /// Some may be unreachable. Nothing jumps to the first.
     pub blocks: Vec<Block>,
+    /// Each poll uses up a lap, and leaves when there are none left.
+    pub counts_laps: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -151,7 +153,7 @@ pub enum Terminator {
 
 impl Default for Function {
     fn default() -> Self {
-        Self { values: Values::default(), blocks: vec![Block::default()] }
+        Self { values: Values::default(), blocks: vec![Block::default()], counts_laps: false }
     }
 }
 

@@ -66,6 +66,6 @@ pub enum Cause {
     Helper,
     /// A mutating helper failed, and has left the machine where it stopped.
     Delegate,
-    /// The alarm is up.
-    Alarm,
+    /// The alarm is up, or code that counts its laps has used them up.
+    Poll,
 }

@@ -87,7 +87,7 @@ impl Rewriter {
         if self.oldest.is_none() {
             return;
         }
-        let Function { values, blocks } = function;
+        let Function { values, blocks, .. } = function;
         for block in blocks {
             block.params.iter_mut().for_each(|param| param.cell = self.cell(values, param.cell));
             block.effects.iter_mut().for_each(|effect| self.effect(values, effect));

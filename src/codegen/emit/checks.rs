@@ -60,7 +60,7 @@ impl Emitter<'_> {
         });
     }
 
-    fn compare_with(&mut self, comparison: IntCC, value: clif::Value, constant: i64) -> clif::Value {
+    pub(super) fn compare_with(&mut self, comparison: IntCC, value: clif::Value, constant: i64) -> clif::Value {
         let constant = self.builder.ins().iconst(types::I64, constant);
         self.builder.ins().icmp(comparison, value, constant)
     }

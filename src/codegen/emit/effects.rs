@@ -1,8 +1,12 @@
 //! Instructions for effects.
 
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::Emitter;
+use crate::codegen::Context;
 use crate::ir::{Check, Effect, Exit};
 
 /// A value that takes more operations than this is computed before the exit that writes it. Otherwise
@@ -32,13 +36,22 @@ impl Emitter<'_> {
                 let found = self.scan(start, stride);
                 self.define(result, found);
             }
-            Effect::Poll { exit } => {
-                let address = self.builder.ins().iconst(types::I64, self.linkage.alarm as i64);
-                // Cranelift neither merges nor moves this load while its optimiser is off.
-                let raised = self.builder.ins().load(types::I8, MemFlagsData::trusted(), address, 0);
-                self.leave_if(raised, exit);
-            }
+            Effect::Poll { exit } => self.poll(exit),
         }
+    }
+
+    fn poll(&mut self, exit: &Exit) {
+        let address = self.builder.ins().iconst(types::I64, self.linkage.alarm as i64);
+        // Cranelift neither merges nor moves this load while its optimiser is off.
+        let mut leaves = self.builder.ins().load(types::I8, MemFlagsData::trusted(), address, 0);
+        if self.function.counts_laps {
+            let laps = self.context_field(offset_of!(Context, laps));
+            let laps = self.plus(laps, -1);
+            self.builder.ins().store(MemFlagsData::trusted(), laps, self.context, offset_of!(Context, laps) as i32);
+            let has_none = self.compare_with(IntCC::Equal, laps, 0);
+            leaves = self.builder.ins().bor(leaves, has_none);
+        }
+        self.leave_if(leaves, exit);
     }
 
     /// `decide` ends the current block with a branch to the first block, to stay, or to the second.

@@ -19,6 +19,10 @@ use super::{
 };
 use crate::runtime::{Helper, Routine};
 
+/// A site that has made this many values and effects is left at its next checkpoint. Languages cut their places far
+/// shorter, so this only bounds the work for one that has a way around its own limit.
+const MAX_SITE_SIZE: usize = 30_000;
+
 /// What the engine tells the builder about the site.
 pub trait SiteContext {
     /// What is true of a slot whenever the site is reached. The code will rest on the answer.
@@ -69,6 +73,9 @@ pub struct Builder<'a> {
     place: Place,
     path: Path,
     outgoing: Vec<Outgoing>,
+    /// How many values the function had before this site.
+    older_values: usize,
+    effect_count: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -76,11 +83,16 @@ impl<'a> Builder<'a> {
     pub fn new(function: &'a mut Function, context: &'a mut dyn SiteContext, block: BlockId, point: Point) -> Self {
         function[block] = Block { resume: Some(point), heat: function[block].heat, ..Block::default() };
         let path = Path { block: Some(block), checkpoint: Some(point), ..Path::default() };
-        Self { function, context, place: point.place, path, outgoing: Vec::new() }
+        let older_values = function.values.count();
+        Self { function, context, place: point.place, path, outgoing: Vec::new(), older_values, effect_count: 0 }
     }
 
     pub fn finish(self) -> Vec<Outgoing> {
         self.outgoing
+    }
+
+    pub fn effect_count(&self) -> usize {
+        self.effect_count
     }
 
     /// Whether the current path can still be taken.
@@ -101,6 +113,9 @@ impl<'a> Builder<'a> {
     pub fn checkpoint(&mut self, point: Point) {
         self.commit();
         self.path.checkpoint = Some(point);
+        if self.count() - self.older_values + self.effect_count > MAX_SITE_SIZE {
+            self.exit(Cause::Leave);
+        }
     }
 
     /// Pays for `count` steps, or leaves if there are not that many left.
@@ -143,9 +158,9 @@ impl<'a> Builder<'a> {
         result: Type,
         clobbers: &[Slot],
     ) -> Value {
-        if let Some(point) = self.path.checkpoint {
-            self.checkpoint(point);
-        }
+        let checkpoint = self.path.checkpoint;
+        self.commit();
+        self.path.checkpoint = checkpoint;
         let result = self.emit_call(helper, arguments, result, Some(clobbers.to_vec()));
         self.path
             .known
@@ -184,6 +199,7 @@ impl<'a> Builder<'a> {
     fn emit(&mut self, effect: Effect) {
         if let Some(block) = self.path.block {
             self.function[block].effects.push(effect);
+            self.effect_count += 1;
         }
     }
 

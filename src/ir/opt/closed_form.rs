@@ -62,7 +62,7 @@ struct Body {
 impl Body {
     /// Nothing, unless storing to fixed cells and testing ranges is all that the loop does.
     fn of(function: &mut Function, tested: &TestedLoop) -> Option<Self> {
-        let (Function { values, blocks }, mut body) = (function, Self::default());
+        let (Function { values, blocks, .. }, mut body) = (function, Self::default());
         for effect in &blocks[tested.header.index()].effects {
             match effect {
                 _ if effect.cell().is_some_and(|cell| tested.depends_on_params(values, cell.base)) => return None,

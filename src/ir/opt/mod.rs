@@ -43,11 +43,13 @@ impl Caution {
     }
 }
 
-pub fn optimise(function: &mut Function, caution: &Caution) {
+/// Gives up between two passes if the result is no longer wanted.
+pub fn optimise(function: &mut Function, caution: &Caution, is_wanted: &dyn Fn() -> bool) -> Option<()> {
     let mut passes = Passes { cfg: Cfg::of(function), function, caution };
     passes.tidy();
     passes.keep_cells_in_values();
     for _ in 0..MAX_ROUNDS {
+        is_wanted().then_some(())?;
         passes.remove_tests();
         passes.keep_cells_in_values();
         passes.run("ranges", ranges::prove_ranges);
@@ -69,6 +71,7 @@ pub fn optimise(function: &mut Function, caution: &Caution) {
     passes.run("delay stores", forward::delay_stores);
     passes.clean_up();
     passes.run("layout", layout::order_arms);
+    is_wanted().then_some(())
 }
 
 struct Passes<'a> {
@@ -102,13 +105,13 @@ impl Passes<'_> {
     }
 
     /// Runs a pass that changes no edge.
-    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Function, &Cfg)) {
+    fn run(&mut self, name: &'static str, pass: impl FnOnce(&mut Function, &Cfg)) {
         pass(self.function, &self.cfg);
         self.verify(name);
     }
 
     /// Runs a pass that says whether it has changed an edge.
-    fn reshape(&mut self, name: &str, pass: impl FnOnce(&mut Function, &Cfg) -> bool) -> bool {
+    fn reshape(&mut self, name: &'static str, pass: impl FnOnce(&mut Function, &Cfg) -> bool) -> bool {
         let has_changed = pass(self.function, &self.cfg);
         if has_changed {
             self.cfg = Cfg::of(self.function);

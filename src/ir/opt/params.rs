@@ -46,7 +46,7 @@ type Equalities = FxHashMap<Value, Value>;
 
 /// What each parameter equals, going by forward edges alone.
 fn guess(function: &mut Function, cfg: &Cfg, varying: &FxHashSet<Value>) -> Equalities {
-    let Function { values, blocks } = function;
+    let Function { values, blocks, .. } = function;
     let mut equal = Equalities::default();
     for &block in &cfg.order {
         for (index, param) in blocks[block.index()].params.iter().enumerate() {
@@ -62,7 +62,7 @@ fn guess(function: &mut Function, cfg: &Cfg, varying: &FxHashSet<Value>) -> Equa
 }
 
 fn disproved(function: &mut Function, cfg: &Cfg, equal: &Equalities) -> Vec<Value> {
-    let Function { values, blocks } = function;
+    let Function { values, blocks, .. } = function;
     let mut disproved = Vec::new();
     for (from, block) in cfg.back_edges() {
         for (param, &argument) in blocks[block.index()].params.iter().zip(blocks[from.index()].end.arguments()) {

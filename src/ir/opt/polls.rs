@@ -22,7 +22,7 @@ pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
                 || walks_an_area(function, &tested)
         }) {
             let point = function[block].resume.expect("a jump leads to a site");
-            function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Alarm) });
+            function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Poll) });
         }
     }
 }

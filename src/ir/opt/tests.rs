@@ -7,7 +7,7 @@ use crate::runtime::Helper;
 
 fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
     let mut function = function(sites);
-    optimise(&mut function, &Caution::default());
+    optimise(&mut function, &Caution::default(), &|| true);
     function
 }
 
@@ -82,7 +82,7 @@ fn checks_leave_a_loop_unless_that_has_gone_wrong() {
     let hoisted = optimised(&[&body]);
     assert_eq!((hoisted.count(is_check), in_loops(&hoisted, is_check)), (1, 0));
     let mut cautious = function(&[&body]);
-    optimise(&mut cautious, &Caution { everywhere: true, ..Caution::default() });
+    optimise(&mut cautious, &Caution { everywhere: true, ..Caution::default() }, &|| true);
     assert_eq!(in_loops(&cautious, is_check), 1);
 }
 

@@ -13,7 +13,7 @@ pub fn unroll_loops(function: &mut Function, cfg: &Cfg) -> bool {
     let (mut afterwards, mut unrolled_any) = (Rewriter::default(), false);
     for found in cfg.loops.iter().filter(|found| found.is_innermost) {
         let Some(tested) = TestedLoop::of(function, cfg, found).filter(|tested| tested.is_one_block) else { continue };
-        let Function { values, blocks } = &mut *function;
+        let Function { values, blocks, .. } = &mut *function;
         let body = &mut blocks[tested.header.index()].effects;
         let is_copyable = |effect: &Effect| !matches!(effect, Effect::Call(_) | Effect::Scan { .. });
         let laps = count_laps(values, &tested).filter(|laps| laps * body.len() <= MAX_EFFECTS);

@@ -10,7 +10,7 @@ const MAX_CARRIED: usize = 32;
 
 impl Walk<'_> {
     pub(super) fn enter(&mut self, block: BlockId) -> State {
-        let Function { values, blocks } = &mut *self.function;
+        let Function { values, blocks, .. } = &mut *self.function;
         for param in &mut blocks[block.index()].params {
             param.cell = self.rewriter.cell(values, param.cell);
         }

@@ -66,7 +66,7 @@ impl Walk<'_> {
             }
             self.effect(effect, &mut state, &mut kept);
         }
-        let Function { values, blocks } = &mut *self.function;
+        let Function { values, blocks, .. } = &mut *self.function;
         let block = &mut blocks[id.index()];
         self.rewriter.terminator(values, &mut block.end);
         if let Terminator::Exit(exit) = &mut block.end {

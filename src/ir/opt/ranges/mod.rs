@@ -90,7 +90,7 @@ struct Prover<'a> {
 impl Prover<'_> {
     /// Walks the function once, and says whether every back edge fitted.
     fn round(&mut self, function: &mut Function) -> bool {
-        let (Function { values, blocks }, cfg) = (function, self.cfg);
+        let (Function { values, blocks, .. }, cfg) = (function, self.cfg);
         let (mut facts, mut fits) = (Facts::new(cfg), true);
         let mut params: FxHashMap<Value, Interval> = self.widened.clone();
         self.changes.clear();

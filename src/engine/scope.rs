@@ -9,8 +9,10 @@ use crate::ir::Place;
 pub enum Scope {
     /// The places on cycles through the root: a whole loop nest.
     Loop(FxHashSet<Place>),
-    /// Whatever follows the root, up to places that start regions of their own.
+    /// Whatever follows the root, loops included, up to places that start other such regions.
     Open,
+    /// A few places that have not run yet, up to any that start a region.
+    Provisional,
 }
 
 pub enum NoLoop {
@@ -47,14 +49,17 @@ impl Scope {
         if members.is_empty() { Err(NoLoop::Acyclic) } else { Ok(Self::Loop(members)) }
     }
 
-    /// Whether `place` joins a region that has `size` places so far.
-    pub fn admits(&self, place: Place, size: usize, profile: &Profile, tuning: &Tuning) -> bool {
+    /// Whether `place` joins the region at `root`, which has `size` places so far.
+    pub fn admits(&self, root: Place, place: Place, size: usize, profile: &Profile, tuning: &Tuning) -> bool {
+        let record = profile.get(place);
         match self {
             Self::Loop(members) => members.contains(&place),
+            // It may head a loop around the root, which could not get hot if its arrivals were hidden.
+            _ if record.first_seen < profile.get(root).first_seen => false,
             Self::Open => {
-                let record = profile.get(place);
-                size < tuning.max_open_places && record.entries == 0 && (record.heat > 0 || tuning.compiles_unseen)
+                size < tuning.max_open_places && !record.has_open_region && (record.heat > 0 || tuning.compiles_unseen)
             }
+            Self::Provisional => size < tuning.max_provisional_places && !record.has_region,
         }
     }
 }
