@@ -40,6 +40,8 @@ pub struct Block {
     pub solved: bool,
     /// It is placed out of the way.
     pub is_rare: bool,
+    /// It heads a loop whose laps are unrelated, so no range check is moved out of that.
+    pub keeps_checks: bool,
 }
 
 /// A value that is what `cell` holds when its block is entered.

@@ -76,6 +76,15 @@ impl Builder<'_> {
         self.path.checks.push((block, self.function[block].effects.len() - 1));
     }
 
+    /// Declares that this site picks one of several unrelated tasks. What one of them checks may then be out of
+    /// range for as long as others run, so no check is moved out of the loop through here.
+    #[allow(dead_code)]
+    pub fn keep_checks_inside(&mut self) {
+        if let Some(block) = self.path.block {
+            self.function[block].keeps_checks = true;
+        }
+    }
+
     /// Makes the command's writes final. It cannot be left again before the next checkpoint.
     pub fn commit(&mut self) {
         self.path.checkpoint = None;

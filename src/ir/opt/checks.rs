@@ -24,7 +24,13 @@ pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
             }
             let speculates = !caution.covers(check.space);
             let mut target = block;
-            if let Some(header) = birthplaces.outermost_invariant(cfg, check.base, block).filter(|_| speculates)
+            let is_fixed = check.base == Value::ZERO;
+            let may_leave = |&header: &BlockId| {
+                speculates
+                    && (is_fixed || !function[header].keeps_checks)
+                    && birthplaces.is_invariant(cfg, check.base, header)
+            };
+            if let Some(header) = cfg.loops_around(block).map(|around| around.header).take_while(may_leave).last()
                 && let Some(point) = function[header].resume
             {
                 target = cfg.preheader(header);
