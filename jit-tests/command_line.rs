@@ -95,7 +95,33 @@ fn bench_times_each_tier() {
     assert_holds(&run(&arguments, "").output, &["spread", "speed-up", "compile time", "eager", "All outputs agree"]);
     let report: serde_json::Value =
         serde_json::from_str(&run(&[&arguments[..], &["--json"]].concat(), "").output).unwrap();
-    assert_eq!((&report["runs"], &report["tiers"][1]["tier"]), (&2.into(), &"auto".into()));
+    assert_eq!((&report["runs"], &report["outputs_agree"]), (&2.into(), &true.into()));
+    for (index, name) in ["off", "auto", "eager"].into_iter().enumerate() {
+        let tier = &report["tiers"][index];
+        assert_eq!(tier["tier"], name);
+        assert!(["seconds", "spread_seconds", "speed_up", "compile_seconds"].iter().all(|key| tier[key].is_f64()));
+    }
+    assert!(report["tiers"][0]["native_share"] == 0.0 && report["tiers"][2]["native_share"].as_f64() > Some(0.0));
+}
+
+#[test]
+fn bench_takes_tiers_a_budget_and_several_files() {
+    let files = ["examples/anypl/swap.anypl", "examples/anti-array/sieve.aa"];
+    let bench =
+        |more: &[&str]| run(&[&["bench", "--tiers", "eager,3", "--budget", "0"], &files[..], more].concat(), "");
+    let report: serde_json::Value = serde_json::from_str(&bench(&["--json"]).output).unwrap();
+    assert!(report[1]["file"] == files[1] && report[1]["runs"] == 1, "{report}");
+    assert!(report[1]["tiers"][1]["tier"] == "threshold=3" && report[1]["tiers"][1]["regions_compiled"] != 0);
+    assert_holds(&bench(&["--markdown"]).output, &["| examples/anypl/swap.anypl | eager |", "| --- |"]);
+    bench(&["--tiers", "fast"]).assert_fails(2, "off, auto, eager");
+}
+
+#[test]
+fn bench_keeps_what_it_measured_before_a_failure() {
+    let (good, bad) = (file("print 1"), file("print 1 / 0"));
+    let [good, bad] = [&good, &bad].map(|source| source.path().to_str().unwrap());
+    let ran = run(&["bench", good, bad, "--lang", "anti-array", "--runs", "1"], "");
+    assert_holds(&ran.assert_fails(1, "division by zero").output, &["auto compiled nothing"]);
 }
 
 #[test]

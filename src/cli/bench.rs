@@ -1,25 +1,50 @@
 //! `anyjit bench`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 
+use super::console::Progress;
 use super::loading::Loading;
 use super::running::Running;
-use super::{Failure, console};
-use crate::tools::bench::{self, Halted};
+use super::{Failure, console, values};
+use crate::tools::bench::{self, Comparison, Halted, Schedule, Tier};
+use crate::{Options, Program};
+
+const DEFAULT_BUDGET: Duration = Duration::from_secs(2);
+
+const EXAMPLES: &str = "\
+Examples:
+  anyjit bench primes.anypl --input limit.txt
+  anyjit bench primes.anypl --tiers auto,10,1000
+  anyjit bench *.ebl --markdown";
 
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The program. Its input is --input, or else empty; `--input -` reads standard input
-    file: PathBuf,
-    /// How often each tier runs
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
+    /// The programs. Their input is --input, or else empty; `--input -` reads standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// What to compare with the first: off, auto, eager, or a number for that --jit-threshold
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "off,auto,eager")]
+    tiers: Vec<Tier>,
+    /// How often each tier is timed [default: until the figure is steady]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    runs: Option<u32>,
+    /// How often each tier runs before it is timed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    warmup: u32,
+    /// Repeat no tier past this much time for a file [default: 2, unless --runs is given]
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
+    budget: Option<Duration>,
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
+    /// Print the table as Markdown
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
     #[command(flatten)]
     loading: Loading,
     #[command(flatten)]
@@ -28,27 +53,52 @@ pub struct Arguments {
 
 pub fn bench(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.running.options()?;
-    let program = arguments.loading.load(&arguments.file)?;
+    let programs: Vec<_> = arguments.files.iter().map(|file| arguments.loading.load(file)).collect::<Result<_, _>>()?;
     let input = arguments.running.whole_input()?.unwrap_or_default();
-    let show_progress = |text: &str| {
-        if io::stderr().is_terminal() {
-            let _ = write!(io::stderr(), "\r{text:<40}\r");
-        }
-    };
-    let measured = bench::measure(&program, &options, &input, arguments.runs, &mut |tier, run| {
-        show_progress(&format!("--jit {tier}: run {run} of {}", arguments.runs));
+    let mut comparisons = Vec::new();
+    let measured = programs.iter().try_for_each(|program| {
+        comparisons.push(arguments.compare(program, &options, &input)?);
+        Ok(())
     });
-    show_progress("");
-    match measured {
-        Ok(report) if arguments.json => console::print(|out| writeln!(out, "{}", report.to_json())),
-        Ok(report) => console::print(|out| write!(out, "{report}")),
-        Err(Halted::Disagreement(tier)) => Err(console::fail(
-            Failure::RUNTIME,
-            format_args!("the output under --jit {tier} differs from that of the first run under --jit off"),
-        )),
-        Err(Halted::Failed(outcome)) => {
-            console::show(outcome.error().cloned().as_slice());
-            Err(Failure(outcome.status().exit_code()))
+    // What was measured before a failure is still worth having.
+    if !comparisons.is_empty() {
+        console::print(|out| out.write_all(arguments.report(&comparisons).as_bytes()))?;
+    }
+    measured
+}
+
+impl Arguments {
+    fn compare(&self, program: &Program, options: &Options, input: &[u8]) -> Result<Comparison, Failure> {
+        let schedule = Schedule {
+            warm_ups: self.warmup as usize,
+            runs: self.runs.map(|runs| runs as usize),
+            budget: self.budget.or(self.runs.is_none().then_some(DEFAULT_BUDGET)),
+        };
+        let (file, mut progress) = (program.source.name().to_owned(), Progress::new());
+        let mut run = |options: &Options, output: &mut dyn Write| program.run(options, input, output);
+        let mut announce = |number| progress.show(format_args!("run {number} of {file}"));
+        let measured = bench::measure(&self.tiers, &schedule, options, &mut run, &mut announce);
+        drop(progress);
+        match measured {
+            Ok(measurements) => Ok(Comparison { file, measurements }),
+            Err(Halted::Disagreement(tier)) => Err(console::fail(
+                Failure::RUNTIME,
+                format_args!("the output of {file} under {tier} differs from its first under {}", self.tiers[0]),
+            )),
+            Err(Halted::Failed(outcome)) => {
+                console::show(outcome.error().cloned().as_slice());
+                Err(Failure(outcome.status().exit_code()))
+            }
+        }
+    }
+
+    fn report(&self, comparisons: &[Comparison]) -> String {
+        if self.json {
+            format!("{}\n", bench::to_json(comparisons))
+        } else if self.markdown {
+            bench::to_markdown(comparisons)
+        } else {
+            bench::to_text(comparisons)
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::time::{Duration, Instant};
 
 use super::Failure;
 use crate::Message;
@@ -47,4 +48,40 @@ pub fn unbuffered_output() -> Box<dyn Write> {
         return Box::new(std::fs::File::from(descriptor));
     }
     Box::new(io::stdout())
+}
+
+/// A line on a terminal that says what is going on. It is wiped when this is dropped.
+pub struct Progress {
+    is_wanted: bool,
+    shown_at: Option<Instant>,
+}
+
+impl Progress {
+    const WIDTH: usize = 60;
+
+    /// Drawing more often would disturb what is being timed.
+    const INTERVAL: Duration = Duration::from_millis(50);
+
+    pub fn new() -> Self {
+        Self { is_wanted: io::stderr().is_terminal(), shown_at: None }
+    }
+
+    pub fn show(&mut self, text: impl Display) {
+        if self.is_wanted && self.shown_at.is_none_or(|shown_at| shown_at.elapsed() >= Self::INTERVAL) {
+            self.shown_at = Some(Instant::now());
+            Self::draw(&printable(&text.to_string()));
+        }
+    }
+
+    fn draw(text: &str) {
+        let _ = io::stderr().write_all(format!("\r{text:<0$.0$}\r", Self::WIDTH).as_bytes());
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if self.shown_at.is_some() {
+            Self::draw("");
+        }
+    }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{Failure, console};
+use super::{Failure, console, values};
 use crate::source::MAX_SOURCE_BYTES;
 use crate::{Language, LoadOptions, Program};
 
@@ -21,7 +21,7 @@ pub struct Loading {
     #[arg(long)]
     pub strict: bool,
     /// The number of cells on AddLad's tape [default: 100000]
-    #[arg(short = 's', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(short = 's', long, value_name = "N", value_parser = values::positive_count)]
     tape_size: Option<u64>,
 }
 

@@ -12,6 +12,7 @@ mod report;
 mod run;
 mod running;
 mod typing;
+mod values;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::loading::{self, Loading};
 use super::running::Running;
-use super::{Failure, console, report, typing};
+use super::{Failure, console, report, typing, values};
 use crate::codegen::Listing;
 use crate::lang::{Session, Streamer};
 use crate::runtime::process::signals;
@@ -53,7 +53,7 @@ struct Tiers {
     #[arg(long, overrides_with = "jit")]
     no_jit: bool,
     /// Compile a place once it has run N times, and wait for it, so that the run repeats exactly
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = values::count)]
     jit_threshold: Option<u64>,
 }
 

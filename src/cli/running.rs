@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use super::{Failure, console, loading};
+use super::{Failure, console, loading, values};
 use crate::{Eof, Options};
 
 #[derive(Args)]
@@ -19,19 +19,19 @@ pub struct Running {
     #[arg(long, value_name = "MODE")]
     eof: Option<EofMode>,
     /// Fix every random choice
-    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_seed)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = values::seed)]
     seed: Option<u64>,
     /// The one folder whose files Leocode may read and write
     #[arg(long, value_name = "DIR")]
     dir: Option<PathBuf>,
     /// Stop after N steps, in the same state in every tier
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = values::count)]
     max_steps: Option<u64>,
-    /// Stop after this much wall time
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    /// Stop after this much wall time, as in 2, 500ms or 1m
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
     timeout: Option<Duration>,
     /// Cap the program's own data, as in 64M or 2G
-    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = values::size)]
     max_memory: u64,
 }
 
@@ -69,29 +69,4 @@ impl Running {
         reader.read_to_end(&mut bytes).map_err(|error| loading::unreadable(path, &error))?;
         Ok(Some(bytes))
     }
-}
-
-fn parse_seed(text: &str) -> Result<u64, &'static str> {
-    text.parse()
-        .or_else(|_| text.parse().map(i64::cast_unsigned))
-        .map_err(|_| "expected a whole number of up to 64 bits")
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse::<f64>()
-        .ok()
-        .filter(|seconds| *seconds >= 0.0)
-        .ok_or("expected a number of seconds, such as 2 or 0.5")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-}
-
-fn parse_size(text: &str) -> Result<u64, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let is_unit =
-        |letter: &&str| ["", "b", "ib"].iter().any(|rest| unit.eq_ignore_ascii_case(&format!("{letter}{rest}")));
-    let power = ["", "k", "m", "g", "t"].iter().position(is_unit);
-    let bytes =
-        number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024_f64.powi(power as i32));
-    bytes.filter(|bytes| *bytes >= 0.0).map(|bytes| bytes as u64).ok_or("expected a size such as 4096, 64M or 2G")
 }
