@@ -1,12 +1,14 @@
-//! Sources as people save them, and Leocode's files, pauses and chance.
+//! Sources and inputs as people save them, what `fmt` does to files, and Leocode's files, pauses and chance.
 
 #[path = "support/command.rs"]
 mod command;
 
 use std::fs;
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 
-use command::{Ran, TIERS, run, run_source};
+use command::{Ran, Started, TIERS, anyjit, finish, rows, run, run_source, shell};
 
 const EXAMPLES: [&str; 5] = [
     "anypl/swap.anypl",
@@ -16,18 +18,25 @@ const EXAMPLES: [&str; 5] = [
     "anti-array/sieve.aa",
 ];
 
+const SHEBANG: &str = "#!/usr/bin/env anyjit\n";
+
+/// With a byte-order mark: as UTF-8, and as UTF-16 in either order.
+fn marked(text: &str) -> [Vec<u8>; 3] {
+    let text = format!("\u{feff}{text}");
+    let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    [text.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+}
+
 #[test]
 fn every_way_of_saving_gives_the_same_result() {
     let folder = tempfile::tempdir().unwrap();
     for example in EXAMPLES.map(|name| Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name)) {
         let [text, expected] =
             [example.clone(), example.with_extension("out")].map(|path| fs::read_to_string(path).unwrap());
-        let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(order).collect();
-        let texts =
-            [format!("\u{feff}{text}"), text.replace('\n', "\r\n"), text.trim_end().into(), format!("{text}\n\n")];
+        let script = format!("{SHEBANG}{text}");
+        let texts = [text.replace('\n', "\r\n"), text.trim_end().into(), format!("{text}\n\n"), script.clone()];
         let path = folder.path().join("dé jà").with_extension(example.extension().unwrap().to_ascii_uppercase());
-        for bytes in texts.map(String::into_bytes).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)])
-        {
+        for bytes in texts.map(String::into_bytes).into_iter().chain(marked(&text)).chain(marked(&script)) {
             fs::write(&path, &bytes).unwrap();
             run(&[path.to_str().unwrap(), "--strict"], "").assert_output(&expected);
             run(&["-", "--lang", example.parent().unwrap().file_name().unwrap().to_str().unwrap()], bytes)
@@ -35,6 +44,117 @@ fn every_way_of_saving_gives_the_same_result() {
         }
     }
     run_source("everybodylang", b"v{caf\xe9}^", &[], "").assert_output("café");
+}
+
+#[test]
+fn messages_and_tools_count_a_shebang_and_the_program_does_not() {
+    let script = format!("{SHEBANG}print 1\nprint 1 / 0");
+    run_source("anti-array", &script, &["--trace"], "").assert_fails(1, ":3:9").assert_fails(1, "2:1     print 1");
+    run_source("anti-array", &script, &["--profile"], "").assert_fails(1, "█    2 | print 1");
+    run(&["-", "--lang", "anti-array"], &script).assert_fails(1, "<stdin>:3:9");
+    assert!(run(&["explain", "-", "--lang", "anti-array"], &script).output.starts_with("line 2: print 1"));
+    let state = |source: &str| run_source("leocode", source, &["--dump-state"], "").json();
+    assert_eq!(state(&format!("{SHEBANG}1↓\n b")), state("1↓\n b"));
+    // Only a first line that names anyjit is left out.
+    run_source("everybodylang", "+\n#!anyjit Q", &["--max-steps", "3"], "").assert_fails(3, "--max-steps");
+    run_source("anti-array", "#! = 4\nprint #!", &[], "").assert_output("4\n");
+}
+
+#[test]
+fn a_byte_order_mark_in_the_input_is_dropped_and_tells_the_encoding() {
+    let programs = [
+        ("everybodylang", ";+:", "41\r\n", "42"),
+        ("everybodylang", ",[.,]", "é😀\u{feff}a", "é😀\u{feff}a"),
+        ("everybodylang", ",:", "", "0"),
+        ("leocode", "@1+#b", "41\r\n", "42"),
+        ("leocode", ",.,.b", "α😀", "α😀"),
+        ("anti-array", "print userInput + 1", "41\r\n", "42\n"),
+    ];
+    for (language, source, input, expected) in programs {
+        for (input, tier) in marked(input).iter().flat_map(|input| TIERS.map(|tier| (input, tier))) {
+            run_source(language, source, tier, input).assert_output(expected);
+        }
+    }
+    // These two read bytes.
+    let echoes = [("addlad", "-1,-2;".repeat(3)), ("anypl", rows("a 1 ..i ..o ..i ..o ..i ..o ---."))];
+    for (language, source) in echoes {
+        run_source(language, source, &[], "\u{feff}").assert_output("\u{feff}");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for saved in marked("é") {
+        fs::write(folder.path().join("a.txt"), saved).unwrap();
+        leocode(&format!("{}R,.b", string("a")), folder.path(), &[]).assert_output("é");
+    }
+}
+
+#[test]
+fn looking_for_a_mark_waits_only_after_a_byte_that_may_start_one() {
+    let conversations: [[(&[u8], &str); 2]; 3] = [
+        [(b"a", "a"), (b"\xff", "\u{fffd}")],
+        [(b"\xff", ""), (b"\xfeb\0", "b")],
+        [(b"\xef", ""), (b"\xbc\xa1", "Ａ")],
+    ];
+    for conversation in conversations {
+        let mut run = Started::piped(anyjit().args(["-e", "Q,[.,]", "--lang", "everybodylang"]));
+        run.expect("Q");
+        for (bytes, answer) in conversation {
+            run.0.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+            run.expect(answer);
+        }
+    }
+}
+
+#[test]
+fn fmt_keeps_a_shebang_and_the_line_ends_in_any_encoding() {
+    let (text, source) = (format!("{SHEBANG}go 1 [ é ]\n"), command::file(""));
+    let expected = SHEBANG.to_owned() + &rows("go 1 [ é ]");
+    assert_eq!(rows(&text), expected);
+    for saved in marked(&text.replace('\n', "\r\n")) {
+        fs::write(source.path(), saved).unwrap();
+        run(&["fmt", source.path().to_str().unwrap()], "").assert_output("");
+        assert_eq!(fs::read_to_string(source.path()).unwrap(), expected.replace('\n', "\r\n"));
+    }
+}
+
+#[test]
+fn fmt_refuses_utf_8_with_a_stray_byte() {
+    let damaged = ["a 1 [ café ]\nb 1 [ ".as_bytes(), b"\xff ]"].concat();
+    let source = command::file(&damaged);
+    run(&["fmt", source.path().to_str().unwrap()], "").assert_fails(2, "0xff").assert_fails(2, ":2:7");
+    assert_eq!(fs::read(source.path()).unwrap(), damaged);
+    assert_eq!(run(&["fmt"], &damaged).assert_fails(2, "0xff").output, "");
+    assert!(run(&["fmt"], b"a 1 [ caf\xe9 ]").output.contains("café"));
+}
+
+#[test]
+fn fmt_changes_nothing_about_a_file_but_its_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let [alone, linked, twin, alias] = ["alone", "linked", "twin", "alias"].map(|name| folder.path().join(name));
+    let identity = |path: &Path| fs::metadata(path).map(|found| (found.uid(), found.gid(), found.mode())).unwrap();
+    for path in [&alone, &linked] {
+        fs::write(path, "go 1").and(fs::set_permissions(path, fs::Permissions::from_mode(0o751))).unwrap();
+        // Only root can give a file away. For others it is their own that must be kept.
+        let _ = std::os::unix::fs::chown(path, Some(1234), Some(5678));
+    }
+    fs::hard_link(&linked, &twin).and(std::os::unix::fs::symlink(&alone, &alias)).unwrap();
+    let before = [&alone, &linked].map(|path| identity(path));
+    run(&["fmt", alias.to_str().unwrap(), linked.to_str().unwrap()], "").assert_output("");
+    assert_eq!([&alone, &linked].map(|path| identity(path)), before);
+    assert!([&alone, &twin].iter().all(|path| fs::read_to_string(path).unwrap() == rows("go 1")));
+    assert!(alias.is_symlink() && fs::read_dir(folder.path()).unwrap().count() == 4);
+}
+
+#[test]
+fn fmt_leaves_a_file_as_it_was_when_the_new_text_does_not_fit() {
+    let (folder, text) = (tempfile::tempdir().unwrap(), "a 1\n".repeat(100));
+    let [alone, linked, twin] = ["alone", "linked", "twin"].map(|name| folder.path().join(name));
+    fs::write(&alone, &text).and(fs::write(&linked, &text)).and(fs::hard_link(&linked, twin)).unwrap();
+    for path in [alone, linked] {
+        let script = format!("ulimit -f 2; exec \"$0\" fmt '{}'", path.display());
+        finish(&mut shell(&script), b"").assert_fails(1, "cannot write");
+        assert_eq!(fs::read_to_string(path).unwrap(), text);
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
 }
 
 #[test]

@@ -37,3 +37,5 @@ pub use api::{Language, LoadError, LoadOptions, Message, Options, Outcome, Progr
 pub use cli::main as command_line;
 pub use engine::{Jit, Stats};
 pub use runtime::Eof;
+#[doc(hidden)]
+pub use runtime::process::Allocator;

@@ -2,8 +2,13 @@
 
 #![allow(dead_code, reason = "each test target uses its own part")]
 
-use std::io::Write;
-use std::process::{Command, Stdio};
+use std::io::{self, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+/// How long a test waits for what must happen at once. Only a failure takes so long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub const TIERS: [&[&str]; 4] = [&["--jit", "off"], &["--jit", "auto"], &["--jit", "eager"], &["--jit-threshold", "3"]];
 
@@ -43,6 +48,95 @@ pub fn anyjit() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_anyjit"));
     command.current_dir(env!("CARGO_MANIFEST_DIR"));
     command
+}
+
+/// A script in which `$0` is the binary.
+pub fn shell(script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["-c", script, env!("CARGO_BIN_EXE_anyjit")]);
+    command
+}
+
+#[track_caller]
+pub fn wait_until(mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "it has not come about in {PATIENCE:?}");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// A process that a test talks to. It is killed if the test fails.
+pub struct Started(pub Child);
+
+impl Started {
+    pub fn new(command: &mut Command) -> Self {
+        let reset_signals = || {
+            // The tests themselves may have inherited these as ignored.
+            for signal in [libc::SIGINT, libc::SIGHUP, libc::SIGTSTP] {
+                // SAFETY: the default action needs no handler.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+            }
+            Ok(())
+        };
+        // SAFETY: the child only makes system calls, and touches no memory.
+        Self(unsafe { command.pre_exec(reset_signals) }.spawn().unwrap())
+    }
+
+    pub fn piped(command: &mut Command) -> Self {
+        Self::new(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))
+    }
+
+    /// Waits for the next bytes of its output.
+    #[track_caller]
+    pub fn expect(&mut self, text: &str) {
+        let mut bytes = vec![0; text.len()];
+        self.0.stdout.as_mut().unwrap().read_exact(&mut bytes).unwrap();
+        assert_eq!(String::from_utf8_lossy(&bytes), text);
+    }
+
+    pub fn signal(&mut self, signal: libc::c_int) -> &mut Self {
+        // SAFETY: sending a signal touches no memory.
+        assert_eq!(unsafe { libc::kill(self.0.id().cast_signed(), signal) }, 0);
+        self
+    }
+
+    /// Whether it sleeps, as it does while it waits for a stream, or has ended.
+    pub fn is_waiting(&self) -> bool {
+        !["R", "D"].contains(&&*self.kernel_figure(3))
+    }
+
+    /// Its time on the processor, in hundredths of a second.
+    pub fn ticks_used(&self) -> u64 {
+        self.kernel_figure(14).parse().unwrap()
+    }
+
+    /// A field of `/proc/PID/stat`, numbered as its manual does.
+    fn kernel_figure(&self, number: usize) -> String {
+        let figures = std::fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
+        figures.rsplit(") ").next().unwrap().split(' ').nth(number - 3).unwrap().into()
+    }
+
+    /// Waits for its end, and leaves its pipes open and unread until then.
+    #[track_caller]
+    pub fn status(&mut self) -> ExitStatus {
+        wait_until(|| self.0.try_wait().unwrap().is_some());
+        self.0.wait().unwrap()
+    }
+
+    pub fn output(&mut self) -> String {
+        io::read_to_string(self.0.stdout.as_mut().unwrap()).unwrap()
+    }
+
+    pub fn errors(&mut self) -> String {
+        io::read_to_string(self.0.stderr.as_mut().unwrap()).unwrap()
+    }
+}
+
+impl Drop for Started {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Ran {

@@ -9,6 +9,7 @@ mod program;
 pub use language::Language;
 pub use message::{LoadError, Message};
 pub use options::{LoadOptions, Options};
+pub(crate) use outcome::describe_time_limit;
 pub use outcome::{Outcome, Status};
 pub use program::Program;
 pub(crate) use program::decode;

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Message, Options};
 use crate::engine::{Location, Stats};
@@ -85,22 +86,15 @@ impl Outcome {
         self.state.as_deref()
     }
 
-    /// Lets `driver` run the session under the time limit, and then writes out what is pending.
+    /// Lets `driver` run the session, and then writes out what is pending.
     pub(crate) fn of_run(
         session: &mut dyn Session,
         source: &Arc<Source>,
         env: &mut Env,
         options: &Options,
-        wake: fn(),
         driver: impl FnOnce(&mut dyn Session, &mut Env) -> (Stop, Stats),
     ) -> Self {
-        let timer = options.timeout.map(|timeout| env.alarm.time_out_after(timeout, wake)).transpose();
-        let (stop, stats) = match &timer {
-            Ok(_) => driver(session, env),
-            Err(error) => {
-                (Stop::fault(format!("the timer for the time limit cannot be started: {error}")), Stats::default())
-            }
-        };
+        let (stop, stats) = driver(session, env);
         // Lost output is worse than whatever stopped the program, unless nobody was reading it.
         let stop = match session.close().and(env.output.flush()) {
             Err(Stop::WriteFailed(error)) if error.kind() == io::ErrorKind::BrokenPipe => stop,
@@ -136,10 +130,7 @@ fn describe(stop: Stop, options: &Options) -> (Status, Option<String>) {
             Status::StepLimit,
             format!("stopped at the limit of {} steps (--max-steps)", options.max_steps.unwrap_or(u64::MAX)),
         ),
-        Stop::Limit(Limit::Time) => (
-            Status::TimeLimit,
-            format!("stopped at the time limit of {} s (--timeout)", options.timeout.unwrap_or_default().as_secs_f64()),
-        ),
+        Stop::Limit(Limit::Time) => (Status::TimeLimit, describe_time_limit(options.timeout.unwrap_or_default())),
         Stop::Limit(Limit::Memory) => {
             (Status::MemoryLimit, format!("stopped at the memory limit of {} (--max-memory)", size(options.max_memory)))
         }
@@ -150,6 +141,10 @@ fn describe(stop: Stop, options: &Options) -> (Status, Option<String>) {
         Stop::Declined => (Status::RuntimeError, "internal error: the interpreter declined a command".into()),
     };
     (status, Some(message))
+}
+
+pub(crate) fn describe_time_limit(timeout: Duration) -> String {
+    format!("stopped at the time limit of {} s (--timeout)", timeout.as_secs_f64())
 }
 
 /// As `--max-memory` takes it.

@@ -1,5 +1,6 @@
 //! Loading and running.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
@@ -7,8 +8,8 @@ use std::sync::Arc;
 use super::{Language, LoadError, LoadOptions, Message, Options, Outcome};
 use crate::engine::{Event, Stats};
 use crate::lang::{Parsed, Session};
-use crate::runtime::{Alarm, Env, Stop};
-use crate::source::{self, Diagnostic, Diagnostics, Severity, Source};
+use crate::runtime::{Alarm, Stop};
+use crate::source::{Diagnostic, Diagnostics, Severity, Source};
 
 /// A program that is ready to run. Cloning it is cheap, and runs do not affect one another.
 #[derive(Clone)]
@@ -32,9 +33,18 @@ impl Program {
         source: impl AsRef<[u8]>,
         options: &LoadOptions,
     ) -> Result<Self, LoadError> {
-        let (bytes, mut diagnostics) = (source.as_ref(), Diagnostics::default());
-        let source = decode(name, bytes)?;
-        source::warn_of_damage(bytes, &mut diagnostics);
+        Self::parse(language, decode(name, source.as_ref().into())?, options)
+    }
+
+    pub(crate) fn parse(language: Language, source: Arc<Source>, options: &LoadOptions) -> Result<Self, LoadError> {
+        let mut diagnostics = Diagnostics::default();
+        if let Some((stray, span)) = source.stray_byte().filter(|(stray, _)| stray.is_outnumbered) {
+            let message =
+                format!("the byte {:#04x} is not UTF-8, so the whole source is read as Windows-1252", stray.value);
+            diagnostics
+                .push(Diagnostic::new(Severity::Warning, span, message))
+                .help("remove it, if the file is meant to be UTF-8");
+        }
         let parsed = (language.0.parse)(&source, &options.settings, &mut diagnostics);
         let message = |diagnostic: Diagnostic| {
             let severity = if options.strict { Severity::Error } else { diagnostic.severity };
@@ -66,24 +76,19 @@ impl Program {
                 warnings.push(Message::gave_up(&why, &self.source));
             }
         };
+        let timer = options.timeout.map(|timeout| env.alarm.time_out_after(timeout)).transpose();
         let outcome =
-            self.drive(&mut env, options, || {}, |session, env| session.run(env, &options.config, &mut observer));
+            Outcome::of_run(&mut *self.start(), &self.source, &mut env, options, |session, env| match &timer {
+                Ok(_) => session.run(env, &options.config, &mut observer),
+                Err(error) => {
+                    (Stop::fault(format!("the timer for the time limit cannot be started: {error}")), Stats::default())
+                }
+            });
         Outcome { warnings, ..outcome }
     }
 
     pub(crate) fn start(&self) -> Box<dyn Session> {
         Arc::clone(&self.parsed).start()
-    }
-
-    /// Starts a session, and lets `driver` run it. `wake` is called when the time is up.
-    pub(crate) fn drive(
-        &self,
-        env: &mut Env,
-        options: &Options,
-        wake: fn(),
-        driver: impl FnOnce(&mut dyn Session, &mut Env) -> (Stop, Stats),
-    ) -> Outcome {
-        Outcome::of_run(&mut *self.start(), &self.source, env, options, wake, driver)
     }
 }
 
@@ -96,8 +101,8 @@ impl fmt::Debug for Program {
     }
 }
 
-pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, LoadError> {
-    source::decode(bytes).map(|text| Arc::new(Source::new(name, text))).map_err(|why| {
+pub(crate) fn decode(name: &str, bytes: Cow<[u8]>) -> Result<Arc<Source>, LoadError> {
+    Source::decode(name, bytes).map(Arc::new).map_err(|why| {
         LoadError(vec![Message::new(Diagnostic::new(Severity::Error, None, why), &Arc::new(Source::new(name, "")))])
     })
 }

@@ -8,10 +8,11 @@ use clap::Args;
 
 use super::console::Progress;
 use super::loading::Loading;
-use super::running::Running;
+use super::running::{self, Running};
 use super::{Failure, console, values};
+use crate::runtime::process::{self, Phase, signals};
 use crate::tools::bench::{self, Comparison, Halted, Schedule, Tier};
-use crate::{Options, Program};
+use crate::{Options, Outcome, Program};
 
 const DEFAULT_BUDGET: Duration = Duration::from_secs(2);
 
@@ -52,7 +53,7 @@ pub struct Arguments {
 }
 
 pub fn bench(arguments: &Arguments) -> Result<(), Failure> {
-    let options = arguments.running.options()?;
+    let options = arguments.running.start()?;
     let programs: Vec<_> = arguments.files.iter().map(|file| arguments.loading.load(file)).collect::<Result<_, _>>()?;
     let input = arguments.running.whole_input()?.unwrap_or_default();
     let mut comparisons = Vec::new();
@@ -60,6 +61,7 @@ pub fn bench(arguments: &Arguments) -> Result<(), Failure> {
         comparisons.push(arguments.compare(program, &options, &input)?);
         Ok(())
     });
+    process::enter(Phase::Finishing);
     // What was measured before a failure is still worth having.
     if !comparisons.is_empty() {
         console::print(|out| out.write_all(arguments.report(&comparisons).as_bytes()))?;
@@ -75,7 +77,7 @@ impl Arguments {
             budget: self.budget.or(self.runs.is_none().then_some(DEFAULT_BUDGET)),
         };
         let (file, mut progress) = (program.source.name().to_owned(), Progress::new());
-        let mut run = |options: &Options, output: &mut dyn Write| program.run(options, input, output);
+        let mut run = |options: &Options, output: &mut dyn Write| run_once(program, options, input, output);
         let mut announce = |number| progress.show(format_args!("run {number} of {file}"));
         let measured = bench::measure(&self.tiers, &schedule, options, &mut run, &mut announce);
         drop(progress);
@@ -86,7 +88,7 @@ impl Arguments {
                 format_args!("the output of {file} under {tier} differs from its first under {}", self.tiers[0]),
             )),
             Err(Halted::Failed(outcome)) => {
-                console::show(outcome.error().cloned().as_slice());
+                running::show_error(&outcome);
                 Err(Failure(outcome.status().exit_code()))
             }
         }
@@ -101,4 +103,15 @@ impl Arguments {
             bench::to_text(comparisons)
         }
     }
+}
+
+/// Unlike a run in the library, this one can be stopped anywhere, and has the time limit to itself.
+fn run_once(program: &Program, options: &Options, input: &[u8], output: &mut dyn Write) -> Outcome {
+    process::enter(Phase::Running);
+    signals::restart_clock();
+    let mut env = options.env(program.language(), input, output, signals::alarm().clone());
+    env.may_abandon_work = true;
+    Outcome::of_run(&mut *program.start(), &program.source, &mut env, options, |session, env| {
+        session.run(env, &options.config, &mut |_| {})
+    })
 }

@@ -1,12 +1,25 @@
 //! Standard output and standard error, for everything but the program's own output.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Failure;
 use crate::Message;
+use crate::runtime::process::{Stream, signals};
+use crate::runtime::{Output, Stop};
 use crate::source::printable;
+
+/// How long a message waits for a reader that has stopped, once the alarm is up.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// The terminal's cursor stands after some text of the program's, where no message should start.
+static IS_MID_LINE: AtomicBool = AtomicBool::new(false);
+
+/// Why standard error has failed, if it has. It is not tried again.
+static BREAKAGE: Mutex<Option<io::ErrorKind>> = Mutex::new(None);
 
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
@@ -15,7 +28,35 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn note(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = try_note(line);
+}
+
+pub fn try_note(line: impl Display) -> io::Result<()> {
+    let is_mid_line = IS_MID_LINE.swap(false, Ordering::Relaxed) && io::stderr().is_terminal();
+    write_error(&format!("{}{line}\n", if is_mid_line { "\n" } else { "" }))
+}
+
+/// Writes text that waits for an answer on the same line.
+pub fn prompt(text: &str) {
+    let _ = write_error(text);
+    note_unfinished_line();
+}
+
+pub fn note_unfinished_line() {
+    IS_MID_LINE.store(true, Ordering::Relaxed);
+}
+
+/// Whether text for standard error has been lost, other than to a reader that has gone away.
+pub fn has_lost_notes() -> bool {
+    BREAKAGE.lock().is_ok_and(|breakage| breakage.is_some_and(|kind| kind != io::ErrorKind::BrokenPipe))
+}
+
+fn write_error(text: &str) -> io::Result<()> {
+    let mut breakage = BREAKAGE.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+    if breakage.is_none() {
+        *breakage = Patient(Stream::ERRORS).write_all(text.as_bytes()).err().map(|error| error.kind());
+    }
+    breakage.map_or(Ok(()), |kind| Err(kind.into()))
 }
 
 pub fn show(messages: &[Message]) {
@@ -25,15 +66,22 @@ pub fn show(messages: &[Message]) {
 
 /// Reports an error that has no place in a source.
 pub fn fail(failure: Failure, message: impl Display) -> Failure {
-    let prefix = if has_colour(&io::stderr()) { "\x1b[1;91merror\x1b[0m" } else { "error" };
-    note(format_args!("{prefix}: {}", printable(&message.to_string())));
+    note(error_line(message));
     failure
+}
+
+pub fn error_line(message: impl Display) -> String {
+    let prefix = if has_colour(&io::stderr()) { "\x1b[1;91merror\x1b[0m" } else { "error" };
+    format!("{prefix}: {}", printable(&message.to_string()))
 }
 
 /// Writes a command's result. A reader that has gone away is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut output = BufWriter::new(io::stdout().lock());
-    match write(&mut output).and_then(|()| output.flush()) {
+    let mut output = BufWriter::new(Patient(Stream::OUTPUT));
+    let written = write(&mut output).and_then(|()| output.flush());
+    // Dropping the writer would try a failed write again.
+    drop(output.into_parts());
+    match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(fail(Failure::RUNTIME, format_args!("cannot write the output: {error}")))
         }
@@ -41,13 +89,49 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
     }
 }
 
-/// Standard output without the standard library's own buffer, which would retry interrupted writes.
-pub fn unbuffered_output() -> Box<dyn Write> {
-    #[cfg(unix)]
-    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return Box::new(std::fs::File::from(descriptor));
+/// A stream that gives up on a reader that has stopped, once the alarm is up.
+struct Patient(Stream);
+
+impl Write for Patient {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match Output::write_patiently(&mut self.0, bytes, signals::alarm(), PATIENCE) {
+            Ok(()) => Ok(bytes.len()),
+            Err(Stop::WriteFailed(error)) => Err(error),
+            Err(_) => Err(io::ErrorKind::TimedOut.into()),
+        }
     }
-    Box::new(io::stdout())
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A program's input or output on a terminal. Both appear there, so both move the cursor.
+pub struct Echoed(pub Stream);
+
+impl Echoed {
+    fn follow(shown: &[u8]) -> usize {
+        if let Some(&last) = shown.last() {
+            IS_MID_LINE.store(last != b'\n', Ordering::Relaxed);
+        }
+        shown.len()
+    }
+}
+
+impl Read for Echoed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map(|length| Self::follow(&buffer[..length]))
+    }
+}
+
+impl Write for Echoed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map(|length| Self::follow(&bytes[..length]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A line on a terminal that says what is going on. It is wiped when this is dropped.
@@ -74,7 +158,7 @@ impl Progress {
     }
 
     fn draw(text: &str) {
-        let _ = io::stderr().write_all(format!("\r{text:<0$.0$}\r", Self::WIDTH).as_bytes());
+        let _ = write_error(&format!("\r{text:<0$.0$}\r", Self::WIDTH));
     }
 }
 

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::loading::Loading;
-use super::running::Running;
+use super::running::{self, Running};
 use super::{Failure, console};
-use crate::runtime::process::signals;
+use crate::Outcome;
+use crate::runtime::process::{self, Phase, signals};
 use crate::tools::debug::{self, Debugger};
 
 #[derive(Args)]
@@ -22,7 +23,7 @@ pub struct Arguments {
 }
 
 pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
-    let options = arguments.running.options()?;
+    let options = arguments.running.start()?;
     let program = arguments.loading.load(&arguments.file)?;
     let input = arguments.running.whole_input()?;
     if !io::stdout().is_terminal() {
@@ -31,9 +32,12 @@ pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
             "the debugger needs a terminal; `anyjit run --trace` works without one",
         ));
     }
-    let alarm = signals::catch_all_endings();
-    let debugger = Debugger::new(program, options, input, alarm.clone(), console::has_colour(&io::stdout()));
-    debug::interact(debugger, &alarm)
-        .map_err(|error| console::fail(Failure::RUNTIME, format_args!("the terminal failed: {error}")))?;
-    alarm.check().map_err(|_| Failure(crate::Status::Interrupted.exit_code()))
+    let (source, colour) = (program.source.clone(), console::has_colour(&io::stdout()));
+    let mut debugger = Debugger::new(program, options.clone(), input, signals::alarm().clone(), colour);
+    process::enter(Phase::Running);
+    let served = debug::interact(&mut debugger);
+    let closed = debugger.timeline.session.close();
+    process::enter(Phase::Finishing);
+    served.map_err(|error| console::fail(Failure::RUNTIME, format_args!("the terminal failed: {error}")))?;
+    closed.and(signals::alarm().check()).or_else(|stop| running::conclude(&Outcome::new(stop, None, &source, &options)))
 }

@@ -1,14 +1,16 @@
 //! `anyjit fmt`.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 
-use super::{Failure, console, loading};
+use super::{Failure, console, loading, rewriting};
 use crate::lang::anypl;
-use crate::source::Diagnostics;
-use crate::{Language, Message, api};
+use crate::runtime::process::{self, Phase};
+use crate::source::{Diagnostic, Diagnostics, Severity, Source};
+use crate::{Language, Message};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -30,11 +32,8 @@ fn format_file(path: &Path, only_checks: bool) -> Result<(), Failure> {
     if let Some(other) = Language::from_path(path).filter(|language| language.name() != anypl::DEFINITION.name) {
         return Err(console::fail(Failure::USAGE, format_args!("{name} is {other}, and only AnyPL can be formatted")));
     }
-    let bytes = loading::read(path)?;
-    let source = api::decode(&name, &bytes).map_err(|error| {
-        console::show(error.messages());
-        Failure::USAGE
-    })?;
+    let source = loading::read(path)?;
+    refuse_stray_byte(&source)?;
     let mut diagnostics = Diagnostics::default();
     let formatted = anypl::format(&source, &mut diagnostics);
     let is_broken = diagnostics.has_errors();
@@ -42,32 +41,32 @@ fn format_file(path: &Path, only_checks: bool) -> Result<(), Failure> {
     console::show(&messages);
     // Encoding and line ends alone are no reason to touch a file.
     let changes = formatted != source.text();
+    let whole = || source.shebang().to_owned() + &formatted;
     match (is_broken, only_checks) {
         (true, _) => Err(Failure::USAGE),
         (_, true) if changes => Err(console::fail(Failure::RUNTIME, format_args!("{name} is not formatted"))),
         (_, true) => Ok(()),
-        _ if loading::is_standard_input(path) => console::print(|out| out.write_all(formatted.as_bytes())),
-        _ if changes => replace(path, &with_line_ends_of(&bytes, formatted))
+        _ if loading::is_standard_input(path) => console::print(|out| out.write_all(whole().as_bytes())),
+        _ if changes => save(path, &if source.has_crlf() { whole().replace('\n', "\r\n") } else { whole() })
             .map_err(|error| console::fail(Failure::RUNTIME, format_args!("cannot write {name}: {error}"))),
         _ => Ok(()),
     }
 }
 
-fn with_line_ends_of(original: &[u8], text: String) -> String {
-    if memchr::memmem::find(original, b"\r\n").is_some() { text.replace('\n', "\r\n") } else { text }
+/// Writing such a source back would garble its other characters for good.
+fn refuse_stray_byte(source: &Arc<Source>) -> Result<(), Failure> {
+    let Some((stray, span)) = source.stray_byte() else { return Ok(()) };
+    let message = format!("the byte {:#04x} is not UTF-8, though other characters here are", stray.value);
+    let mut refusal = Diagnostic::new(Severity::Error, span, message);
+    refusal.help("remove or retype it; until then the file is left as it is");
+    console::show(&[Message::new(refusal, source)]);
+    Err(Failure::USAGE)
 }
 
-/// Writes beside the file and renames, so that it is always whole. A link keeps pointing at it.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = path.metadata()?.permissions();
-    if permissions.readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    draft.write_all(text.as_bytes())?;
-    draft.as_file().set_permissions(permissions)?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path)?;
-    Ok(())
+/// A signal waits until the file is whole, and no draft is left.
+fn save(path: &Path, text: &str) -> io::Result<()> {
+    process::enter(Phase::Finishing);
+    let written = rewriting::rewrite(path, text.as_bytes());
+    process::enter(Phase::Unbuffered);
+    written
 }

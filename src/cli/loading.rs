@@ -1,15 +1,18 @@
 //! Finding, reading and parsing the program that a command is about.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Failure, console, values};
-use crate::source::MAX_SOURCE_BYTES;
-use crate::{Language, LoadOptions, Program};
+use crate::runtime::process::{self, Stream};
+use crate::source::{MAX_SOURCE_BYTES, Source, printable};
+use crate::{Language, LoadOptions, Program, api};
 
 #[derive(Args)]
 #[command(next_help_heading = "Source")]
@@ -48,23 +51,37 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Failure {
     console::fail(Failure::USAGE, format_args!("cannot read {}: {error}", name_of(path)))
 }
 
-/// A source's bytes. One past the limit is enough to refuse it.
-pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    let reader: Box<dyn Read> = if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(open(path)?) };
-    let mut bytes = Vec::new();
-    reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
+/// The file, or standard input.
+pub fn reader(path: &Path) -> Result<Box<dyn Read>, Failure> {
+    Ok(if is_standard_input(path) { Box::new(Stream::INPUT) } else { Box::new(open(path)?) })
+}
+
+pub fn read(path: &Path) -> Result<Arc<Source>, Failure> {
+    let name = name_of(path);
+    process::name_task(&printable(&format!("load {name}")));
+    // One byte past the limit is enough to refuse it.
+    let most = MAX_SOURCE_BYTES as u64 + 1;
+    let mut bytes = Vec::with_capacity(path.metadata().map_or(0, |metadata| metadata.len()).min(most) as usize);
+    reader(path)?.take(most).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    decode(&name, bytes.into())
+}
+
+pub fn decode(name: &str, bytes: Cow<[u8]>) -> Result<Arc<Source>, Failure> {
+    api::decode(name, bytes).map_err(|error| {
+        console::show(error.messages());
+        Failure::USAGE
+    })
 }
 
 impl Loading {
     /// Loads a file, and shows its warnings and errors.
     pub fn load(&self, path: &Path) -> Result<Program, Failure> {
-        if !is_standard_input(path) && !path.is_file() && self.lang.is_none() {
+        if !is_standard_input(path) && (path.is_dir() || !path.exists()) && self.lang.is_none() {
             // That it is missing, or a folder, says more than that its ending is unknown.
             open(path)?;
         }
         let language = self.language(path)?;
-        self.parse(language, &name_of(path), &read(path)?)
+        self.parse(language, read(path)?)
     }
 
     pub fn language(&self, path: &Path) -> Result<Language, Failure> {
@@ -78,10 +95,10 @@ impl Loading {
         })
     }
 
-    pub fn parse(&self, language: Language, name: &str, bytes: &[u8]) -> Result<Program, Failure> {
+    pub fn parse(&self, language: Language, source: Arc<Source>) -> Result<Program, Failure> {
         let options = LoadOptions::new().strict(self.strict);
         let options = self.tape_size.into_iter().fold(options, LoadOptions::tape_size);
-        let loaded = Program::load_with(language, name, bytes, &options);
+        let loaded = Program::parse(language, source, &options);
         console::show(loaded.as_ref().map_or_else(|error| error.messages(), Program::warnings));
         loaded.map_err(|_| Failure::USAGE)
     }

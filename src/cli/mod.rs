@@ -9,15 +9,19 @@ mod explain;
 mod fmt;
 mod loading;
 mod report;
+mod rewriting;
 mod run;
 mod running;
 mod typing;
 mod values;
 
 use std::ffi::OsString;
+use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::runtime::process::{self, signals};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,20 +68,42 @@ struct Failure(u8);
 impl Failure {
     const RUNTIME: Self = Self(1);
     const USAGE: Self = Self(2);
+    const LIMIT: Self = Self(3);
 }
 
 /// The whole of the `anyjit` binary.
 pub fn main() -> ExitCode {
-    let done = match Cli::parse_from(with_implied_run(std::env::args_os().collect())).command {
-        Command::Run(arguments) => run::run(&arguments),
-        Command::Check(arguments) => check::check(&arguments),
-        Command::Bench(arguments) => bench::bench(&arguments),
-        Command::Fmt(arguments) => fmt::fmt(&arguments),
-        Command::Explain(arguments) => explain::explain(&arguments),
-        Command::Debug(arguments) => debug::debug(&arguments),
-        Command::Completions(arguments) => completions::completions(&arguments),
+    signals::catch();
+    let done = match Cli::try_parse_from(with_implied_run(std::env::args_os().collect())) {
+        Ok(Cli { command }) => command.perform(),
+        Err(answer) => answer_without_command(&answer),
     };
+    process::die_if_signalled();
     done.map_or_else(|Failure(status)| ExitCode::from(status), |()| ExitCode::SUCCESS)
+}
+
+impl Command {
+    fn perform(&self) -> Result<(), Failure> {
+        match self {
+            Self::Run(arguments) => run::run(arguments),
+            Self::Check(arguments) => check::check(arguments),
+            Self::Bench(arguments) => bench::bench(arguments),
+            Self::Fmt(arguments) => fmt::fmt(arguments),
+            Self::Explain(arguments) => explain::explain(arguments),
+            Self::Debug(arguments) => debug::debug(arguments),
+            Self::Completions(arguments) => completions::completions(arguments),
+        }
+    }
+}
+
+/// Prints the help, the version, or what is wrong with the command line.
+fn answer_without_command(answer: &clap::Error) -> Result<(), Failure> {
+    let text = |colour: bool| if colour { answer.render().ansi().to_string() } else { answer.render().to_string() };
+    if answer.use_stderr() {
+        console::note(text(console::has_colour(&io::stderr())).trim_end_matches('\n'));
+        return Err(Failure::USAGE);
+    }
+    console::print(|out| out.write_all(text(console::has_colour(&io::stdout())).as_bytes()))
 }
 
 fn with_implied_run(mut arguments: Vec<OsString>) -> Vec<OsString> {

@@ -1,19 +1,21 @@
 //! `anyjit run`.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 
+use super::console::Echoed;
 use super::loading::{self, Loading};
-use super::running::Running;
-use super::{Failure, console, report, typing, values};
+use super::running::{self, Running};
+use super::typing::Prompt;
+use super::{Failure, console, report, values};
 use crate::codegen::Listing;
 use crate::lang::{Session, Streamer};
-use crate::runtime::process::signals;
-use crate::runtime::{Env, Stop};
-use crate::source::Source;
+use crate::runtime::Env;
+use crate::runtime::process::{self, Phase, Stream, signals};
+use crate::source::{self, Source};
 use crate::tools::{profile, trace};
 use crate::{Jit, Language, Options, Outcome, Program, Stats, Status};
 
@@ -106,19 +108,11 @@ enum Format {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options()?;
     if let Some((language, start)) = arguments.streamed_language() {
-        let name = loading::name_of(Path::new("-"));
-        return arguments.run_as_typed(
-            language,
-            &mut *start(&name, arguments.loading.strict),
-            &Arc::new(Source::new(name, "")),
-            &options,
-        );
+        return arguments.run_as_typed(language, start, &options);
     }
     let program = arguments.program()?;
     let mut env = arguments.env(program.language(), &options)?;
-    let outcome = program.drive(&mut env, &options, signals::wake_blocked_calls, |session, env| {
-        arguments.drive(session, env, &program.source, &options)
-    });
+    let outcome = arguments.drive(&mut *program.start(), &mut env, &program.source, &options);
     arguments.conclude(&outcome, &program.source)
 }
 
@@ -133,37 +127,47 @@ impl Arguments {
             .filter(|_| self.running.input.as_deref().is_none_or(loading::is_standard_input))
     }
 
-    fn run_as_typed(
-        &self,
-        language: Language,
-        session: &mut dyn Session,
-        unread: &Arc<Source>,
-        options: &Options,
-    ) -> Result<(), Failure> {
+    /// At a terminal, an error or Ctrl-C only ends the statement, and the variables are kept.
+    fn run_as_typed(&self, language: Language, start: Streamer, options: &Options) -> Result<(), Failure> {
+        let unread = Arc::new(Source::new(loading::name_of(Path::new("-")), ""));
+        let mut session = start(unread.name(), self.loading.strict);
         let mut env = self.env(language, options)?;
-        typing::attach(&mut env);
+        env.warning = Some(|diagnostic, text| {
+            console::note(source::render(diagnostic, text, console::has_colour(&io::stderr())) + "\n")
+        });
+        let prompt = Prompt::attach(&mut env);
         loop {
-            let drive = |session: &mut dyn Session, env: &mut Env| self.drive(session, env, unread, options);
-            let outcome = Outcome::of_run(session, unread, &mut env, options, signals::wake_blocked_calls, drive);
-            let is_slip = matches!(outcome.status(), Status::RuntimeError | Status::SourceError | Status::FixedLimit);
-            if !(is_slip && env.prompt.is_some() && session.recover()) {
-                return self.conclude(&outcome, session.streamed_source().as_ref().unwrap_or(unread));
+            let outcome = self.drive(&mut *session, &mut env, &unread, options);
+            let goes_on = env.prompt.is_some()
+                && match outcome.status() {
+                    Status::RuntimeError | Status::SourceError | Status::FixedLimit => env.alarm.check().is_ok(),
+                    Status::Interrupted => signals::forgive_ctrl_c(),
+                    _ => false,
+                };
+            if !(goes_on && session.recover()) {
+                return self.conclude(&outcome, session.streamed_source().as_ref().unwrap_or(&unread));
             }
-            console::show(outcome.error().cloned().as_slice());
+            if outcome.status() == Status::Interrupted {
+                // The rest of a pasted text is cancelled too.
+                env.input.unread_ahead();
+            }
+            if !prompt.take_cancellation() {
+                running::show_error(&outcome);
+            }
         }
     }
 
-    fn drive(
-        &self,
-        session: &mut dyn Session,
-        env: &mut Env,
-        source: &Arc<Source>,
-        options: &Options,
-    ) -> (Stop, Stats) {
-        if self.reports.trace {
-            return (trace::run(session, env, source, &mut |line| console::note(line)), Stats::default());
-        }
-        session.run(env, &options.config, &mut |event| report::event(event, source, self.reports.jit_log))
+    fn drive(&self, session: &mut dyn Session, env: &mut Env, source: &Arc<Source>, options: &Options) -> Outcome {
+        Outcome::of_run(session, source, env, options, |session, env| {
+            process::enter(Phase::Running);
+            let ended = if self.reports.trace {
+                (trace::run(session, env, source, &mut |line| console::try_note(line)), Stats::default())
+            } else {
+                session.run(env, &options.config, &mut |event| report::event(event, source, self.reports.jit_log))
+            };
+            process::enter(Phase::Finishing);
+            ended
+        })
     }
 
     fn program(&self) -> Result<Program, Failure> {
@@ -171,7 +175,8 @@ impl Arguments {
             (Some(file), _) => self.loading.load(file),
             (None, code) => {
                 let language = self.loading.language(Path::new("-e"))?;
-                self.loading.parse(language, "<-e>", code.as_ref().map_or(&[], |code| code.as_encoded_bytes()))
+                let bytes = code.as_ref().map_or(&[][..], |code| code.as_encoded_bytes());
+                self.loading.parse(language, loading::decode("<-e>", bytes.into())?)
             }
         }
     }
@@ -183,12 +188,8 @@ impl Arguments {
             JitMode::Eager => Jit::Eager,
             JitMode::Off => Jit::Off,
         };
-        let mut options = self
-            .running
-            .options()?
-            .jit(jit)
-            .keep_state(self.reports.dump_state)
-            .time_tiers(self.reports.stats.is_some());
+        let mut options =
+            self.running.start()?.jit(jit).keep_state(self.reports.dump_state).time_tiers(self.reports.stats.is_some());
         options.config.tallies = self.reports.profile;
         options.config.threshold = self.tiers.jit_threshold;
         options.config.listing = self.reports.emit.map(|stage| match stage {
@@ -202,18 +203,28 @@ impl Arguments {
     fn env(&self, language: Language, options: &Options) -> Result<Env<'static>, Failure> {
         let file = self.running.input_file()?;
         let is_typed = file.is_none() && io::stdin().is_terminal();
-        let input: Box<dyn Read> = file.map_or(Box::new(io::stdin()), |file| Box::new(file));
-        let mut env = options.env(language, input, console::unbuffered_output(), signals::catch_interrupts());
-        env.output.line_buffered = io::stdout().is_terminal();
+        let is_watched = io::stdout().is_terminal();
+        let input: Box<dyn Read> = match file {
+            Some(file) => Box::new(file),
+            None if is_typed => Box::new(Echoed(Stream::INPUT)),
+            None => Box::new(Stream::INPUT),
+        };
+        let output: Box<dyn Write> =
+            if is_watched { Box::new(Echoed(Stream::OUTPUT)) } else { Box::new(Stream::OUTPUT) };
+        let mut env = options.env(language, input, output, signals::alarm().clone());
+        env.output.line_buffered = is_watched;
         env.may_abandon_work = true;
         if is_typed {
-            env.prompt = Some(Box::new(|prompt| drop(io::Write::write_all(&mut io::stderr(), prompt.as_bytes()))));
+            env.prompt = Some(Box::new(console::prompt));
         }
         Ok(env)
     }
 
     fn conclude(&self, outcome: &Outcome, source: &Source) -> Result<(), Failure> {
-        console::show(outcome.error().cloned().as_slice());
+        let concluded = running::conclude(outcome);
+        if process::is_terminated() {
+            return concluded;
+        }
         if self.reports.profile {
             console::note(profile::render(source, outcome.stats(), console::has_colour(&io::stderr())));
         }
@@ -223,9 +234,15 @@ impl Arguments {
             Some(Format::Json) => console::note(report::stats_as_json(outcome.stats())),
             None => {}
         }
-        match outcome.status().exit_code() {
-            0 => Ok(()),
-            status => Err(Failure(status)),
+        if concluded.is_ok() && self.reports.are_wanted() && console::has_lost_notes() {
+            return Err(if signals::alarm().has_timed_out() { Failure::LIMIT } else { Failure::RUNTIME });
         }
+        concluded
+    }
+}
+
+impl Reports {
+    fn are_wanted(&self) -> bool {
+        self.jit_log || self.emit.is_some() || self.stats.is_some() || self.dump_state || self.trace || self.profile
     }
 }

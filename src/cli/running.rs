@@ -7,7 +7,8 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::{Failure, console, loading, values};
-use crate::{Eof, Options};
+use crate::runtime::process::{self, signals};
+use crate::{Eof, Options, Outcome, Status, api};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input and limits")]
@@ -43,7 +44,11 @@ enum EofMode {
 }
 
 impl Running {
-    pub fn options(&self) -> Result<Options, Failure> {
+    /// Starts the clock, so that the time limit covers the loading too.
+    pub fn start(&self) -> Result<Options, Failure> {
+        if let Some(timeout) = self.timeout {
+            signals::limit_time(timeout, console::error_line(api::describe_time_limit(timeout)) + "\n");
+        }
         if let Some(dir) = self.dir.as_ref().filter(|dir| !dir.is_dir()) {
             return Err(console::fail(Failure::USAGE, format_args!("--dir {} is not a folder", dir.display())));
         }
@@ -64,9 +69,28 @@ impl Running {
     /// All of `--input`, for a command that runs the program more than once.
     pub fn whole_input(&self) -> Result<Option<Vec<u8>>, Failure> {
         let Some(path) = &self.input else { return Ok(None) };
-        let mut reader: Box<dyn Read> = self.input_file()?.map_or(Box::new(std::io::stdin()), |file| Box::new(file));
+        process::name_task("hold the whole input");
         let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes).map_err(|error| loading::unreadable(path, &error))?;
+        loading::reader(path)?.read_to_end(&mut bytes).map_err(|error| loading::unreadable(path, &error))?;
         Ok(Some(bytes))
+    }
+}
+
+/// Says what stopped a run, and gives its exit status.
+pub fn conclude(outcome: &Outcome) -> Result<(), Failure> {
+    show_error(outcome);
+    match outcome.status().exit_code() {
+        0 => Ok(()),
+        status => Err(Failure(status)),
+    }
+}
+
+pub fn show_error(outcome: &Outcome) {
+    if outcome.status() == Status::Interrupted {
+        // The terminal has echoed `^C`.
+        console::note_unfinished_line();
+    }
+    if !process::is_terminated() {
+        console::show(outcome.error().cloned().as_slice());
     }
 }

@@ -1,6 +1,7 @@
-//! Standard input when it carries a program that runs as it arrives.
+//! The prompt of a program that is typed while it runs.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
 use std::rc::Rc;
 
@@ -8,39 +9,73 @@ use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
 use super::console;
+use crate::runtime::process::{signals, terminal};
 use crate::runtime::{Env, Input};
-use crate::source::{self, MAX_SOURCE_BYTES};
 
-/// On a terminal, gives the run a prompt with line editing.
-pub fn attach(env: &mut Env) {
-    env.warning = Some(|diagnostic, text| {
-        console::note(source::render(diagnostic, text, console::has_colour(&io::stderr())) + "\n")
-    });
-    let config = Config::builder().auto_add_history(true).behavior(Behavior::PreferTerm).build();
-    match io::stdin().is_terminal().then(|| DefaultEditor::with_config(config)) {
-        Some(Ok(editor)) => {
-            let prompt = Rc::new(RefCell::new(String::new()));
-            env.input = Input::new(Prompted { editor, prompt: Rc::clone(&prompt), line: Cursor::default() });
-            env.prompt = Some(Box::new(move |text| *prompt.borrow_mut() = text.into()));
+/// On these the line editor would write its prompt to standard output, which is the program's.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+/// What the run and the line editor tell one another.
+#[derive(Default)]
+pub struct Prompt {
+    text: RefCell<String>,
+    is_cancelled: Cell<bool>,
+}
+
+impl Prompt {
+    /// Gives the run line editing, if its input is typed at a terminal that can do that.
+    pub fn attach(env: &mut Env) -> Rc<Self> {
+        let prompt = Rc::new(Self::default());
+        if let Some(editor) = env.prompt.as_ref().and_then(|_| editor()) {
+            env.input = Input::new(Edited { editor, prompt: Rc::clone(&prompt), line: Cursor::default() });
+            let shared = Rc::clone(&prompt);
+            env.prompt = Some(Box::new(move |text| *shared.text.borrow_mut() = text.into()));
         }
-        _ => env.input = Input::new(Piped::default()),
+        prompt
+    }
+
+    /// Whether the last interruption only dropped what was being typed, which needs no message.
+    pub fn take_cancellation(&self) -> bool {
+        self.is_cancelled.take()
     }
 }
 
-struct Prompted {
+fn editor() -> Option<DefaultEditor> {
+    let name = std::env::var("TERM").unwrap_or_default();
+    if PLAIN_TERMINALS.iter().any(|plain| name.eq_ignore_ascii_case(plain)) {
+        return None;
+    }
+    let behavior = if io::stdout().is_terminal() {
+        Behavior::Stdio
+    } else {
+        File::options().read(true).write(true).open("/dev/tty").ok().map(|_| Behavior::PreferTerm)?
+    };
+    terminal::take_over("").ok()?;
+    DefaultEditor::with_config(Config::builder().auto_add_history(true).behavior(behavior).build()).ok()
+}
+
+struct Edited {
     editor: DefaultEditor,
-    prompt: Rc<RefCell<String>>,
+    prompt: Rc<Prompt>,
     line: Cursor<String>,
 }
 
-impl Read for Prompted {
+impl Read for Edited {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.line.position() == self.line.get_ref().len() as u64 {
-            self.line = Cursor::new(match self.editor.readline(&*self.prompt.borrow()) {
+            let typed = signals::while_editing(|| self.editor.readline(&*self.prompt.text.borrow()));
+            self.line = Cursor::new(match typed {
                 Ok(line) => line + "\n",
+                Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => return Err(self.interrupt()),
+                Err(_) if terminal::has_hung_up() => {
+                    signals::hang_up();
+                    return Err(io::ErrorKind::Interrupted.into());
+                }
                 Err(ReadlineError::Eof) => return Ok(0),
-                // Ctrl-C drops the line that was being typed, and the read is tried again.
-                Err(ReadlineError::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    console::note(console::error_line("what was typed is not UTF-8, so the line is dropped"));
+                    return Err(self.interrupt());
+                }
                 Err(error) => return Err(io::Error::other(error)),
             });
         }
@@ -48,27 +83,13 @@ impl Read for Prompted {
     }
 }
 
-/// Passes bytes on as they come, unless they turn out to be UTF-16, which is decoded whole.
-#[derive(Default)]
-struct Piped {
-    has_started: bool,
-    decoded: Cursor<String>,
-}
-
-impl Read for Piped {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if !self.decoded.get_ref().is_empty() {
-            return self.decoded.read(buffer);
+impl Edited {
+    /// The reader looks at the alarm after this error. If that is not up yet, the cause was a key.
+    fn interrupt(&self) -> io::Error {
+        if signals::alarm().check().is_ok() {
+            self.prompt.is_cancelled.set(true);
+            signals::press_ctrl_c();
         }
-        let length = io::stdin().read(buffer)?;
-        if std::mem::replace(&mut self.has_started, true)
-            || !matches!(buffer[..length], [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
-        {
-            return Ok(length);
-        }
-        let mut bytes = buffer[..length].to_vec();
-        io::stdin().take(MAX_SOURCE_BYTES as u64).read_to_end(&mut bytes)?;
-        self.decoded = Cursor::new(source::decode(&bytes).map_err(io::Error::other)?);
-        self.decoded.read(buffer)
+        io::ErrorKind::Interrupted.into()
     }
 }

@@ -2,25 +2,34 @@
 
 use std::io::{self, Read};
 
+use encoding_rs::{Decoder, Encoding, UTF_8};
+
 use super::{Buffer, Limit, Stop};
 
 const CHUNK_BYTES: usize = 32 << 10;
+
+const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
 
 /// A reader with look-ahead. The end of input is final.
 ///
 /// Every method takes `waiting`, which is called before each read that might block, and again when
 /// such a read was interrupted. A method that fails has consumed nothing.
+///
+/// The first read of text drops a byte-order mark, and UTF-16 is turned into UTF-8 from then on.
+/// Reads of bytes take the input as it is.
 pub struct Input<'io> {
     reader: Box<dyn Read + 'io>,
     pub(super) buffer: Buffer,
     ended: bool,
+    may_have_mark: bool,
+    utf_16: Option<Decoder>,
 }
 
 type Waiting<'a> = &'a mut dyn FnMut() -> Result<(), Stop>;
 
 impl<'io> Input<'io> {
     pub fn new(reader: impl Read + 'io) -> Self {
-        Self { reader: Box::new(reader), buffer: Buffer::default(), ended: false }
+        Self { reader: Box::new(reader), buffer: Buffer::default(), ended: false, may_have_mark: true, utf_16: None }
     }
 
     /// Forgets that the end was reached, for a file that has grown since.
@@ -28,9 +37,10 @@ impl<'io> Input<'io> {
         self.ended = false;
     }
 
-    /// Forgets what has been read ahead, and returns how many bytes that was.
+    /// Forgets what has been read ahead, and returns how many of the reader's bytes that was.
     pub fn unread_ahead(&mut self) -> usize {
-        self.buffer.renew(|ahead| std::mem::take(ahead).len())
+        let ahead = self.buffer.renew(std::mem::take);
+        if self.utf_16.is_some() { 2 * String::from_utf8_lossy(&ahead).encode_utf16().count() } else { ahead.len() }
     }
 
     #[inline]
@@ -42,6 +52,7 @@ impl<'io> Input<'io> {
 
     /// The next character. Each longest invalid sequence reads as one U+FFFD.
     pub fn character(&mut self, waiting: Waiting) -> Result<Option<char>, Stop> {
+        self.start_text(waiting)?;
         let mut length = 0;
         let character = loop {
             if self.peek(length, waiting)?.is_none() {
@@ -73,6 +84,7 @@ impl<'io> Input<'io> {
         waiting: Waiting,
         convert: impl FnOnce(&[u8]) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
+        self.start_text(waiting)?;
         let length = self.measure(|byte| byte != b'\n', max_bytes, waiting)?;
         let has_end = length < self.unread().len();
         if length == 0 && !has_end {
@@ -87,6 +99,7 @@ impl<'io> Input<'io> {
 
     /// Skips ASCII white space, and reads up to the next.
     pub fn word(&mut self, max_bytes: usize, waiting: Waiting) -> Result<Option<String>, Stop> {
+        self.start_text(waiting)?;
         let is_blank = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
         while self.peek(0, waiting)?.is_some_and(is_blank) {
             self.buffer.skip(1);
@@ -95,6 +108,30 @@ impl<'io> Input<'io> {
         let text = Self::text(&self.unread()[..length], max_bytes)?;
         self.buffer.skip(length);
         Ok((length > 0).then_some(text))
+    }
+
+    #[inline]
+    fn start_text(&mut self, waiting: Waiting) -> Result<(), Stop> {
+        if self.may_have_mark { self.read_mark(waiting) } else { Ok(()) }
+    }
+
+    /// It waits for another byte only while those so far are the start of a mark.
+    #[cold]
+    fn read_mark(&mut self, waiting: Waiting) -> Result<(), Stop> {
+        let is_undecided =
+            |start: &[u8]| BYTE_ORDER_MARKS.iter().any(|mark| mark.len() > start.len() && mark.starts_with(start));
+        while is_undecided(self.unread()) && !self.ended {
+            self.refill(waiting)?;
+        }
+        self.may_have_mark = false;
+        let Some((encoding, mark_length)) = Encoding::for_bom(self.unread()) else { return Ok(()) };
+        self.buffer.skip(mark_length);
+        if encoding == UTF_8 {
+            return Ok(());
+        }
+        self.utf_16 = Some(encoding.new_decoder_without_bom_handling());
+        let undecoded = self.buffer.renew(std::mem::take);
+        self.append(&undecoded)
     }
 
     fn text(bytes: &[u8], max_bytes: usize) -> Result<String, Stop> {
@@ -139,17 +176,28 @@ impl<'io> Input<'io> {
         waiting()?;
         let mut chunk = [0; CHUNK_BYTES];
         match self.reader.read(&mut chunk) {
-            Ok(0) => self.ended = true,
             Ok(length) => {
-                let appended = self
-                    .buffer
-                    .renew(|unread| unread.try_reserve(length).map(|()| unread.extend_from_slice(&chunk[..length])));
-                appended.map_err(|_| Stop::Limit(Limit::Memory))?;
+                self.ended = length == 0;
+                self.append(&chunk[..length])
             }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(Stop::ReadFailed(error)),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
+            Err(error) => Err(Stop::ReadFailed(error)),
         }
-        Ok(())
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+        let decoded = self.utf_16.as_mut().map(|decoder| {
+            let mut text = String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default());
+            let _ = decoder.decode_to_string(bytes, &mut text, self.ended);
+            if self.ended {
+                // A decoder cannot go on after the end, and a file may yet grow.
+                *decoder = decoder.encoding().new_decoder_without_bom_handling();
+            }
+            text
+        });
+        let bytes = decoded.as_ref().map_or(bytes, String::as_bytes);
+        let appended = self.buffer.renew(|unread| unread.try_reserve(bytes.len()).map(|()| unread.extend(bytes)));
+        appended.map_err(|_| Stop::Limit(Limit::Memory))
     }
 }
 
@@ -163,6 +211,16 @@ mod tests {
         let mut input = Input::new(&bytes[..]);
         let read: String = std::iter::from_fn(|| input.character(&mut || Ok(())).unwrap()).collect();
         assert_eq!(read, String::from_utf8_lossy(bytes));
+    }
+
+    #[test]
+    fn utf_16_may_arrive_in_any_pieces_and_end_in_half_a_character() {
+        let bytes = b"\xff\xfea\0\x3d\xd8\x00\xde\x3d";
+        for cut in 0..bytes.len() {
+            let mut input = Input::new(bytes[..cut].chain(&bytes[cut..]));
+            let read: String = std::iter::from_fn(|| input.character(&mut || Ok(())).unwrap()).collect();
+            assert_eq!(read, "a😀\u{fffd}");
+        }
     }
 
     #[test]

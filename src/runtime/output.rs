@@ -1,14 +1,15 @@
 //! Buffered output.
 
 use std::io::{self, Write};
+use std::time::{Duration, Instant};
 
 use super::{Alarm, Buffer, Stop};
 
 const BUFFER_BYTES: usize = 32 << 10;
 
-/// How often a write may be interrupted without progress, once the alarm is up, before it is given
-/// up. A slow reader still gets everything; one that has stopped cannot hold the process for ever.
-const PATIENCE: u32 = 50;
+/// How long a write goes without progress, once the alarm is up, before it is given up. A slow reader
+/// still gets everything; one that has stopped cannot hold the process for ever.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct Output<'io> {
     writer: Box<dyn Write + 'io>,
@@ -63,26 +64,33 @@ impl<'io> Output<'io> {
         if self.buffer.behind().is_empty() {
             return Ok(());
         }
-        let written = self.write_pending();
+        let written = Self::write_patiently(&mut self.writer, self.buffer.behind(), &self.alarm, PATIENCE);
         self.buffer.rewind();
         written
     }
 
-    fn write_pending(&mut self) -> Result<(), Stop> {
-        let (mut rest, mut stalls) = (self.buffer.behind(), 0);
+    /// Writes all of `bytes`, unless the alarm is up and the writer takes nothing for `patience`.
+    pub fn write_patiently(
+        writer: &mut dyn Write,
+        bytes: &[u8],
+        alarm: &Alarm,
+        patience: Duration,
+    ) -> Result<(), Stop> {
+        let (mut rest, mut stalled_since) = (bytes, None);
         while !rest.is_empty() {
-            match self.writer.write(rest) {
+            match writer.write(rest) {
                 Ok(0) => return Err(Stop::WriteFailed(io::ErrorKind::WriteZero.into())),
-                Ok(length) => (rest, stalls) = (&rest[length..], 0),
+                Ok(length) => (rest, stalled_since) = (&rest[length..], None),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {
-                    stalls += 1;
-                    if stalls >= PATIENCE {
-                        self.alarm.check()?;
+                    if let Err(stop) = alarm.check()
+                        && stalled_since.get_or_insert_with(Instant::now).elapsed() >= patience
+                    {
+                        return Err(stop);
                     }
                 }
                 Err(error) => return Err(Stop::WriteFailed(error)),
             }
         }
-        self.writer.flush().map_err(Stop::WriteFailed)
+        writer.flush().map_err(Stop::WriteFailed)
     }
 }

@@ -5,7 +5,7 @@ mod diagnostic;
 mod render;
 mod text;
 
-pub use decode::{MAX_SOURCE_BYTES, decode, warn_of_damage};
+pub use decode::{MAX_SOURCE_BYTES, decode, is_shebang};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use render::{abridged, printable, render};
 pub use text::{Source, Span};

@@ -40,7 +40,6 @@ pub fn render(diagnostic: &Diagnostic, source: &Source, colour: bool) -> String 
         None => group.element(Origin::path(&name)),
         Some((span, (line, column))) => {
             let [before, marked, after] = excerpt(source, span, line);
-            let line = line + source.skipped_lines;
             let caret = AnnotationKind::Primary
                 .span(before.len()..before.len() + marked.len())
                 .label(diagnostic.label.as_deref().map(printable));

@@ -1,7 +1,10 @@
 //! A decoded source, and places in it.
 
-use std::ops::Range;
+use std::borrow::Cow;
+use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
+
+use super::decode::{Decoded, StrayByte, decode, is_shebang};
 
 /// A stretch of a source's text, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,9 +38,19 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
-    /// The lines before this text, when it is only a part. Only messages count them.
-    pub(super) skipped_lines: usize,
+    /// The lines before this text: a `#!` line, or what was typed earlier. Line numbers count them.
+    skipped_lines: usize,
+    saved: Saved,
     index: OnceLock<Index>,
+}
+
+/// What its file held besides the program.
+#[derive(Clone, Debug, Default)]
+struct Saved {
+    /// A first line for the system, with its line end.
+    shebang: String,
+    has_crlf: bool,
+    stray_byte: Option<StrayByte>,
 }
 
 /// Makes a place cost the same however long its line is.
@@ -55,16 +68,41 @@ fn count_characters(bytes: &[u8]) -> usize {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), skipped_lines: 0, index: OnceLock::new() }
+        Self { name: name.into(), text: text.into(), skipped_lines: 0, saved: Saved::default(), index: OnceLock::new() }
+    }
+
+    /// The program in a file's bytes. The error says why there is none.
+    pub fn decode(name: &str, bytes: Cow<[u8]>) -> Result<Self, String> {
+        let Decoded { mut text, has_crlf, stray_byte } = decode(bytes)?;
+        let shebang_length = text.split_inclusive('\n').next().filter(|line| is_shebang(line)).map_or(0, str::len);
+        let saved = Saved { shebang: text.drain(..shebang_length).collect(), has_crlf, stray_byte };
+        Ok(Self { skipped_lines: usize::from(shebang_length > 0), saved, ..Self::new(name, text) })
+    }
+
+    /// The `#!` line that came before the text, with its line end, or else nothing.
+    pub fn shebang(&self) -> &str {
+        &self.saved.shebang
+    }
+
+    pub fn has_crlf(&self) -> bool {
+        self.saved.has_crlf
+    }
+
+    /// The byte that made UTF-8 be read as Windows-1252, and its place unless that is in the `#!` line.
+    pub fn stray_byte(&self) -> Option<(StrayByte, Option<Span>)> {
+        let stray = self.saved.stray_byte?;
+        let at = stray.offset.checked_sub(self.shebang().len());
+        Some((stray, at.map(|at| Span::new(at..self.text.ceil_char_boundary(at + 1)))))
     }
 
     pub fn starting_at_line(self, number: usize) -> Self {
         Self { skipped_lines: number - 1, ..self }
     }
 
-    /// A last line end starts no line.
-    pub fn line_count(&self) -> usize {
-        self.index().line_starts.len() - usize::from(self.text.ends_with('\n'))
+    /// The numbers of its lines. A last line end starts no line.
+    pub fn lines(&self) -> RangeInclusive<usize> {
+        let count = self.index().line_starts.len() - usize::from(self.text.ends_with('\n'));
+        self.skipped_lines + 1..=self.skipped_lines + count
     }
 
     pub fn name(&self) -> &str {
@@ -80,12 +118,12 @@ impl Source {
         let offset = offset.min(self.text.len() as u32);
         let starts = &self.index().line_starts;
         let line = starts.partition_point(|&start| start <= offset);
-        (line, self.characters_before(offset) - self.characters_before(starts[line - 1]) + 1)
+        (self.skipped_lines + line, self.characters_before(offset) - self.characters_before(starts[line - 1]) + 1)
     }
 
-    /// Line `number`, counted from 1, without its line end.
+    /// Line `number`, as [`Self::line_and_column`] counts, without its line end.
     pub fn line_span(&self, number: usize) -> Span {
-        let starts = &self.index().line_starts;
+        let (starts, number) = (&self.index().line_starts, number - self.skipped_lines);
         let end = starts.get(number).map_or(self.text.len() as u32, |next| next - 1);
         Span { start: starts[number - 1], end }
     }
@@ -99,15 +137,15 @@ impl Source {
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
             let bytes = self.text.as_bytes();
-            let after_line_ends = memchr::memchr_iter(b'\n', bytes).map(|at| at as u32 + 1);
+            // Counting first keeps a source of short lines from taking twice the room.
+            let mut line_starts = Vec::with_capacity(memchr::memchr_iter(b'\n', bytes).count() + 1);
+            line_starts.push(0);
+            line_starts.extend(memchr::memchr_iter(b'\n', bytes).map(|at| at as u32 + 1));
             let totals = bytes.chunks(CHUNK_BYTES).scan(0, |total, chunk| {
                 *total += count_characters(chunk) as u32;
                 Some(*total)
             });
-            Index {
-                line_starts: [0].into_iter().chain(after_line_ends).collect(),
-                characters_before_chunk: [0].into_iter().chain(totals).collect(),
-            }
+            Index { line_starts, characters_before_chunk: [0].into_iter().chain(totals).collect() }
         })
     }
 }

@@ -9,14 +9,14 @@ const BAR_WIDTH: usize = 8;
 /// A line has run as often as its busiest command.
 pub fn render(source: &Source, stats: &Stats, colour: bool) -> String {
     let total = |tally: &Tally| tally.interpreted + tally.native;
-    let mut lines = vec![Tally::default(); source.line_count()];
+    let mut lines = vec![Tally::default(); source.lines().count()];
     for (span, tally) in &stats.tallies {
-        let line = lines.get_mut(source.line_and_column(span.start).0 - 1);
+        let line = lines.get_mut(source.line_and_column(span.start).0 - source.lines().start());
         line.filter(|line| total(line) < total(tally)).into_iter().for_each(|line| *line = *tally);
     }
     let hottest = lines.iter().map(total).max().unwrap_or(0);
     let mut text = format!("{:>12} {:>12} {:>12}  {:BAR_WIDTH$} line", "runs", "interpreted", "compiled", "heat");
-    for (number, tally) in (1..).zip(&lines) {
+    for (number, tally) in source.lines().zip(&lines) {
         let [runs, interpreted, native] = [total(tally), tally.interpreted, tally.native]
             .map(|count| if count == 0 { "-".into() } else { count.to_string() });
         // By the logarithm, so that warm lines show beside the hottest.

@@ -1,5 +1,7 @@
 //! Runs a program a step at a time, and says what each step changed.
 
+use std::io;
+
 use crate::lang::{Session, StackView, TapeView, View};
 use crate::runtime::{Env, Limit, Stop};
 use crate::source::{Source, printable};
@@ -7,7 +9,13 @@ use crate::source::{Source, printable};
 /// The changes start in this column, unless the command is longer.
 const COMMAND_WIDTH: usize = 44;
 
-pub fn run(session: &mut dyn Session, env: &mut Env, source: &Source, show: &mut dyn FnMut(&str)) -> Stop {
+/// A trace that cannot be shown ends the run, as output that cannot be written does.
+pub fn run(
+    session: &mut dyn Session,
+    env: &mut Env,
+    source: &Source,
+    show: &mut dyn FnMut(&str) -> io::Result<()>,
+) -> Stop {
     let most = env.fuel;
     let mut ended = session.step(env, 0).err();
     let mut before = session.view();
@@ -21,7 +29,10 @@ pub fn run(session: &mut dyn Session, env: &mut Env, source: &Source, show: &mut
         let after = session.view();
         let changed = changes(&before, &after).join(", ");
         let action = format!("{:<7} {command}", format!("{line}:{column}"));
-        show(&printable(&if changed.is_empty() { action } else { format!("{action:<COMMAND_WIDTH$} => {changed}") }));
+        let line = if changed.is_empty() { action } else { format!("{action:<COMMAND_WIDTH$} => {changed}") };
+        if let Err(error) = show(&printable(&line)) {
+            return ended.or(env.alarm.check().err()).unwrap_or(Stop::WriteFailed(error));
+        }
         before = after;
     }
     ended.unwrap_or(Stop::Limit(Limit::Steps))

@@ -61,7 +61,7 @@ impl Stream {
         if self.text.len() + bytes.len() > MAX_SOURCE_BYTES {
             return Err(Stop::Limit(Limit::Fixed("the program would be longer than 256 MiB")));
         }
-        let Ok(text) = source::decode(bytes) else {
+        let Ok(decoded) = source::decode(bytes.into()) else {
             let at = self.append("\n");
             diagnostics.error(
                 Span::new(at..at),
@@ -69,7 +69,8 @@ impl Stream {
             );
             return Ok(());
         };
-        for line in text.split('\n') {
+        for line in decoded.text.split('\n') {
+            let line = if self.line_count == 0 && source::is_shebang(line) { "" } else { line };
             let offset = self.append(&format!("{line}\n"));
             let tokens = assembler.read(line, offset, diagnostics);
             assembler.arrange(tokens, offset + line.len(), diagnostics);

@@ -58,8 +58,8 @@ impl Debugger {
 
     pub fn press(&mut self, key: KeyEvent) {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
-        let (was_running, (line, column), last_line) =
-            (self.is_running(), self.cursor, self.timeline.program.source.line_count());
+        let (was_running, (line, column)) = (self.is_running(), self.cursor);
+        let (first_line, last_line) = self.timeline.program.source.lines().into_inner();
         self.notice = "";
         match (std::mem::replace(&mut self.activity, Activity::Paused), key.code) {
             _ if was_running && key.code != KeyCode::Char('q') => {}
@@ -81,9 +81,9 @@ impl Debugger {
                 self.notice = "the input has ended"
             }
             (_, KeyCode::Char('i')) => self.activity = Activity::Typing(String::new()),
-            (_, KeyCode::Up) => self.cursor.0 = line.saturating_sub(1).max(1),
+            (_, KeyCode::Up) => self.cursor.0 = line.saturating_sub(1).max(first_line),
             (_, KeyCode::Down) => self.cursor.0 = last_line.min(line + 1),
-            (_, KeyCode::PageUp) => self.cursor.0 = line.saturating_sub(PAGE_LINES).max(1),
+            (_, KeyCode::PageUp) => self.cursor.0 = line.saturating_sub(PAGE_LINES).max(first_line),
             (_, KeyCode::PageDown) => self.cursor.0 = last_line.min(line + PAGE_LINES),
             (_, KeyCode::Left) => self.cursor.1 = column.saturating_sub(1).max(1),
             (_, KeyCode::Right) => self.cursor.1 += 1,
@@ -178,7 +178,7 @@ impl Debugger {
 
     /// Where each player stands, or else the next command.
     fn positions(&self) -> Vec<(usize, usize)> {
-        let markers = self.timeline.session.markers();
+        let markers = self.timeline.markers();
         if markers.is_empty() {
             vec![self.timeline.position()]
         } else {

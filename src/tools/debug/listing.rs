@@ -10,11 +10,12 @@ use crate::source::{Span, printable};
 /// The part that fits `width` and `height`, around the cursor.
 pub fn lines(debugger: &Debugger, width: usize, height: usize) -> Vec<Line<'static>> {
     let (session, source) = (&debugger.timeline.session, &debugger.timeline.program.source);
-    let (count, digits) = (source.line_count(), source.line_count().to_string().len());
+    let (top, count) = source.lines().into_inner();
+    let digits = count.to_string().len();
     let room = width.saturating_sub(digits + 3).max(1);
-    let first = debugger.cursor.0.saturating_sub(height / 2).min((count + 1).saturating_sub(height)).max(1);
+    let first = debugger.cursor.0.saturating_sub(height / 2).min((count + 1).saturating_sub(height)).max(top);
     let skipped = if debugger.cursor.1 <= room { 0 } else { debugger.cursor.1 - room.div_ceil(2) };
-    let (overlay, markers, current) = (session.overlay(), session.markers(), session.location().span);
+    let (overlay, markers, current) = (session.overlay(), debugger.timeline.markers(), session.location().span);
     let tint = |style: Style, colour: Color| if debugger.colour { style.fg(colour) } else { style };
     let line = |number: usize| {
         let is_current = number == debugger.timeline.position().0 || markers.iter().any(|marker| marker.0.0 == number);

@@ -110,6 +110,12 @@ impl Timeline {
         self.program.source.line_and_column(self.session.location().span.start)
     }
 
+    /// The line, column and sign of each player, if several run at once.
+    pub fn markers(&self) -> Vec<((usize, usize), char)> {
+        let skipped = self.program.source.lines().start() - 1;
+        self.session.markers().into_iter().map(|((line, column), sign)| ((skipped + line, column), sign)).collect()
+    }
+
     fn settle(&mut self, result: Result<(), Stop>) {
         let _ = self.env.output.flush();
         self.condition = match result {
