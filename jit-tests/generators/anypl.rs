@@ -34,8 +34,11 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn block(&mut self, depth: u32) {
         for _ in 0..self.dice.count(if depth == 0 { 12 } else { 5 }) {
-            let weights: &[usize] =
-                if depth < 3 { &[8, 4, 4, 2, 2, 2, 2, 2, 2, 4, 2, 2, 2, 2, 2, 2] } else { &[8, 4, 4, 2] };
+            let weights: &[usize] = if depth < 3 {
+                &[8, 4, 4, 2, 2, 2, 2, 2, 2, 4, 2, 2, 2, 2, 2, 3, 2, 2, 2, 2, 2]
+            } else {
+                &[8, 4, 4, 2]
+            };
             match self.dice.feature(weights) {
                 0 => self.any_of(PLAIN),
                 1 => self.add_to_cell(),
@@ -49,13 +52,14 @@ impl Writer<'_> {
                 9 => self.transfer(depth),
                 10 => self.skip(depth),
                 11 => self.counted_loop(depth),
-                12 => {
-                    let label = self.place_label();
-                    self.block(depth + 1);
-                    self.limited_jump(label);
-                }
+                12 => self.limited_loop(depth),
                 13 => self.few_laps(depth),
                 14 => self.locked(depth),
+                15 => self.limited_row(),
+                16 => self.subroutines(depth),
+                17 => self.copy_label(),
+                18 => self.varying_run(),
+                19 => self.varying_reset(),
                 _ => {
                     self.emit(3, 'm');
                     self.block(depth + 1);
@@ -121,6 +125,143 @@ impl Writer<'_> {
         let ending = ["0001N", "12345678ag", "1234g", "ijklmno"].map(|letters| self.dice.letter(letters));
         let target = self.dice.one_in(2).then_some(1);
         self.end_row(&String::from_iter(ending), target);
+    }
+
+    /// Sets m1 to the bits `mask` of something that changes from lap to lap.
+    fn set_m1_from_state(&mut self, mask: usize) {
+        self.set_m1(mask);
+        self.emit(1, '7');
+        self.emit_one_of(1, "NNNAKL");
+        self.emit(3, 'E');
+    }
+
+    fn varying_run(&mut self) {
+        let pattern = self.dice.letter("ijklmmno");
+        let pushed = if pattern == 'm' { self.dice.pick(&[6, 6, 6, 3]) } else { 0 };
+        for _ in 0..pushed {
+            let mask = self.dice.pick(&[3, 7, 15]);
+            self.set_m1_from_state(mask);
+            self.emit(3, 'm');
+        }
+        for (copy, mask) in [('j', 15), ('k', 3), ('l', 7), ('m', 3), ('i', 3)] {
+            self.set_m1_from_state(mask);
+            self.emit(1, copy);
+        }
+        let ending = ["0002", "12345678c", "1234b"].map(|letters| self.dice.letter(letters));
+        let target = self.dice.one_in(2).then_some(1);
+        self.end_row(&format!("{}{pattern}", String::from_iter(ending)), target);
+    }
+
+    fn copy_label(&mut self) {
+        for (copy, mask) in [(Some('j'), 15), (None, 7), (None, 15)] {
+            if self.dice.one_in(3) {
+                let value = self.dice.below(10);
+                self.set_m1(value);
+            } else {
+                self.set_m1_from_state(mask);
+            }
+            match copy {
+                Some(copy) => self.emit(1, copy),
+                None => self.emit(3, 'm'),
+            }
+        }
+        self.emit(3, '2');
+        self.emit(3, '1');
+        self.emit_one_of(0, "STRI");
+    }
+
+    /// Each returns through a table of jumps. A later one may call an earlier one, or itself for a while.
+    fn subroutines(&mut self, depth: u32) {
+        let [main, table, end] = [(); 3].map(|()| self.new_label());
+        let (mut entries, mut returns) = (Vec::new(), Vec::new());
+        self.end_row("011L", Some(main));
+        for _ in 0..=self.dice.below(3) {
+            let entry = self.place_label();
+            self.between_calls(depth);
+            if self.dice.one_in(6) {
+                let after = self.new_label();
+                self.set_m1_from_state(3);
+                self.end_row("111L", Some(after));
+                self.call(&[entry], &mut returns);
+                self.end_row("----", None);
+                self.label = Some(after);
+            } else if !entries.is_empty() {
+                self.call(&entries, &mut returns);
+            }
+            self.emit(3, '1');
+            if self.dice.one_in(4) {
+                self.end_row("----", None);
+            }
+            self.end_row("011J", Some(table));
+            entries.push(entry);
+        }
+        self.label = Some(main);
+        for _ in 0..2 + self.dice.below(3) {
+            self.call(&entries, &mut returns);
+            self.between_calls(depth);
+        }
+        self.end_row("011L", Some(end));
+        self.label = Some(table);
+        self.end_row("011L", Some(end));
+        returns.into_iter().for_each(|label| self.end_row("011L", Some(label)));
+        self.label = Some(end);
+    }
+
+    fn call(&mut self, entries: &[u32], returns: &mut Vec<u32>) {
+        returns.push(self.new_label());
+        self.set_m1(returns.len());
+        self.emit(3, 'm');
+        let entry = self.dice.pick(entries);
+        self.end_row("011L", Some(entry));
+        self.label = returns.last().copied();
+    }
+
+    /// Mostly leaves the stack as it is.
+    fn between_calls(&mut self, depth: u32) {
+        match self.dice.below(8) {
+            0 => self.block(depth + 3),
+            1 => self.emit_one_of(3, "ghijms1"),
+            2 => "sgg4".chars().for_each(|command| self.emit(3, command)),
+            3 => self.limited_row(),
+            _ => self.add_to_cell(),
+        }
+    }
+
+    fn limited_loop(&mut self, depth: u32) {
+        let label = self.place_label();
+        if self.dice.one_in(2) {
+            self.block(depth + 1)
+        } else {
+            self.add_to_cell()
+        }
+        self.limited_jump(label);
+        if !self.dice.one_in(3) {
+            self.set_m1(1);
+            self.emit_one_of(3, "llllnk");
+        }
+    }
+
+    /// A row that repeats itself, and mostly a `k` that lets it do so again.
+    fn limited_row(&mut self) {
+        self.end_row("----", None);
+        self.limit = self.dice.pick(&[0, 1, 2, 5, 12, 17, 60]);
+        match self.dice.below(6) {
+            0 | 1 => self.shift(),
+            2 | 3 => self.add_to_cell(),
+            4 => self.any_of(PLAIN),
+            _ => self.any_of(WILD),
+        }
+        let ending = self.dice.pick(&["011=", "011=", "011=", "011=", "g11=", "111=", "032=", "0ab=", "----"]);
+        self.end_row(ending, None);
+        if !self.dice.one_in(4) {
+            self.emit(3, 'k');
+        }
+    }
+
+    fn varying_reset(&mut self) {
+        self.limited_row();
+        self.set_m1_from_state(7);
+        self.emit_one_of(3, "lln");
     }
 
     fn computed_jump(&mut self) {

@@ -181,3 +181,12 @@ pub enum Pattern {
     TwoLines { repeated: bool },
     FromStack,
 }
+
+impl Pattern {
+    pub fn is_repeated(self) -> bool {
+        matches!(
+            self,
+            Self::Line { repeated: true } | Self::Area { repeated: true } | Self::TwoLines { repeated: true }
+        )
+    }
+}

@@ -92,7 +92,7 @@ impl Digests {
             let start = digests.steps.len();
             let mut finish = digests.add_commands(row).map_or_else(|| finish(RowId(index), program), Finish::Resume);
             let is_simple = row.limit.is_none()
-                && !(program.has_swaps || program.resets_previous)
+                && !program.has_swaps
                 && !digests.steps[start..].iter().any(|step| matches!(step.0, Step::Other(_)));
             match finish {
                 Finish::Jump(Condition::Never, ..) if is_simple => {}

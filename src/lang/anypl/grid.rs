@@ -20,37 +20,45 @@ impl Shape {
     }
 
     pub fn bytes_read(pattern: Pattern) -> impl Iterator<Item = usize> {
-        let (count, repeated) = match pattern {
-            Pattern::FromStack => (1, false),
-            Pattern::Line { repeated } => (2, repeated),
-            Pattern::TwoLines { repeated } => (3, repeated),
-            Pattern::Area { repeated } => (4, repeated),
+        let count = match pattern {
+            Pattern::FromStack => 1,
+            Pattern::Line { .. } => 2,
+            Pattern::TwoLines { .. } => 3,
+            Pattern::Area { .. } => 4,
         };
-        (0..count).chain(repeated.then_some(4))
+        (0..count).chain(pattern.is_repeated().then_some(4))
     }
 }
 
-/// A distance in rows and columns.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Displacement {
-    rows: i64,
-    columns: i64,
-}
+/// The rows and the columns of one step in each direction.
+pub const DIRECTIONS: [(i64, i64); 8] = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, -1), (-1, 1)];
 
-impl Displacement {
-    /// This, and then `steps` in `direction`.
-    pub fn then(self, direction: u8, steps: u32) -> Self {
-        let (rows, columns) = match direction {
-            0 => (0, 1),
-            2 => (0, -1),
-            3 => (-1, 0),
-            4 => (1, 1),
-            5 => (1, -1),
-            6 => (-1, -1),
-            7 => (-1, 1),
-            _ => (1, 0),
-        };
-        Self { rows: self.rows + rows * i64::from(steps), columns: self.columns + columns * i64::from(steps) }
+/// What any other number stands for.
+pub const DOWN: u8 = 1;
+
+/// A row and a column of the grid, in one number.
+#[derive(Clone, Copy, Debug)]
+pub struct Square(pub u32);
+
+impl Square {
+    /// A power of two, with room to add two columns.
+    pub const PER_ROW: u32 = 64;
+
+    pub fn new(row: RowId, column: Column) -> Self {
+        Self(row.0 * Self::PER_ROW + column.0)
+    }
+
+    pub fn split(self) -> (RowId, Column) {
+        (RowId(self.0 / Self::PER_ROW), Column(self.0 % Self::PER_ROW))
+    }
+
+    /// The square `steps` further in `direction`, around the torus.
+    #[inline]
+    pub fn moved(self, direction: u8, steps: u32, program: &Program) -> Self {
+        let (down, right) = *DIRECTIONS.get(usize::from(direction)).unwrap_or(&DIRECTIONS[usize::from(DOWN)]);
+        let (row, column) = self.split();
+        let column = (i64::from(column.0) + right * i64::from(steps)).rem_euclid(Column::COMMANDS as i64);
+        Self::new(program.wrapped(i64::from(row.0) + down * i64::from(steps)), Column(column as u32))
     }
 }
 
@@ -65,21 +73,24 @@ impl Run {
     /// How many commands it visits.
     pub fn length(self) -> u32 {
         let repeats = u32::from(self.shape.0.to_le_bytes()[4]);
-        self.lap() * if Shape::bytes_read(self.pattern).any(|byte| byte == 4) { repeats } else { 1 }
+        self.lap() * if self.pattern.is_repeated() { repeats } else { 1 }
     }
 
-    /// Where command number `index` stands. `popped` has the way to each, for a run from the stack.
-    pub fn visit(self, index: u32, popped: &[Displacement], program: &Program) -> (RowId, Column) {
-        let [m2, m3, m4, m5, _, column, ..] = self.shape.0.to_le_bytes();
-        let (index, start) = (index % self.lap(), Displacement::default());
-        let away = match self.pattern {
-            Pattern::Line { .. } => start.then(m3, index),
-            Pattern::Area { .. } => start.then(m5, index / u32::from(m2)).then(m3, index % u32::from(m2)),
-            Pattern::TwoLines { .. } => start.then(if index % 2 == 1 { m3 } else { m4 }, index.div_ceil(2)),
-            Pattern::FromStack => popped[index as usize],
+    pub fn start(self) -> Square {
+        Square::new(self.target, Column(self.shape.0.to_le_bytes()[Shape::COLUMN_BYTE].into()))
+    }
+
+    /// Where command number `index` stands. `visits` has each [`Square`] of a run from the stack.
+    pub fn visit(self, index: u32, visits: &[u32], program: &Program) -> (RowId, Column) {
+        let [m2, m3, m4, m5, ..] = self.shape.0.to_le_bytes();
+        let (index, start, width) = (index % self.lap(), self.start(), u32::from(m2));
+        let square = match self.pattern {
+            Pattern::Line { .. } => start.moved(m3, index, program),
+            Pattern::Area { .. } => start.moved(m5, index / width, program).moved(m3, index % width, program),
+            Pattern::TwoLines { .. } => start.moved(if index % 2 == 1 { m3 } else { m4 }, index.div_ceil(2), program),
+            Pattern::FromStack => Square(visits[index as usize]),
         };
-        let row = (i64::from(self.target.0) + away.rows).rem_euclid(program.rows.len() as i64);
-        (RowId(row as u32), Column((i64::from(column) + away.columns).rem_euclid(Column::COMMANDS as i64) as u32))
+        square.split()
     }
 
     /// The commands before it repeats.

@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::command::{Action, Command, Condition, Coordinate, Distance, Variable};
-use super::machine::{HEIGHT, LOCKS, Machine, POINTER_LOCK, Progress};
-use super::program::{Column, Program, Row, RowId};
+use super::machine::{HEIGHT, LOCKS, Machine, POINTER_LOCK};
+use super::program::{Column, Limit, Program, Row, RowId};
+use super::progress::Progress;
 use super::table;
 use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
 use crate::source::Span;
@@ -90,8 +91,9 @@ impl Machine {
     }
 
     /// The rows that have run against a limit.
-    fn counts(&self) -> impl Iterator<Item = (RowId, u32)> {
-        (0..).map(RowId).zip(self.state.counts.iter().copied()).filter(|counted| counted.1 != 0)
+    fn counts(&self) -> impl Iterator<Item = (RowId, u64)> {
+        let count = |row: &Row| row.limit.map_or(0, |limit| self.state.slots[limit.count.index()]);
+        (0..).map(RowId).zip(self.program.rows.iter().map(count)).filter(|counted| counted.1 != 0)
     }
 
     /// The rows that are not as written, each with its quadrasets' numbers in their present order.
@@ -105,7 +107,7 @@ impl Machine {
 pub fn explain(program: &Program) -> Vec<Explanation> {
     let mut explanations = Vec::new();
     for (id, row) in (0..).map(RowId).zip(&program.rows) {
-        if let Some(limit) = row.limit {
+        if let Some(Limit { runs: limit, .. }) = row.limit {
             let meaning = if limit == 0 {
                 "skip this row".into()
             } else {

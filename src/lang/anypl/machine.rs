@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use super::command::{Action, Variable};
-use super::grid::{Displacement, Run, Shape};
+use super::fast::tables::Tables;
+use super::fast::versions::Versions;
+use super::feedback::Feedback;
+use super::grid::{Run, Shape};
 use super::lower;
 use super::order::Order;
 use super::program::{Column, Program, RowId};
+use super::progress::{Progress, Site, Stage};
 use crate::engine::{self, Location, Speculation};
 use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stack, Stop, Tape};
@@ -18,15 +22,22 @@ pub const LOCKS: Slot = Slot(8);
 pub const POINTER_LOCK: Slot = Slot(9);
 pub const POINTER: Slot = Slot(10);
 pub const HEIGHT: Slot = Slot(11);
-/// The row that is running and the one before, for `k`. Row 1 has no count, so it can stand for none.
-pub const RUNNING_ROW: Slot = Slot(12);
-pub const PREVIOUS_ROW: Slot = Slot(13);
+/// The row that ran before this arrival, for `k`. Row 1 has no count, so it can stand for none.
+pub const PREVIOUS_ROW: Slot = Slot(12);
 /// The [`Shape`] of the 2D run that is under way.
-pub const SHAPE: Slot = Slot(14);
-pub const SLOTS: usize = 15;
+pub const SHAPE: Slot = Slot(13);
+/// How far a compiled loop has got in that run, and what else it keeps from command to command.
+pub const RUN_INDEX: Slot = Slot(14);
+pub const WALK_SLOTS: [Slot; 6] = [Slot(15), Slot(16), Slot(17), Slot(18), Slot(19), Slot(20)];
+
+/// The slots from here on count how often rows have run against their limits.
+pub const fn count_slot(number: u32) -> Slot {
+    Slot(21 + number)
+}
 
 pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I8, min_len: 0 };
 pub const STACK: Area = Area { number: 1, kind: AreaKind::Stack, element: Type::I8, min_len: 0 };
+pub const VISITS: Area = Area { number: 2, kind: AreaKind::Table, element: Type::I32, min_len: 256 };
 
 impl Variable {
     pub fn slot(self) -> Slot {
@@ -35,78 +46,29 @@ impl Variable {
 }
 
 impl Program {
-    pub fn counts_area(&self) -> Area {
-        Area { number: 2, kind: AreaKind::Table, element: Type::I32, min_len: self.rows.len() as u32 }
-    }
-
     pub fn orders_area(&self) -> Area {
-        Area { number: 3, element: Type::I64, ..self.counts_area() }
+        Area { number: 3, kind: AreaKind::Table, element: Type::I64, min_len: self.rows.len() as u32 }
     }
-}
-
-/// How far the current row has got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Progress {
-    /// Its limit has not been looked at yet.
-    Arriving(Column),
-    At(Column),
-    /// Before this command of its 2D run.
-    Running(u32),
-}
-
-impl Progress {
-    const FIRST_RUN_OFFSET: u32 = Column::COMMANDS as u32 + 1;
-
-    pub fn in_row(self, row: RowId) -> Point {
-        match self {
-            Self::Arriving(column) => Point::arrival(row.0, column.0),
-            Self::At(column) => Point::inside(row.0, column.0),
-            Self::Running(index) => Point::inside(row.0, Self::FIRST_RUN_OFFSET + index),
-        }
-    }
-
-    pub fn of(point: Point) -> (RowId, Self) {
-        let progress = match point.offset.checked_sub(Self::FIRST_RUN_OFFSET) {
-            Some(index) => Self::Running(index),
-            None if point.inside => Self::At(Column(point.offset)),
-            None => Self::Arriving(Column(point.offset)),
-        };
-        (RowId(point.place.0), progress)
-    }
-}
-
-/// What the interpreter has seen in one row, which decides how general its compiled code must be.
-#[derive(Clone, Debug, Default)]
-pub struct Feedback {
-    /// The bits of m8 that have switched something off.
-    pub masked: u8,
-    pub popped_empty: bool,
-    /// It ends a loop whose laps could not be done at once.
-    pub has_uneven_laps: bool,
-    /// Its computed jumps as distance + 256 × column, or the first two shapes of its 2D runs.
-    pub taken: Vec<u64>,
 }
 
 pub struct Machine {
     pub program: Arc<Program>,
     pub state: State,
+    pub versions: Versions,
 }
 
 pub struct State {
     pub row: RowId,
     pub progress: Progress,
-    pub slots: [u64; SLOTS],
+    pub slots: Vec<u64>,
     pub tape: Tape<u8>,
     pub stack: Stack<u8>,
-    /// How often each row has run against its limit.
-    pub counts: Vec<u32>,
     /// Each row's [`Order`].
     pub orders: Vec<u64>,
-    /// The way to each command of a run from the stack.
-    pub popped: Vec<Displacement>,
-    pub feedback: Vec<Feedback>,
-    /// The variables that the interpreter has ever found locked.
-    pub locks_met: u8,
+    /// The square of each command of a run from the stack.
+    pub visits: Vec<u32>,
+    pub feedback: Feedback,
+    pub tables: Tables,
 }
 
 impl State {
@@ -125,6 +87,19 @@ impl State {
         self.slots[POINTER.index()] as i64
     }
 
+    /// Where the interpreter goes on from `point`.
+    #[inline]
+    fn progress_at(&self, point: Point) -> (RowId, Progress) {
+        let ((row, site), index) = (Site::of(point), self.slots[RUN_INDEX.index()] as u32);
+        let progress = match site {
+            Site::Plain(progress) => progress,
+            Site::Walking(Stage::Gather) => Progress::At(Column::JUMP),
+            Site::Walking(Stage::Repeat | Stage::Visit) => Progress::Running(index),
+            Site::Walking(Stage::Advance) => Progress::Running(index + 1),
+        };
+        (row, progress)
+    }
+
     /// The 2D run that `row` has under way.
     pub fn run(&self, row: RowId, program: &Program) -> Option<Run> {
         let row = program.row(row);
@@ -138,7 +113,7 @@ impl State {
             Progress::Arriving(column) | Progress::At(column) => (row, column),
             Progress::Running(index) => {
                 let run = self.run(row, program).filter(|run| index < run.length());
-                run.map_or((row, Column::JUMP), |run| run.visit(index, &self.popped, program))
+                run.map_or((row, Column::JUMP), |run| run.visit(index, &self.visits, program))
             }
         }
     }
@@ -150,28 +125,29 @@ impl Machine {
         let state = State {
             row: RowId(0),
             progress: Progress::Arriving(Column::FIRST),
-            slots: [0; SLOTS],
+            slots: vec![0; count_slot(program.counts).index() + 1],
             tape: Tape::default(),
             stack: Stack::default(),
-            counts: vec![0; rows],
             orders: vec![Order::AS_WRITTEN.0; rows],
-            popped: Vec::new(),
-            feedback: vec![Feedback::default(); rows],
-            locks_met: 0,
+            visits: vec![0; VISITS.min_len as usize],
+            feedback: Feedback::new(rows),
+            tables: Tables::of(&program),
         };
-        Self { program, state }
+        Self { program, state, versions: Versions::default() }
     }
 }
 
 impl Exposed for Machine {
     #[inline]
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        let State { slots, tape, stack, counts, orders, .. } = &mut self.state;
+        let State { slots, tape, stack, visits, orders, tables, .. } = &mut self.state;
         exposure.slots(slots);
         exposure.tape(tape);
         exposure.stack(stack);
-        exposure.table(counts);
+        exposure.table(visits);
         exposure.table(orders);
+        exposure.table(&mut tables.labels);
+        exposure.table(&mut tables.opcodes);
     }
 }
 
@@ -182,7 +158,7 @@ impl engine::Machine for Machine {
     }
 
     fn resume_at(&mut self, point: Point) {
-        (self.state.row, self.state.progress) = Progress::of(point);
+        (self.state.row, self.state.progress) = self.state.progress_at(point);
     }
 
     #[inline(always)]
@@ -203,6 +179,8 @@ impl engine::Machine for Machine {
             MASK => Speculation::structural(Reason::Mask),
             LOCKS | POINTER_LOCK => Speculation::structural(Reason::Locks),
             _ if slot < MASK => Speculation::IF_STEADY,
+            // A loop that a limit ends has a known number of laps if it starts from 0.
+            _ if slot > count_slot(0) && self.state.slots[slot.index()] == 0 => Speculation::IF_STEADY,
             _ => Speculation::NEVER,
         }
     }
@@ -212,13 +190,14 @@ impl engine::Machine for Machine {
     }
 
     fn prepare(&mut self, env: &mut Env) {
+        self.versions.clear();
         let state = &mut self.state;
         state.tape.make_room(state.pointer(), &mut env.memory);
         state.stack.make_room(state.slots[HEIGHT.index()], &mut env.memory);
     }
 
     fn locate(&self, point: Point) -> Location {
-        let (caller, progress) = Progress::of(point);
+        let (caller, progress) = self.state.progress_at(point);
         let (row, column) = self.state.position(caller, progress, &self.program);
         let span = match column {
             Column::JUMP => self.program.row(row).span(column.index(), 4),

@@ -4,6 +4,8 @@
 
 mod command;
 mod digest;
+mod fast;
+mod feedback;
 mod format;
 mod grid;
 mod inspect;
@@ -14,6 +16,7 @@ mod machine;
 mod order;
 mod parse;
 mod program;
+mod progress;
 mod table;
 
 use std::sync::Arc;

@@ -18,7 +18,7 @@ impl Order {
         self.0 as u32
     }
 
-    pub fn is_restless(self) -> bool {
+    pub fn keeps_changing(self) -> bool {
         self.0 / Self::ONE_SWAP > Self::MAX_SETTLED_SWAPS
     }
 

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::command::{Action, Command};
 use super::digest::Digests;
 use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
-use super::program::{Column, Program, Row, RowId};
+use super::machine::count_slot;
+use super::program::{Column, Limit, Program, Row, RowId};
 use super::table::{self, Entry};
 use crate::source::{Diagnostic, Diagnostics, Severity, Source, Span};
 
@@ -77,9 +78,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        let mut commands = self.program.rows.iter().flat_map(|row| row.commands);
-        self.program.has_swaps = commands.clone().any(|command| matches!(command, Command::Swap(_)));
-        self.program.resets_previous = commands.any(|command| command == Command::ResetPrevious);
+        survey(&mut self.program);
         self.program.digests = Digests::of(&self.program);
         self.program
     }
@@ -160,7 +159,7 @@ impl<'a> Parser<'a> {
         (label != NO_LABEL).then_some(label)
     }
 
-    fn limit(&mut self, code: &Code, row: RowId) -> Option<u16> {
+    fn limit(&mut self, code: &Code, row: RowId) -> Option<Limit> {
         let bytes = code.bytes(layout::quadraset(1));
         let (digits, span, is_first) = (&self.text[bytes.clone()], Span::new(bytes), row == RowId(0));
         let number = digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+'));
@@ -183,7 +182,10 @@ impl<'a> Parser<'a> {
             }
             Some(_) => {}
         }
-        number.filter(|&limit| !is_first && limit != 9999)
+        let runs = number.filter(|&limit| !is_first && limit != 9999)?;
+        // The rows that never run share a count, which stays 0.
+        self.program.counts += u32::from(runs > 0);
+        Some(Limit { runs, count: count_slot(if runs > 0 { self.program.counts } else { 0 }) })
     }
 
     fn command(&mut self, code: &Code, index: usize) -> Command {
@@ -256,6 +258,27 @@ impl<'a> Parser<'a> {
     fn span(&self, part: &str) -> Span {
         let start = layout::offset_in(self.text, part);
         Span::new(start..start + part.len())
+    }
+}
+
+/// Finds which of the language's costly features the program uses, and where.
+fn survey(program: &mut Program) {
+    let mut resets_previous = false;
+    for row in &mut program.rows {
+        for command in row.commands {
+            program.has_swaps |= matches!(command, Command::Swap(_));
+            program.copies_labels |= matches!(command, Command::LabelToTape(_) | Command::LabelToStack(_));
+            row.needs_previous |= command == Command::ResetPrevious;
+        }
+        resets_previous |= row.needs_previous;
+    }
+    // A 2D run may come across any `k`, and a row that is skipped passes the question on to the next.
+    let needs_it_itself =
+        |row: &Row| row.needs_previous || (resets_previous && matches!(row.ending.action, Action::Run(_)));
+    let mut next_needs_it = program.rows.first().is_some_and(needs_it_itself);
+    for row in program.rows.iter_mut().rev() {
+        row.needs_previous = needs_it_itself(row) || (row.limit.is_some() && next_needs_it);
+        next_needs_it = row.needs_previous;
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::command::{Action, Command, Condition, Coordinate, Origin, Swap, Way};
 use super::digest::Digests;
 use super::layout;
+use crate::ir::Slot;
 use crate::source::Span;
 
 /// The index of a row, from 0.
@@ -81,18 +82,27 @@ pub struct Ending {
     pub action: Action,
 }
 
+/// Quadraset 1, unless the row may run without end.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub runs: u16,
+    /// Where the machine counts them.
+    pub count: Slot,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     /// In Windows-1252, so that `¤` is one byte.
     pub label: [u8; 8],
-    /// How often it may run. Absent if there is no limit.
-    pub limit: Option<u16>,
+    pub limit: Option<Limit>,
     /// In the order of the source.
     pub commands: [Command; Column::COMMANDS],
     /// A bit for each command that is not `.`.
     pub occupied: u32,
     pub ending: Ending,
     pub target: RowId,
+    /// An arrival here may lead to a `k`, which asks for the row that ran before.
+    pub needs_previous: bool,
     /// How the commands and quadraset 8 are spelt.
     pub spellings: [u8; Column::COMMANDS + 4],
     /// Where the text of each of quadrasets 1 to 8 starts.
@@ -112,8 +122,9 @@ pub struct Program {
     pub rows: Vec<Row>,
     /// Without a swap, no row's order needs watching.
     pub has_swaps: bool,
-    /// Without a `k`, nobody asks which row ran before.
-    pub resets_previous: bool,
+    pub copies_labels: bool,
+    /// How many rows count their runs.
+    pub counts: u32,
     pub digests: Digests,
 }
 
@@ -130,7 +141,12 @@ impl Program {
     /// The row `distance` away from `row`, around the ends of the program.
     #[inline]
     pub fn away(&self, row: RowId, way: Way, distance: u8) -> RowId {
-        let (index, count) = (i64::from(row.0) + way.sign() * i64::from(distance), self.rows.len() as i64);
+        self.wrapped(i64::from(row.0) + way.sign() * i64::from(distance))
+    }
+
+    #[inline]
+    pub fn wrapped(&self, index: i64) -> RowId {
+        let count = self.rows.len() as i64;
         RowId(if (0..count).contains(&index) { index } else { index.rem_euclid(count) } as u32)
     }
 

@@ -88,9 +88,10 @@ impl State {
                 self.push(self.cell(), env)?;
                 self.set_cell(self.get(M2), env)?;
             }
-            Command::ResetPrevious => self.counts[self.slots[PREVIOUS_ROW.index()] as usize] = 0,
-            Command::ResetByM1(_) if m1 == 0 => {}
-            Command::ResetByM1(way) => self.counts[program.away(row, way, m1).index()] = 0,
+            Command::ResetPrevious => self.reset_count(RowId(self.slots[PREVIOUS_ROW.index()] as u32), program),
+            // Row 1 has no count, so resetting that is doing nothing.
+            Command::ResetByM1(_) if m1 == 0 => self.reset_count(RowId(0), program),
+            Command::ResetByM1(way) => self.reset_count(program.away(row, way, m1), program),
             Command::Divide => {
                 self.set(M1, m1.checked_div(m2).ok_or_else(|| Stop::fault("division by zero: m2 is 0"))?)
             }
@@ -112,7 +113,7 @@ impl State {
     #[inline]
     pub(super) fn pop(&mut self) -> u8 {
         self.stack.pop(&mut self.slots[HEIGHT.index()]).unwrap_or_else(|| {
-            self.feedback[self.row.index()].popped_empty = true;
+            self.feedback.row_mut(self.row).popped_empty = true;
             0
         })
     }
@@ -122,7 +123,7 @@ impl State {
         if self.slots[LOCKS.index()] as u8 & variable.bit() == 0 {
             self.set_freely(variable, value);
         } else {
-            self.locks_met |= variable.bit();
+            self.feedback.locks |= variable.bit();
         }
     }
 
@@ -162,6 +163,13 @@ impl State {
     fn pop_into_cell(&mut self, env: &mut Env) -> Result<(), Stop> {
         let value = self.pop();
         self.set_cell(value, env)
+    }
+
+    fn reset_count(&mut self, row: RowId, program: &Program) {
+        self.feedback.row_mut(self.row).resets.insert(row.0.into());
+        if let Some(limit) = program.row(row).limit {
+            self.slots[limit.count.index()] = 0;
+        }
     }
 
     fn swap(&mut self, swap: Swap, row: RowId, program: &Program) {

@@ -2,9 +2,10 @@
 
 use crate::lang::anypl::command::Variable;
 use crate::lang::anypl::digest::{Finish, Step};
-use crate::lang::anypl::machine::{LOCKS, MASK, POINTER_LOCK, Progress, State};
+use crate::lang::anypl::machine::{LOCKS, MASK, POINTER_LOCK, PREVIOUS_ROW, State};
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::{Column, Program};
+use crate::lang::anypl::progress::Progress;
 use crate::runtime::{Env, Stop};
 
 impl State {
@@ -36,18 +37,18 @@ impl State {
                     .inspect_err(|_| self.progress = Progress::At(*column))?,
             }
         }
+        let left = self.row;
         (self.row, self.progress) = match *finish {
             Finish::Jump(condition, row, column) if self.holds(condition) => (row, Progress::Arriving(column)),
             Finish::Repeat(condition, first)
-                if self.holds(condition)
-                    && (self.feedback[self.row.index()].has_uneven_laps
-                        || !self.solve_laps(first, condition, program)) =>
+                if self.holds(condition) && !self.solve_laps(first, condition, program) =>
             {
                 (first, Progress::Arriving(Column::FIRST))
             }
             Finish::Jump(..) | Finish::Repeat(..) => (program.after(self.row), Progress::Arriving(Column::FIRST)),
             Finish::Resume(column) => return Ok(Some(column)),
         };
+        self.slots[PREVIOUS_ROW.index()] = left.0.into();
         Ok(None)
     }
 }

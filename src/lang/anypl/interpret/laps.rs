@@ -20,7 +20,6 @@ impl State {
         let laps =
             self.rehearse_lap(first, program, &mut additions).and_then(|()| self.count_laps(condition, &additions));
         let Some(laps) = laps else {
-            self.feedback[self.row.index()].has_uneven_laps = true;
             return false;
         };
         let pointer = self.pointer();

@@ -5,9 +5,10 @@ mod digested;
 mod laps;
 
 use super::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
-use super::grid::{Displacement, Shape};
-use super::machine::{LOCKS, PREVIOUS_ROW, Progress, RUNNING_ROW, SHAPE, State};
+use super::grid::{Run, Shape, Square};
+use super::machine::{LOCKS, PREVIOUS_ROW, SHAPE, State};
 use super::program::{Column, Program, Row, RowId};
+use super::progress::Progress;
 use super::table;
 use crate::runtime::{Env, Stop};
 
@@ -20,7 +21,10 @@ impl State {
     pub fn finish_row<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let progress = self.progress;
         let column = match progress {
-            Progress::Arriving(_) if !self.admit(program.row(self.row), program) => return self.fall_through(program),
+            Progress::Arriving(_) if !self.admit(program.row(self.row)) => {
+                (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
+                return Ok(());
+            }
             Progress::Arriving(Column::FIRST) if !METERED && self.fits_digest(program) => {
                 let Some(column) = self.run_digest(program, env)? else { return Ok(()) };
                 column
@@ -39,7 +43,7 @@ impl State {
         env: &mut Env,
     ) -> Result<(), Stop> {
         let row = program.row(self.row);
-        self.locks_met |= self.slots[LOCKS.index()] as u8;
+        self.feedback.locks |= self.slots[LOCKS.index()] as u8;
         self.run_commands::<METERED>(row, column, program, env)?;
         self.progress = Progress::At(Column::JUMP);
         env.step::<METERED>()?;
@@ -53,10 +57,12 @@ impl State {
                 let (quadraset, number) = self.coordinates(row)?;
                 let (rows, column) = (self.distance(distance), Column::of_jump(quadraset, number));
                 if row.has_computed_jump() {
-                    self.note_taken(u64::from(rows) + 256 * u64::from(column.0), usize::MAX);
+                    self.feedback.row_mut(self.row).jumps.insert(u64::from(rows) + 256 * u64::from(column.0));
                 }
-                (self.row, self.progress) =
-                    (program.away(program.origin(self.row, origin), way, rows), Progress::Arriving(column));
+                if distance == Distance::M1 {
+                    self.feedback.distances.insert(rows);
+                }
+                self.leave_for(program.away(program.origin(self.row, origin), way, rows), column);
                 Ok(())
             }
             Action::Run(pattern) => self.start_run::<METERED>(pattern, program, env),
@@ -65,19 +71,15 @@ impl State {
 
     /// Counts an arrival against the row's limit, and says whether the row runs.
     #[inline]
-    fn admit(&mut self, row: &Row, program: &Program) -> bool {
+    fn admit(&mut self, row: &Row) -> bool {
         if let Some(limit) = row.limit
             && !self.is_masked(LIMITS_BIT)
         {
-            let count = &mut self.counts[self.row.index()];
-            if *count >= u32::from(limit) {
+            let count = &mut self.slots[limit.count.index()];
+            if *count >= limit.runs.into() {
                 return false;
             }
             *count += 1;
-        }
-        if program.resets_previous {
-            self.slots[PREVIOUS_ROW.index()] =
-                std::mem::replace(&mut self.slots[RUNNING_ROW.index()], self.row.0.into());
         }
         true
     }
@@ -113,15 +115,21 @@ impl State {
     fn is_masked(&mut self, bit: u8) -> bool {
         let is_masked = self.get(Variable::M8) & bit != 0;
         if is_masked {
-            self.feedback[self.row.index()].masked |= bit;
+            self.feedback.row_mut(self.row).masked |= bit;
         }
         is_masked
     }
 
     #[inline]
     fn fall_through(&mut self, program: &Program) -> Result<(), Stop> {
-        (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
+        self.leave_for(program.after(self.row), Column::FIRST);
         Ok(())
+    }
+
+    #[inline]
+    fn leave_for(&mut self, row: RowId, column: Column) {
+        self.slots[PREVIOUS_ROW.index()] = self.row.0.into();
+        (self.row, self.progress) = (row, Progress::Arriving(column));
     }
 
     #[inline(always)]
@@ -162,15 +170,6 @@ impl State {
         }
     }
 
-    fn note_taken(&mut self, choice: u64, most: usize) {
-        let taken = &mut self.feedback[self.row.index()].taken;
-        if taken.len() < most
-            && let Err(index) = taken.binary_search(&choice)
-        {
-            taken.insert(index, choice);
-        }
-    }
-
     fn start_run<const METERED: bool>(
         &mut self,
         pattern: Pattern,
@@ -180,14 +179,13 @@ impl State {
         let (quadraset, number) = self.coordinates(program.row(self.row))?;
         let shape = Shape::new(pattern, |index| self.get(Variable(index as u8)), Column::of_run(quadraset, number));
         self.slots[SHAPE.index()] = shape.0;
-        self.note_taken(shape.0, 2);
+        self.feedback.row_mut(self.row).shapes.insert(shape.0);
         if pattern == Pattern::FromStack {
-            self.popped.clear();
-            let mut away = Displacement::default();
-            for _ in 0..self.get(Variable::M2) {
+            let mut square = Run { pattern, shape, target: program.row(self.row).target }.start();
+            for index in 0..self.get(Variable::M2) {
                 let (direction, steps) = (self.pop(), self.pop());
-                away = away.then(direction, steps.into());
-                self.popped.push(away);
+                square = square.moved(direction, steps.into(), program);
+                self.visits[usize::from(index)] = square.0;
             }
         }
         self.finish_run::<METERED>(0, program, env)
@@ -195,11 +193,14 @@ impl State {
 
     #[inline(never)]
     fn finish_run<const METERED: bool>(&mut self, from: u32, program: &Program, env: &mut Env) -> Result<(), Stop> {
-        self.locks_met |= self.slots[LOCKS.index()] as u8;
+        self.feedback.locks |= self.slots[LOCKS.index()] as u8;
         let Some(run) = self.run(self.row, program) else { return self.fall_through(program) };
         for index in from..run.length() {
-            let (row, column) = run.visit(index, &self.popped, program);
-            let command = &program.row(row).commands[self.order(row).source_index(column)];
+            let (row, column) = run.visit(index, &self.visits, program);
+            let source = self.order(row).source_index(column);
+            let command = &program.row(row).commands[source];
+            let opcode = self.tables.opcodes[Square::new(row, Column::FIRST).0 as usize + source];
+            self.feedback.row_mut(self.row).opcodes.insert(opcode);
             self.progress = Progress::Running(index);
             env.alarm.check()?;
             if *command != Command::Nothing && !self.is_masked(column.mask_bit()) {
@@ -208,12 +209,6 @@ impl State {
             }
         }
         self.fall_through(program)
-    }
-
-    /// Executes only the command that the machine stands before.
-    pub fn execute_next(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
-        let (row, column): (RowId, Column) = self.position(self.row, self.progress, program);
-        self.execute(&program.row(row).commands[self.order(row).source_index(column)], row, program, env)
     }
 }
 

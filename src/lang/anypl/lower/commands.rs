@@ -1,11 +1,12 @@
 //! AnyPL in IR: the commands of quadrasets 2 to 7.
 
-use super::{Lowering, helpers};
+use super::Lowering;
 use crate::ir::{BinaryOp, Cause, Type, Value};
 use crate::lang::anypl::command::{Command, Operation, Swap, Variable, Way};
 use crate::lang::anypl::machine::{HEIGHT, LOCKS, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, STACK, TAPE};
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::RowId;
+use crate::lang::anypl::progress::Site;
 use crate::runtime::Helper;
 
 const M1: Variable = Variable::M1;
@@ -13,8 +14,8 @@ const M2: Variable = Variable::M2;
 const M3: Variable = Variable::M3;
 
 impl Lowering<'_, '_> {
-    /// Lowers a command that stands in `row`.
-    pub(super) fn command(&mut self, command: Command, row: RowId) {
+    /// Lowers a command that stands in `row`. If it parts the path, the parts meet at `next`.
+    pub(super) fn command(&mut self, command: Command, row: RowId, next: Site) {
         match command {
             Command::Nothing => {}
             Command::Move(way) => self.shift_by(way.sign()),
@@ -34,11 +35,8 @@ impl Lowering<'_, '_> {
                 self.assign(variable, Self::cell);
                 self.shift_by(1);
             }
-            Command::LabelToTape(way) => self.label(row, way, |lowering, character| {
-                lowering.set_cell(character);
-                lowering.shift_by(1);
-            }),
-            Command::LabelToStack(way) => self.label(row, way, Self::push),
+            Command::LabelToTape(way) => self.label_to_tape(row, way),
+            Command::LabelToStack(way) => self.label_to_stack(row, way),
             Command::AddCell(variable) => self.update_with_cell(variable, Way::Forward),
             Command::SubtractCell(variable) => self.update_with_cell(variable, Way::Back),
             Command::Increment(variable) => self.assign(variable, |lowering| lowering.plus(variable, 1)),
@@ -65,11 +63,11 @@ impl Lowering<'_, '_> {
             Command::PushCell => self.push_from(Self::cell),
             Command::PushM1 => self.push_from(|lowering| lowering.get(M1)),
             Command::PopCell => self.pop_into_cell(),
-            Command::Pop(variable) => self.assign(variable, Self::pop),
+            Command::Pop(variable) => self.pop_into(variable),
             Command::PushAll(way) => {
                 Variable::in_order(way).for_each(|variable| self.push_from(|lowering| lowering.get(variable)))
             }
-            Command::PopAll(way) => Variable::in_order(way).for_each(|variable| self.assign(variable, Self::pop)),
+            Command::PopAll(way) => Variable::in_order(way).for_each(|variable| self.pop_into(variable)),
             Command::PushDiffersFromCell => self.push_differs(Self::cell),
             Command::PushDiffersFromM2 => self.push_differs(|lowering| lowering.get(M2)),
             Command::ReverseTop => [self.pop(), self.pop()].into_iter().for_each(|value| self.push(value)),
@@ -85,23 +83,16 @@ impl Lowering<'_, '_> {
             }
             Command::RollThroughStack => {
                 self.assign(M2, |lowering| lowering.get(M1));
-                self.assign(M1, Self::pop);
+                self.pop_into(M1);
                 self.push_from(Self::cell);
                 let m2 = self.get(M2);
                 self.set_cell(m2);
             }
             Command::ResetPrevious => {
                 let previous = self.builder.get(PREVIOUS_ROW, Type::I64);
-                self.reset_count(previous);
+                self.reset_count(previous, next);
             }
-            Command::ResetByM1(way) => {
-                // Row 1 has no count, so resetting that is doing nothing.
-                let m1 = self.get(M1);
-                let (is_zero, first, away) =
-                    (self.builder.equals(m1, 0), self.builder.index(0), self.away(row, way, m1));
-                let reset = self.builder.select(is_zero, first, away);
-                self.reset_count(reset);
-            }
+            Command::ResetByM1(way) => self.reset_by_m1(row, way, next),
             Command::Divide => self.divide(),
             Command::Multiply => self.multiply(),
             Command::Calculate(operation) => self.assign(M1, |lowering| lowering.calculate(operation)),
@@ -127,6 +118,7 @@ impl Lowering<'_, '_> {
         let old = if self.builder.as_constant(is_free) == Some(1) { value } else { self.get(variable) };
         let new = self.builder.select(is_free, value, old);
         self.builder.set(variable.slot(), new);
+        self.calls.returning.take_if(|(holder, _)| *holder == variable);
     }
 
     fn plus(&mut self, variable: Variable, amount: i64) -> Value {
@@ -197,19 +189,19 @@ impl Lowering<'_, '_> {
         self.builder.set(LOCKS, locks);
     }
 
-    fn set_cell(&mut self, value: Value) {
+    pub(super) fn set_cell(&mut self, value: Value) {
         let pointer = self.builder.get(POINTER, Type::I64);
         self.builder.store(TAPE, pointer, value);
     }
 
-    fn shift(&mut self, distance: Value) {
+    pub(super) fn shift(&mut self, distance: Value) {
         let (pointer, lock) = (self.builder.get(POINTER, Type::I64), self.builder.get(POINTER_LOCK, Type::I8));
         let (is_free, moved) = (self.builder.equals(lock, 0), self.builder.add(pointer, distance));
         let pointer = self.builder.select(is_free, moved, pointer);
         self.builder.set(POINTER, pointer);
     }
 
-    fn shift_by(&mut self, distance: i64) {
+    pub(super) fn shift_by(&mut self, distance: i64) {
         let distance = self.builder.index(distance);
         self.shift(distance);
     }
@@ -222,11 +214,13 @@ impl Lowering<'_, '_> {
         self.shift(distance);
     }
 
-    fn push(&mut self, value: Value) {
+    pub(super) fn push(&mut self, value: Value) {
         let height = self.builder.get(HEIGHT, Type::I64);
         self.builder.store(STACK, height, value);
         let raised = self.builder.offset(height, 1);
         self.builder.set(HEIGHT, raised);
+        let constant = self.builder.as_constant(value).map(|constant| constant as u8);
+        self.calls.push(constant.filter(|&constant| self.state.feedback.distances.contains(constant)));
     }
 
     fn push_from(&mut self, compute: impl FnOnce(&mut Self) -> Value) {
@@ -239,17 +233,29 @@ impl Lowering<'_, '_> {
         self.push_from(|lowering| lowering.builder.binary(BinaryOp::NotEqual, m1, other));
     }
 
-    fn pop(&mut self) -> Value {
-        let height = self.builder.get(HEIGHT, Type::I64);
+    /// What a pop gives from a stack of this height, and the height that it leaves.
+    pub(super) fn peek(&mut self, height: Value) -> (Value, Value) {
         // Until the row has popped an empty stack, the range check stands in for the test.
         let is_empty =
             if self.feedback.popped_empty { self.builder.equals(height, 0) } else { self.builder.truth(false) };
         let below = self.builder.offset(height, -1);
         let top = self.builder.select(is_empty, height, below);
         let (value, zero) = (self.builder.load(STACK, top), self.builder.byte(0));
+        (self.builder.select(is_empty, zero, value), top)
+    }
+
+    fn pop(&mut self) -> Value {
+        let height = self.builder.get(HEIGHT, Type::I64);
+        let (value, top) = self.peek(height);
         self.builder.discard(STACK, top);
         self.builder.set(HEIGHT, top);
-        self.builder.select(is_empty, zero, value)
+        self.calls.pop().map_or(value, |address| self.builder.byte(address))
+    }
+
+    fn pop_into(&mut self, variable: Variable) {
+        let address = self.calls.top();
+        self.assign(variable, Self::pop);
+        self.calls.returning = address.map(|address| (variable, address)).or(self.calls.returning);
     }
 
     fn pop_into_cell(&mut self) {
@@ -257,26 +263,8 @@ impl Lowering<'_, '_> {
         self.set_cell(value);
     }
 
-    fn label(&mut self, row: RowId, way: Way, mut put: impl FnMut(&mut Self, Value)) {
-        let known = [M1, M2, M3].map(|variable| {
-            let value = self.get(variable);
-            self.builder.as_constant(value).map(|value| value as u8)
-        });
-        if let [Some(m1), Some(m2), Some(m3)] = known {
-            for &character in self.program.label_part(self.program.away(row, way, m1), m2, m3) {
-                let character = self.builder.byte(character);
-                put(self, character);
-            }
-        } else {
-            let point = self.progress.in_row(self.row);
-            let arguments = [point.place.0, point.offset].map(|part| self.builder.index(part.into()));
-            self.builder.call_mutating(&helpers::EXECUTE, &arguments, Type::I8, &[POINTER, HEIGHT]);
-        }
-    }
-
     /// The index of the row that is the byte `distance` away from `row`.
-    fn away(&mut self, row: RowId, way: Way, distance: Value) -> Value {
-        let rows = self.program.rows.len() as u64;
+    pub(super) fn away(&mut self, row: RowId, way: Way, distance: Value) -> Value {
         let distance = self.builder.resize(distance, Type::I32);
         // Going back is going forward from 255 rows earlier, which keeps the sum from going negative.
         let (origin, ahead) = match way {
@@ -286,15 +274,15 @@ impl Lowering<'_, '_> {
             }
         };
         let sum = self.builder.offset(ahead, origin.0.into());
-        let laps = self.builder.binary_with(BinaryOp::DivUnsigned, sum, rows);
-        let passed = self.builder.binary_with(BinaryOp::Mul, laps, rows);
-        let index = self.builder.sub(sum, passed);
-        self.builder.resize(index, Type::I64)
+        self.remainder(sum, self.program.rows.len() as u64)
     }
 
-    fn reset_count(&mut self, row: Value) {
-        let zero = self.builder.constant(Type::I32, 0);
-        self.builder.store(self.program.counts_area(), row, zero);
+    /// What is left of the `I32` `value` after dividing it, as an `I64`.
+    pub(super) fn remainder(&mut self, value: Value, divisor: u64) -> Value {
+        let quotient = self.builder.binary_with(BinaryOp::DivUnsigned, value, divisor);
+        let whole = self.builder.binary_with(BinaryOp::Mul, quotient, divisor);
+        let rest = self.builder.sub(value, whole);
+        self.builder.resize(rest, Type::I64)
     }
 
     /// As [`Order::swapped`].

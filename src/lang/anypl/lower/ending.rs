@@ -1,14 +1,10 @@
-//! AnyPL in IR: quadraset 8, with its jumps and 2D runs.
+//! AnyPL in IR: quadraset 8, with its jumps.
 
-use super::{Lowering, helpers};
-use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
-use crate::lang::anypl::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
-use crate::lang::anypl::grid::{Run, Shape};
-use crate::lang::anypl::machine::{Progress, SHAPE, SLOTS};
+use super::Lowering;
+use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::lang::anypl::command::{Action, Condition, Coordinate, Distance, Origin, Variable, Way};
 use crate::lang::anypl::program::Column;
-
-/// The longest 2D run that becomes straight code. A longer one is left to a helper.
-const MAX_UNROLLED: u32 = 1024;
+use crate::lang::anypl::progress::Progress;
 
 impl Lowering<'_, '_> {
     pub(super) fn ending(&mut self) {
@@ -24,71 +20,37 @@ impl Lowering<'_, '_> {
         };
         let is_on = self.builder.not(is_masked);
         let acts = self.builder.binary(BinaryOp::And, acts, is_on);
-        self.builder.charge(1);
-        let falling = self.builder.fork(acts);
+        // A run pays for this step itself, once it will not leave at this checkpoint any more.
+        let is_run = matches!(ending.action, Action::Run(_));
+        if !is_run {
+            self.builder.charge(1);
+        }
+        let (falling, calls) = (self.builder.fork(acts), self.calls.clone());
         match ending.action {
+            _ if !self.builder.is_live() => {}
             Action::End => self.builder.exit(Cause::Leave),
-            Action::Jump(origin, way, distance) => {
-                let (distance, column) = (self.distance(distance), self.target_column(false));
-                let choice = self.pack(&[(0, distance), (1, column)], Type::I32);
-                for (choice, path) in self.builder.switch_on_seen(choice, self.feedback.taken.iter().copied()) {
-                    self.builder.resume(path);
-                    let target = self.program.away(self.program.origin(self.row, origin), way, choice as u8);
-                    self.builder.jump(Progress::Arriving(Column((choice >> 8) as u32)).in_row(target));
-                }
-            }
+            Action::Jump(origin, way, distance) => self.jump(origin, way, distance),
             Action::Run(pattern) => self.start_run(pattern),
         }
         self.builder.resume(falling);
-        self.fall_through();
-    }
-
-    /// Lowers the 2D run from its command number `from` on.
-    pub(super) fn run_from(&mut self, from: u32) {
-        let shape = self.builder.get(SHAPE, Type::I64);
-        let run = self.builder.as_constant(shape).zip(self.state.run(self.row, self.program));
-        let Some(run) = run.map(|(shape, run)| Run { shape: Shape(shape), ..run }) else {
-            return self.builder.exit(Cause::Leave);
-        };
-        for index in from..run.length() {
-            self.checkpoint(Progress::Running(index));
-            let (row, column) = run.visit(index, &[], self.program);
-            let (command, next) = (self.command_at(row, column), Progress::Running(index + 1));
-            if command != Command::Nothing && self.command_unless_masked(command, row, column, next) {
-                return self.go(next);
-            }
+        self.calls = calls;
+        if is_run {
+            self.builder.charge(1);
         }
         self.fall_through();
     }
 
-    fn start_run(&mut self, pattern: Pattern) {
-        let mut parts = vec![(Shape::COLUMN_BYTE, self.target_column(true))];
-        parts.extend(Shape::bytes_read(pattern).map(|byte| (byte, self.get(Variable(byte as u8 + 1)))));
-        let shape = self.pack(&parts, Type::I64);
-        let steady = if let [only] = self.feedback.taken[..] { Some(only) } else { None };
-        let expected = self.builder.as_constant(shape).or(steady);
-        let run = expected.map(|shape| Run { pattern, shape: Shape(shape), target: self.program.row(self.row).target });
-        if let Some(run) = run.filter(|&run| self.can_unroll(run)) {
-            for (byte, part) in parts {
-                let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte].into());
-                self.builder.guard(is_same, Cause::Rare);
-            }
-            let shape = self.builder.constant(Type::I64, run.shape.0);
-            self.builder.set(SHAPE, shape);
-            self.run_from(0);
-        } else if self.builder.is_metered() {
-            self.builder.exit(Cause::Leave);
-        } else {
-            let clobbers: Vec<Slot> = (0..SLOTS as u32).map(Slot).collect();
-            let row = self.builder.index(self.row.0.into());
-            self.builder.call_mutating(&helpers::RUN, &[row], Type::I8, &clobbers);
-            self.fall_through();
+    fn jump(&mut self, origin: Origin, way: Way, distance: Distance) {
+        if distance == Distance::M1 {
+            self.calls.returning = None;
         }
-    }
-
-    fn can_unroll(&self, run: Run) -> bool {
-        let stays_put = |index| !self.state.order(run.visit(index, &[], self.program).0).is_restless();
-        run.pattern != Pattern::FromStack && run.length() <= MAX_UNROLLED && (0..run.length()).all(stays_put)
+        let (distance, column) = (self.distance(distance), self.target_column(false));
+        let choice = self.pack(&[(0, distance), (1, column)], Type::I32);
+        for (choice, path) in self.builder.switch_on_seen(choice, self.feedback.jumps.values().iter().copied()) {
+            self.builder.resume(path);
+            let target = self.program.away(self.program.origin(self.row, origin), way, choice as u8);
+            self.leave_for(target, Column((choice >> 8) as u32));
+        }
     }
 
     fn condition(&mut self, condition: Condition) -> Value {
@@ -138,7 +100,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The column that 8:2 and 8:3 name. If they name none, the interpreter is left to say so.
-    fn target_column(&mut self, for_run: bool) -> Value {
+    pub(super) fn target_column(&mut self, for_run: bool) -> Value {
         let ending = self.program.row(self.row).ending;
         let (quadraset, number) = (self.coordinate(ending.quadraset, 8), self.coordinate(ending.number, 4));
         let (is_first, is_last) = (self.builder.equals(quadraset, 0), self.builder.equals(quadraset, 7));
@@ -175,7 +137,7 @@ impl Lowering<'_, '_> {
     }
 
     /// One integer that has each value at its byte.
-    fn pack(&mut self, parts: &[(usize, Value)], ty: Type) -> Value {
+    pub(super) fn pack(&mut self, parts: &[(usize, Value)], ty: Type) -> Value {
         let mut packed = self.builder.constant(ty, 0);
         for &(byte, part) in parts {
             let wide = self.builder.resize(part, ty);

@@ -6,73 +6,73 @@
 
 mod commands;
 mod ending;
-mod helpers;
+mod labels;
+mod limits;
+mod runs;
+mod walk;
 
-use super::command::Command;
-use super::interpret::LIMITS_BIT;
-use super::machine::{Feedback, LOCKS, MASK, Machine, PREVIOUS_ROW, Progress, RUNNING_ROW, State};
+use super::command::{Action, Command, Distance};
+use super::fast::versions::{Calls, Versions};
+use super::feedback::RowFeedback;
+use super::machine::{LOCKS, MASK, Machine, PREVIOUS_ROW, State};
 use super::order::Order;
-use super::program::{Column, Program, RowId};
+use super::program::{Column, Limit, Program, RowId};
+use super::progress::{Progress, Site};
 use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
 
-pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
-    let (row, progress) = Progress::of(point);
-    let Machine { program, state } = machine;
+pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
+    let (row, site) = Site::of(point);
+    let Machine { program, state, versions } = machine;
     let mut lowering = Lowering {
         program,
         state,
-        feedback: &state.feedback[row.index()],
+        feedback: state.feedback.row(row),
         row,
-        progress,
         builder,
         guarded: Vec::new(),
+        calls: versions.known_at(point),
+        versions,
     };
-    match progress {
-        Progress::Arriving(column) => lowering.arrive(column),
-        Progress::At(column) => lowering.row_from(column),
-        Progress::Running(index) => lowering.run_from(index),
+    match site {
+        Site::Plain(Progress::Arriving(column)) => lowering.arrive(column),
+        Site::Plain(Progress::At(column)) => lowering.row_from(column),
+        Site::Plain(Progress::Running(index)) => lowering.run_from(index),
+        Site::Walking(stage) => lowering.walk(stage),
     }
 }
 
 struct Lowering<'a, 'b> {
     program: &'a Program,
     state: &'a State,
-    feedback: &'a Feedback,
+    feedback: &'a RowFeedback,
     row: RowId,
-    /// The last checkpoint.
-    progress: Progress,
     builder: &'a mut Builder<'b>,
     /// The rows whose order has been guarded since the last swap.
     guarded: Vec<RowId>,
+    /// What the present path knows. Whoever resumes another path restores this too.
+    calls: Calls,
+    versions: &'a mut Versions,
 }
 
 impl Lowering<'_, '_> {
     fn arrive(&mut self, column: Column) {
         if let Some(limit) = self.program.row(self.row).limit {
-            let is_exempt = self.is_masked(LIMITS_BIT);
-            let is_counted = self.builder.not(is_exempt);
-            let (counts, index) = (self.program.counts_area(), self.builder.index(self.row.0.into()));
-            let count = self.builder.load(counts, index);
-            let has_room = self.builder.binary_with(BinaryOp::LessUnsigned, count, limit.into());
-            let runs = self.builder.binary(BinaryOp::Or, has_room, is_exempt);
-            let skips = self.builder.not(runs);
-            let running = self.builder.fork(skips);
-            self.fall_through();
-            self.builder.resume(running);
-            let added = self.builder.resize(is_counted, Type::I32);
-            let count = self.builder.add(count, added);
-            self.builder.store(counts, index, count);
+            self.admit(limit, |lowering| lowering.jump_to(lowering.program.after(lowering.row), Column::FIRST));
         }
-        if self.program.resets_previous {
-            let (previous, this) = (self.builder.get(RUNNING_ROW, Type::I64), self.builder.index(self.row.0.into()));
-            self.builder.set(PREVIOUS_ROW, previous);
-            self.builder.set(RUNNING_ROW, this);
-        }
-        self.row_from(column);
+        if self.own_loop_limit().is_some() { self.go(Progress::At(column)) } else { self.row_from(column) }
+    }
+
+    /// The limit of a row that jumps to itself. Such a loop is rotated: each lap ends by admitting the
+    /// next, so that its one test comes last, and what follows it knows that this row has run.
+    fn own_loop_limit(&self) -> Option<Limit> {
+        let row = self.program.row(self.row);
+        let Action::Jump(origin, way, Distance::Fixed(rows)) = row.ending.action else { return None };
+        let is_loop = self.program.away(self.program.origin(self.row, origin), way, rows) == self.row;
+        row.limit.filter(|_| is_loop && !self.builder.counts_arrivals())
     }
 
     fn row_from(&mut self, mut column: Column) {
-        if self.state.order(self.row).is_restless() && column < Column::JUMP {
+        if self.state.order(self.row).keeps_changing() && column < Column::JUMP {
             return self.any_quadraset(column);
         }
         // Where a path has left to skip a quadraset, the two meet again at the next.
@@ -81,8 +81,8 @@ impl Lowering<'_, '_> {
             self.checkpoint(Progress::At(column));
             let command = self.command_at(self.row, column);
             if command != Command::Nothing {
-                must_rejoin |=
-                    self.command_unless_masked(command, self.row, column, Progress::At(column.next_quadraset()));
+                let [next, skipped] = [column.next(), column.next_quadraset()].map(Progress::At);
+                must_rejoin |= self.command_unless_masked(command, self.row, column, next, skipped);
             }
             column = column.next();
             if must_rejoin && column.index().is_multiple_of(4) {
@@ -99,14 +99,21 @@ impl Lowering<'_, '_> {
         let order = self.load_order(self.row);
         let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, order, u64::from(from.0 / 4 * 4));
         let standing = self.builder.binary_with(BinaryOp::And, shifted, 7);
-        let others = self.builder.switch(standing, &[1, 2, 3, 4, 5]);
+        let (others, calls) = (self.builder.switch(standing, &[1, 2, 3, 4, 5]), self.calls.clone());
         for (quadraset, path) in [None].into_iter().chain(others.into_iter().map(Some)).enumerate() {
             path.into_iter().for_each(|path| self.builder.resume(path));
+            self.calls.clone_from(&calls);
             for column in (from.0..end.0).map(Column) {
                 self.checkpoint(Progress::At(column));
                 let command = row.commands[quadraset * 4 + column.index() % 4];
                 if command != Command::Nothing {
-                    self.command_unless_masked(command, self.row, column, Progress::At(end));
+                    self.command_unless_masked(
+                        command,
+                        self.row,
+                        column,
+                        Progress::At(column.next()),
+                        Progress::At(end),
+                    );
                 }
                 if matches!(command, Command::Swap(_)) {
                     self.go(Progress::At(column.next()));
@@ -116,8 +123,15 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Lowers a command. Returns whether a path was added that goes to `skipped` when it is masked.
-    fn command_unless_masked(&mut self, command: Command, row: RowId, column: Column, skipped: Progress) -> bool {
+    /// Lowers a command that `next` follows. Returns whether a path was added that goes to `skipped` when it is masked.
+    fn command_unless_masked(
+        &mut self,
+        command: Command,
+        row: RowId,
+        column: Column,
+        next: Progress,
+        skipped: Progress,
+    ) -> bool {
         let is_masked = self.is_masked(column.mask_bit());
         let known = self.builder.as_constant(is_masked);
         if known == Some(1) {
@@ -131,7 +145,7 @@ impl Lowering<'_, '_> {
         }
         self.builder.charge(1);
         self.rule_out_new_locks();
-        self.command(command, row);
+        self.command(command, row, next.into());
         known.is_none()
     }
 
@@ -150,7 +164,7 @@ impl Lowering<'_, '_> {
 
     /// Guards that no variable is locked which never has been, so that writes to those need no test.
     fn rule_out_new_locks(&mut self) {
-        let (locks, never_met) = (self.builder.get(LOCKS, Type::I8), u64::from(!self.state.locks_met));
+        let (locks, never_met) = (self.builder.get(LOCKS, Type::I8), u64::from(!self.state.feedback.locks));
         if self.builder.bits(locks).known & never_met != never_met {
             let new = self.builder.binary_with(BinaryOp::And, locks, never_met);
             let has_none = self.builder.equals(new, 0);
@@ -179,20 +193,50 @@ impl Lowering<'_, '_> {
     }
 
     fn checkpoint(&mut self, progress: Progress) {
-        self.progress = progress;
         self.builder.checkpoint(progress.in_row(self.row));
     }
 
-    fn go(&mut self, progress: Progress) {
-        self.builder.jump(progress.in_row(self.row));
+    /// Ends the path at a site in this row.
+    fn go(&mut self, site: impl Into<Site>) {
+        self.jump_to_version(site.into().in_row(self.row));
     }
 
     fn fall_through(&mut self) {
-        self.builder.jump(self.next_row());
+        self.arrive_from_here(self.program.after(self.row), Column::FIRST);
     }
 
-    fn next_row(&self) -> Point {
-        Progress::Arriving(Column::FIRST).in_row(self.program.after(self.row))
+    /// Ends the path with a jump from this row, which has run.
+    fn leave_for(&mut self, target: RowId, column: Column) {
+        match self.own_loop_limit() {
+            Some(limit) => {
+                self.note_as_previous(target);
+                self.admit(limit, Self::fall_through);
+                self.go(Progress::At(column));
+            }
+            None => self.arrive_from_here(target, column),
+        }
+    }
+
+    fn arrive_from_here(&mut self, target: RowId, column: Column) {
+        self.note_as_previous(target);
+        self.jump_to(target, column);
+    }
+
+    fn note_as_previous(&mut self, target: RowId) {
+        if self.program.row(target).needs_previous {
+            let this = self.builder.index(self.row.0.into());
+            self.builder.set(PREVIOUS_ROW, this);
+        }
+    }
+
+    fn jump_to(&mut self, row: RowId, column: Column) {
+        self.jump_to_version(Progress::Arriving(column).in_row(row));
+    }
+
+    fn jump_to_version(&mut self, point: Point) {
+        if self.builder.is_live() {
+            self.builder.jump(self.versions.choose(point, &self.calls));
+        }
     }
 }
 

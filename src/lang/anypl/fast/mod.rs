@@ -1,0 +1,4 @@
+//! What is only there for speed.
+
+pub mod tables;
+pub mod versions;

@@ -1,0 +1,80 @@
+//! What the interpreter has seen, which decides how general compiled code must be.
+
+use super::program::RowId;
+
+/// The distinct values seen so far, up to a cap.
+#[derive(Clone, Debug, Default)]
+pub struct Seen<const MOST: usize>(Vec<u64>);
+
+impl<const MOST: usize> Seen<MOST> {
+    #[inline]
+    pub fn insert(&mut self, value: u64) {
+        if self.0.len() < MOST
+            && let Err(index) = self.0.binary_search(&value)
+        {
+            self.0.insert(index, value);
+        }
+    }
+
+    pub fn values(&self) -> &[u64] {
+        &self.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ByteSet([u64; 4]);
+
+impl ByteSet {
+    #[inline]
+    pub fn insert(&mut self, byte: u8) {
+        self.0[usize::from(byte / 64)] |= 1 << (byte % 64);
+    }
+
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = u8> {
+        (0..=u8::MAX).filter(move |&byte| self.contains(byte))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RowFeedback {
+    /// The bits of m8 that have switched something off.
+    pub masked: u8,
+    pub popped_empty: bool,
+    /// Its computed jumps, as distance + 256 × column.
+    pub jumps: Seen<{ 256 * 25 }>,
+    /// The rows whose counts it has reset.
+    pub resets: Seen<512>,
+    /// The shapes of its 2D runs. A second one is enough to show that they vary.
+    pub shapes: Seen<2>,
+    /// The opcodes that its 2D runs have visited.
+    pub opcodes: ByteSet,
+}
+
+pub struct Feedback {
+    /// Most rows never have anything to note.
+    rows: Vec<Option<Box<RowFeedback>>>,
+    uneventful: RowFeedback,
+    /// The variables that have ever been found locked.
+    pub locks: u8,
+    /// Each m1 by which some row has jumped. A constant like that on the stack may be a return address.
+    pub distances: ByteSet,
+}
+
+impl Feedback {
+    pub fn new(rows: usize) -> Self {
+        Self { rows: vec![None; rows], uneventful: RowFeedback::default(), locks: 0, distances: ByteSet::default() }
+    }
+
+    pub fn row(&self, row: RowId) -> &RowFeedback {
+        self.rows[row.index()].as_deref().unwrap_or(&self.uneventful)
+    }
+
+    #[inline]
+    pub fn row_mut(&mut self, row: RowId) -> &mut RowFeedback {
+        self.rows[row.index()].get_or_insert_default()
+    }
+}

@@ -1,0 +1,67 @@
+//! AnyPL in IR: counting arrivals against a row's limit, and resetting counts.
+//!
+//! A count never passes its limit, so the test is for equality, and the count is raised before it. A
+//! loop that a limit ends then has the form that the optimiser solves or unrolls.
+
+use super::Lowering;
+use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::lang::anypl::command::{Variable, Way};
+use crate::lang::anypl::interpret::LIMITS_BIT;
+use crate::lang::anypl::program::{Limit, RowId};
+use crate::lang::anypl::progress::Site;
+
+impl Lowering<'_, '_> {
+    /// Counts an arrival, and goes on where the row runs. `skip` ends the path where it does not.
+    pub(super) fn admit(&mut self, Limit { runs, count: slot }: Limit, skip: impl FnOnce(&mut Self)) {
+        let is_exempt = self.is_masked(LIMITS_BIT);
+        let builder = &mut *self.builder;
+        let (is_counted, full) = (builder.not(is_exempt), builder.constant(Type::I32, runs.into()));
+        let mut skips = is_counted;
+        if runs > 0 {
+            let (count, added) = (builder.get(slot, Type::I32), builder.resize(is_counted, Type::I32));
+            let (is_full, raised) = (builder.binary(BinaryOp::Equal, count, full), builder.add(count, added));
+            skips = builder.binary(BinaryOp::And, is_full, is_counted);
+            builder.set(slot, raised);
+        }
+        builder.commit();
+        let running = builder.fork(skips);
+        if runs > 0 {
+            builder.set(slot, full);
+        }
+        skip(self);
+        self.builder.resume(running);
+    }
+
+    pub(super) fn reset_by_m1(&mut self, row: RowId, way: Way, next: Site) {
+        // Row 1 has no count, so resetting that is doing nothing.
+        let m1 = self.get(Variable::M1);
+        let (is_zero, first, away) = (self.builder.equals(m1, 0), self.builder.index(0), self.away(row, way, m1));
+        let reset = self.builder.select(is_zero, first, away);
+        self.reset_count(reset, next);
+    }
+
+    /// Resets the count of the row with the index `row`. If that may be one of several, the paths meet at `next`.
+    pub(super) fn reset_count(&mut self, row: Value, next: Site) {
+        let seen = self.feedback.resets.values();
+        if let Some(row) = self.builder.as_constant(row) {
+            self.clear_count(row);
+        } else if let &[only] = seen {
+            let is_same = self.builder.equals(row, only);
+            self.builder.guard(is_same, Cause::Rare);
+            self.clear_count(only);
+        } else {
+            for (row, path) in self.builder.switch_on_seen(row, seen.iter().copied()) {
+                self.builder.resume(path);
+                self.clear_count(row);
+                self.go(next);
+            }
+        }
+    }
+
+    fn clear_count(&mut self, row: u64) {
+        if let Some(limit) = self.program.row(RowId(row as u32)).limit {
+            let zero = self.builder.constant(Type::I32, 0);
+            self.builder.set(limit.count, zero);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! AnyPL in IR: a 2D run. One whose shape is steady becomes straight code.
+
+use super::Lowering;
+use crate::ir::{Cause, Type, Value};
+use crate::lang::anypl::command::{Command, Pattern, Variable};
+use crate::lang::anypl::grid::{Run, Shape};
+use crate::lang::anypl::machine::SHAPE;
+use crate::lang::anypl::progress::Progress;
+
+/// The longest run that becomes straight code.
+const MAX_UNROLLED: u32 = 1024;
+
+/// How many of its commands make one site.
+const COMMANDS_PER_SITE: u32 = 64;
+
+impl Lowering<'_, '_> {
+    pub(super) fn start_run(&mut self, pattern: Pattern) {
+        let mut parts = vec![(Shape::COLUMN_BYTE, self.target_column(true))];
+        parts.extend(Shape::bytes_read(pattern).map(|byte| (byte, self.get(Variable(byte as u8 + 1)))));
+        let shape = self.pack(&parts, Type::I64);
+        let steady = if let &[only] = self.feedback.shapes.values() { Some(only) } else { None };
+        let expected = self.builder.as_constant(shape).or(steady);
+        let run = expected.map(|shape| Run { pattern, shape: Shape(shape), target: self.program.row(self.row).target });
+        match run.filter(|&run| self.can_unroll(run)) {
+            Some(run) => self.unroll(run, &parts),
+            None => {
+                self.builder.set(SHAPE, shape);
+                self.start_walk(pattern, &parts);
+            }
+        }
+    }
+
+    /// Lowers the run from its command number `from` on.
+    pub(super) fn run_from(&mut self, from: u32) {
+        let shape = self.builder.get(SHAPE, Type::I64);
+        let run = self.builder.as_constant(shape).zip(self.state.run(self.row, self.program));
+        let run = run.map(|(shape, run)| Run { shape: Shape(shape), ..run });
+        let Some(run) = run.filter(|run| run.pattern != Pattern::FromStack) else {
+            return self.builder.exit(Cause::Leave);
+        };
+        for index in from..run.length() {
+            self.checkpoint(Progress::Running(index));
+            let (row, column) = run.visit(index, &[], self.program);
+            let (command, next) = (self.command_at(row, column), Progress::Running(index + 1));
+            let must_rejoin =
+                command != Command::Nothing && self.command_unless_masked(command, row, column, next, next);
+            if must_rejoin || !self.builder.is_live() || (index + 1).is_multiple_of(COMMANDS_PER_SITE) {
+                return self.go(next);
+            }
+        }
+        self.fall_through();
+    }
+
+    fn can_unroll(&self, run: Run) -> bool {
+        let stays_put = |index| !self.state.order(run.visit(index, &[], self.program).0).keeps_changing();
+        run.pattern != Pattern::FromStack && run.length() <= MAX_UNROLLED && (0..run.length()).all(stays_put)
+    }
+
+    fn unroll(&mut self, run: Run, parts: &[(usize, Value)]) {
+        for &(byte, part) in parts {
+            let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte].into());
+            self.builder.guard(is_same, Cause::Rare);
+        }
+        let shape = self.builder.constant(Type::I64, run.shape.0);
+        self.builder.set(SHAPE, shape);
+        self.builder.charge(1);
+        self.run_from(0);
+    }
+}

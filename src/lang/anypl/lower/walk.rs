@@ -1,0 +1,334 @@
+//! AnyPL in IR: a 2D run of any shape, as a loop that walks the grid and switches on what it finds.
+//!
+//! The interpreter can go on from the run's shape and `RUN_INDEX` alone. The other slots here are the
+//! loop's own, which is why no region starts at one of its stages.
+
+use super::Lowering;
+use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
+use crate::lang::anypl::command::{Action, Command, Pattern};
+use crate::lang::anypl::fast::versions::Calls;
+use crate::lang::anypl::grid::{self, DIRECTIONS, Shape, Square};
+use crate::lang::anypl::machine::{HEIGHT, MASK, RUN_INDEX, SHAPE, VISITS, WALK_SLOTS};
+use crate::lang::anypl::program::Column;
+use crate::lang::anypl::progress::Stage;
+
+/// The [`Square`] to visit, and the step to the next in its line.
+const SQUARE: Slot = WALK_SLOTS[0];
+const STRIDE: Slot = WALK_SLOTS[1];
+/// The same for the start of an area's line, or for the other of two lines.
+const OTHER_SQUARE: Slot = WALK_SLOTS[2];
+const OTHER_STRIDE: Slot = WALK_SLOTS[3];
+/// The indexes at which an area's line and the present repetition end.
+const LINE_END: Slot = WALK_SLOTS[4];
+const LAP_END: Slot = WALK_SLOTS[5];
+/// The height of the stack without the pairs that have been read. A run from the stack has no lines.
+const HEIGHT_LEFT: Slot = LINE_END;
+
+/// The bytes of a [`Shape`], each as an `I64`.
+type Parts = [Value; Shape::COLUMN_BYTE + 1];
+
+impl Lowering<'_, '_> {
+    /// Starts the run whose shape has `bytes`.
+    pub(super) fn start_walk(&mut self, pattern: Pattern, bytes: &[(usize, Value)]) {
+        let mut parts = [Value::ZERO; _];
+        bytes.iter().for_each(|&(index, byte)| parts[index] = self.builder.resize(byte, Type::I64));
+        let length = self.run_length(pattern, parts);
+        let is_empty = self.builder.equals(length, 0);
+        let walking = self.builder.fork(is_empty);
+        self.builder.charge(1);
+        self.fall_through();
+        self.builder.resume(walking);
+        self.builder.set(RUN_INDEX, Value::ZERO);
+        self.start_lap(pattern, parts);
+        if pattern == Pattern::FromStack {
+            let height = self.slot(HEIGHT);
+            self.builder.set(HEIGHT_LEFT, height);
+            self.calls = Calls::default();
+            self.go(Stage::Gather);
+        } else {
+            self.builder.charge(1);
+            self.go(Stage::Visit);
+        }
+    }
+
+    pub(super) fn walk(&mut self, stage: Stage) {
+        let Action::Run(pattern) = self.program.row(self.row).ending.action else {
+            return self.builder.exit(Cause::Leave);
+        };
+        match stage {
+            Stage::Gather => self.gather(),
+            Stage::Repeat => {
+                let parts = self.unpack_shape();
+                self.start_lap(pattern, parts);
+                self.go(Stage::Visit);
+            }
+            Stage::Visit => self.visit(pattern),
+            Stage::Advance => self.advance(pattern),
+        }
+    }
+
+    fn start_lap(&mut self, pattern: Pattern, parts: Parts) {
+        let [m2, m3, m4, m5, _, column] = parts;
+        let first_of_row = Square::new(self.program.row(self.row).target, Column::FIRST);
+        let (target, index) = (self.builder.offset(column, first_of_row.0.into()), self.slot(RUN_INDEX));
+        let lap = self.lap_length(pattern, parts);
+        let (lap_end, line_end) = (self.builder.add(index, lap), self.builder.add(index, m2));
+        self.builder.set(SQUARE, target);
+        self.builder.set(LAP_END, lap_end);
+        match pattern {
+            Pattern::FromStack => {}
+            Pattern::Line { .. } => self.set_stride(STRIDE, m3),
+            Pattern::Area { .. } => {
+                self.set_stride(STRIDE, m3);
+                self.set_stride(OTHER_STRIDE, m5);
+                self.builder.set(OTHER_SQUARE, target);
+                self.builder.set(LINE_END, line_end);
+            }
+            Pattern::TwoLines { .. } => {
+                self.set_stride(STRIDE, m4);
+                self.set_stride(OTHER_STRIDE, m3);
+                self.builder.set(OTHER_SQUARE, target);
+            }
+        }
+    }
+
+    /// Reads one pair from the stack, and notes the square that it leads to.
+    fn gather(&mut self) {
+        let (direction, steps) = (self.read_from_stack(), self.read_from_stack());
+        let (square, index, lap_end) = (self.slot(SQUARE), self.slot(RUN_INDEX), self.slot(LAP_END));
+        let ((row, column), (down, right)) = (self.split_square(square), self.heading(direction));
+        let row = self.moved(row, down, steps, self.program.rows.len() as u64);
+        let column = self.moved(column, right, steps, Column::COMMANDS as u64);
+        let square = self.square(row, column);
+        let (entry, stored) = (self.visits_index(index), self.builder.resize(square, Type::I32));
+        self.builder.store(VISITS, entry, stored);
+        let next = self.builder.offset(index, 1);
+        let is_done = self.builder.binary(BinaryOp::Equal, next, lap_end);
+        let gathering = self.builder.fork(is_done);
+        let height = self.slot(HEIGHT_LEFT);
+        self.builder.charge(1);
+        self.builder.set(HEIGHT, height);
+        self.builder.set(RUN_INDEX, Value::ZERO);
+        self.go(Stage::Visit);
+        self.builder.resume(gathering);
+        self.builder.set(SQUARE, square);
+        self.builder.set(RUN_INDEX, next);
+        self.go(Stage::Gather);
+    }
+
+    fn read_from_stack(&mut self) -> Value {
+        let height = self.slot(HEIGHT_LEFT);
+        let (value, top) = self.peek(height);
+        self.builder.set(HEIGHT_LEFT, top);
+        self.builder.resize(value, Type::I64)
+    }
+
+    fn visit(&mut self, pattern: Pattern) {
+        let square = if pattern == Pattern::FromStack {
+            let index = self.slot(RUN_INDEX);
+            let entry = self.visits_index(index);
+            let stored = self.builder.load(VISITS, entry);
+            self.builder.resize(stored, Type::I64)
+        } else {
+            self.slot(SQUARE)
+        };
+        let (tables, source) = (&self.state.tables, self.source_square(square));
+        let opcode = self.builder.load(tables.opcodes_area(), source);
+        self.rule_out_new_locks();
+        let is_masked = self.is_square_masked(square);
+        let unmasked = self.builder.fork(is_masked);
+        self.go(Stage::Advance);
+        self.builder.resume(unmasked);
+        let calls = self.calls.clone();
+        for (opcode, path) in self.builder.switch_on_seen(opcode, self.feedback.opcodes.iter().map(u64::from)) {
+            self.builder.resume(path);
+            self.calls.clone_from(&calls);
+            match tables.commands[opcode as usize] {
+                Command::Nothing => {}
+                command if depends_on_its_row(command) => self.builder.exit(Cause::Leave),
+                command => {
+                    self.builder.charge(1);
+                    self.command(command, self.row, Stage::Advance.into());
+                }
+            }
+            self.go(Stage::Advance);
+        }
+    }
+
+    fn advance(&mut self, pattern: Pattern) {
+        let (index, lap_end) = (self.slot(RUN_INDEX), self.slot(LAP_END));
+        let next = self.builder.offset(index, 1);
+        self.builder.set(RUN_INDEX, next);
+        let goes_on = self.builder.binary(BinaryOp::NotEqual, next, lap_end);
+        let ending = self.builder.fork(goes_on);
+        match pattern {
+            Pattern::FromStack => {}
+            Pattern::Line { .. } => {
+                let square = self.stepped(SQUARE, STRIDE);
+                self.builder.set(SQUARE, square);
+            }
+            Pattern::Area { .. } => self.advance_in_area(next),
+            Pattern::TwoLines { .. } => {
+                let (square, stride, other_stride) = (self.slot(SQUARE), self.slot(STRIDE), self.slot(OTHER_STRIDE));
+                let other = self.stepped(OTHER_SQUARE, OTHER_STRIDE);
+                let turned = [(SQUARE, other), (STRIDE, other_stride), (OTHER_SQUARE, square), (OTHER_STRIDE, stride)];
+                turned.into_iter().for_each(|(slot, value)| self.builder.set(slot, value));
+            }
+        }
+        self.go(Stage::Visit);
+        self.builder.resume(ending);
+        if pattern.is_repeated() {
+            let parts = self.unpack_shape();
+            let length = self.run_length(pattern, parts);
+            let repeats = self.builder.binary(BinaryOp::NotEqual, next, length);
+            let done = self.builder.fork(repeats);
+            self.go(Stage::Repeat);
+            self.builder.resume(done);
+        }
+        WALK_SLOTS.into_iter().chain([RUN_INDEX, SHAPE]).for_each(|slot| self.builder.discard_slot(slot));
+        self.fall_through();
+    }
+
+    fn advance_in_area(&mut self, next: Value) {
+        let line_end = self.slot(LINE_END);
+        let starts_line = self.builder.binary(BinaryOp::Equal, next, line_end);
+        let in_line = self.builder.fork(starts_line);
+        let (start, [m2, ..]) = (self.stepped(OTHER_SQUARE, OTHER_STRIDE), self.unpack_shape());
+        let line_end = self.builder.add(line_end, m2);
+        self.builder.set(SQUARE, start);
+        self.builder.set(OTHER_SQUARE, start);
+        self.builder.set(LINE_END, line_end);
+        self.go(Stage::Visit);
+        self.builder.resume(in_line);
+        let square = self.stepped(SQUARE, STRIDE);
+        self.builder.set(SQUARE, square);
+    }
+
+    /// As `Run::lap`, provided that m2 is not 0.
+    fn lap_length(&mut self, pattern: Pattern, [m2, _, m4, ..]: Parts) -> Value {
+        match pattern {
+            Pattern::Line { .. } | Pattern::FromStack => m2,
+            Pattern::Area { .. } => self.builder.mul(m2, m4),
+            Pattern::TwoLines { .. } => {
+                let both = self.builder.add(m2, m2);
+                self.builder.offset(both, -1)
+            }
+        }
+    }
+
+    fn run_length(&mut self, pattern: Pattern, parts: Parts) -> Value {
+        let ([m2, _, _, _, m6, _], mut length) = (parts, self.lap_length(pattern, parts));
+        if matches!(pattern, Pattern::TwoLines { .. }) {
+            let is_empty = self.builder.equals(m2, 0);
+            length = self.builder.select(is_empty, Value::ZERO, length);
+        }
+        if pattern.is_repeated() { self.builder.mul(length, m6) } else { length }
+    }
+
+    fn unpack_shape(&mut self) -> Parts {
+        let shape = self.slot(SHAPE);
+        std::array::from_fn(|byte| {
+            let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, shape, 8 * byte as u64);
+            self.builder.binary_with(BinaryOp::And, shifted, 0xff)
+        })
+    }
+
+    /// The rows and the columns of one step. Going back by one is going forward by all but one.
+    fn heading(&mut self, direction: Value) -> (Value, Value) {
+        let is_listed = self.builder.binary_with(BinaryOp::LessUnsigned, direction, DIRECTIONS.len() as u64);
+        let down = self.builder.index(grid::DOWN.into());
+        let direction = self.builder.select(is_listed, direction, down);
+        let shift = self.builder.binary_with(BinaryOp::Mul, direction, 8);
+        let mut look_up = |bytes: [u8; 8]| {
+            let table = self.builder.constant(Type::I64, u64::from_le_bytes(bytes));
+            let shifted = self.builder.binary(BinaryOp::ShiftRightUnsigned, table, shift);
+            self.builder.binary_with(BinaryOp::And, shifted, 0xff)
+        };
+        let rows = look_up(DIRECTIONS.map(|(rows, _)| rows as u8));
+        let columns = look_up(DIRECTIONS.map(|(_, columns)| columns.rem_euclid(Column::COMMANDS as i64) as u8));
+        let (is_up, up) = (self.builder.equals(rows, 0xff), self.builder.index(self.program.rows.len() as i64 - 1));
+        (self.builder.select(is_up, up, rows), columns)
+    }
+
+    fn set_stride(&mut self, slot: Slot, direction: Value) {
+        let (rows, columns) = self.heading(direction);
+        let stride = self.square(rows, columns);
+        self.builder.set(slot, stride);
+    }
+
+    /// The square one stride on, around the torus.
+    fn stepped(&mut self, square: Slot, stride: Slot) -> Value {
+        let (square, stride) = (self.slot(square), self.slot(stride));
+        let sum = self.builder.add(square, stride);
+        let column = self.split_square(sum).1;
+        let sum = self.wrapped(sum, column, Column::COMMANDS as i64);
+        self.wrapped(sum, sum, self.program.rows.len() as i64 * i64::from(Square::PER_ROW))
+    }
+
+    /// `value`, less `size` if `part` has reached that.
+    fn wrapped(&mut self, value: Value, part: Value, size: i64) -> Value {
+        let is_inside = self.builder.binary_with(BinaryOp::LessUnsigned, part, size as u64);
+        let around = self.builder.offset(value, -size);
+        self.builder.select(is_inside, value, around)
+    }
+
+    /// `(start + stride * steps) % size`.
+    fn moved(&mut self, start: Value, stride: Value, steps: Value, size: u64) -> Value {
+        let distance = self.builder.mul(stride, steps);
+        let sum = self.builder.add(start, distance);
+        let sum = self.builder.resize(sum, Type::I32);
+        self.remainder(sum, size)
+    }
+
+    /// Where the source has the command that now stands at `square`.
+    fn source_square(&mut self, square: Value) -> Value {
+        if !self.program.has_swaps {
+            return square;
+        }
+        let (row, column) = self.split_square(square);
+        let order = self.builder.load(self.program.orders_area(), row);
+        // A position in an order takes four bits, as a quadraset takes four columns.
+        let start = self.builder.binary_with(BinaryOp::And, column, !3);
+        let shifted = self.builder.binary(BinaryOp::ShiftRightUnsigned, order, start);
+        let standing = self.builder.binary_with(BinaryOp::And, shifted, 7);
+        let source_start = self.builder.binary_with(BinaryOp::Mul, standing, 4);
+        let distance = self.builder.sub(source_start, start);
+        self.builder.add(square, distance)
+    }
+
+    fn is_square_masked(&mut self, square: Value) -> Value {
+        let (mask, column) = (self.builder.get(MASK, Type::I8), self.split_square(square).1);
+        let mask = self.builder.binary_with(BinaryOp::And, mask, !u64::from(Column::JUMP.mask_bit() | 1));
+        if self.builder.as_constant(mask) == Some(0) {
+            return self.builder.truth(false);
+        }
+        let mask = self.builder.resize(mask, Type::I64);
+        let position = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, column, 2);
+        let shifted = self.builder.binary(BinaryOp::ShiftRightUnsigned, mask, position);
+        let bit = self.builder.binary_with(BinaryOp::And, shifted, Column::FIRST.mask_bit().into());
+        self.builder.differs(bit, 0)
+    }
+
+    fn square(&mut self, row: Value, column: Value) -> Value {
+        let start = self.builder.binary_with(BinaryOp::Mul, row, Square::PER_ROW.into());
+        self.builder.add(start, column)
+    }
+
+    fn split_square(&mut self, square: Value) -> (Value, Value) {
+        let row = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, square, Square::PER_ROW.ilog2().into());
+        (row, self.builder.binary_with(BinaryOp::And, square, u64::from(Square::PER_ROW) - 1))
+    }
+
+    /// The index is a byte already. Saying so spares a range check.
+    fn visits_index(&mut self, index: Value) -> Value {
+        self.builder.binary_with(BinaryOp::And, index, 0xff)
+    }
+
+    fn slot(&mut self, slot: Slot) -> Value {
+        self.builder.get(slot, Type::I64)
+    }
+}
+
+fn depends_on_its_row(command: Command) -> bool {
+    matches!(command, Command::LabelToTape(_) | Command::LabelToStack(_) | Command::ResetByM1(_) | Command::Swap(_))
+}
