@@ -69,6 +69,8 @@ pub struct State {
     pub visits: Vec<u32>,
     pub feedback: Feedback,
     pub tables: Tables,
+    /// No arrival may be passed over.
+    pub is_in_step: bool,
 }
 
 impl State {
@@ -132,6 +134,7 @@ impl Machine {
             visits: vec![0; VISITS.min_len as usize],
             feedback: Feedback::new(rows),
             tables: Tables::of(&program),
+            is_in_step: false,
         };
         Self { program, state, versions: Versions::default() }
     }
@@ -194,6 +197,10 @@ impl engine::Machine for Machine {
         let state = &mut self.state;
         state.tape.make_room(state.pointer(), &mut env.memory);
         state.stack.make_room(state.slots[HEIGHT.index()], &mut env.memory);
+    }
+
+    fn keep_in_step(&mut self) {
+        self.state.is_in_step = true;
     }
 
     fn locate(&self, point: Point) -> Location {

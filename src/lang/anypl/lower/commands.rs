@@ -7,7 +7,6 @@ use crate::lang::anypl::machine::{HEIGHT, LOCKS, Machine, POINTER, POINTER_LOCK,
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::RowId;
 use crate::lang::anypl::progress::Site;
-use crate::runtime::Helper;
 
 const M1: Variable = Variable::M1;
 const M2: Variable = Variable::M2;
@@ -48,12 +47,10 @@ impl Lowering<'_, '_> {
             }
             Command::Copy { from, to } => self.assign(to, |lowering| lowering.get(from)),
             Command::SetOrChange(way, amount) => self.assign(M1, |lowering| lowering.set_or_change(way, amount)),
-            Command::Read => {
-                self.assign(M1, |lowering| lowering.builder.call(&Helper::<Machine>::READ_BYTE, &[], Type::I8))
-            }
+            Command::Read => self.assign(M1, |lowering| lowering.builder.read_byte::<Machine>()),
             Command::Write => {
                 let m1 = self.get(M1);
-                self.builder.call(&Helper::<Machine>::WRITE_BYTE, &[m1], Type::I8);
+                self.builder.write_byte::<Machine>(m1);
             }
             Command::Lock(variable) => self.change_locks(true, |lowering| lowering.builder.byte(variable.bit())),
             Command::Unlock(variable) => self.change_locks(false, |lowering| lowering.builder.byte(variable.bit())),

@@ -68,7 +68,7 @@ impl Lowering<'_, '_> {
         let row = self.program.row(self.row);
         let Action::Jump(origin, way, Distance::Fixed(rows)) = row.ending.action else { return None };
         let is_loop = self.program.away(self.program.origin(self.row, origin), way, rows) == self.row;
-        row.limit.filter(|_| is_loop && !self.builder.counts_arrivals())
+        row.limit.filter(|_| is_loop && !self.state.is_in_step)
     }
 
     fn row_from(&mut self, mut column: Column) {
