@@ -11,7 +11,11 @@ pub fn program(dice: &mut Dice) -> String {
 
 fn block(dice: &mut Dice, depth: u32) -> String {
     dice.some(6, |dice| {
-        match dice.feature(if depth < 4 { &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2, 2, 2] } else { &[8, 0, 3, 3] }) {
+        match dice.feature(if depth < 4 {
+            &[8, 6, 3, 3, 2, 2, 1, 2, 5, 3, 4, 3, 2, 2, 3, 2, 2, 2]
+        } else {
+            &[8, 0, 3, 3]
+        }) {
             0 => dice.letter("+-").to_string().repeat(1 + dice.below(3)),
             1 => away(dice, |dice| block(dice, depth + 2)),
             2 => dice.pick(&["/", "//", "#", "0", "y", "o", "*", "s////////////////////////////////", "*s"]).into(),
@@ -41,6 +45,11 @@ fn block(dice: &mut Dice, depth: u32) -> String {
                 let chain = dice.some(9, |dice| dice.pick(&["s", "+", "-", "//", "#", "/"]).to_owned());
                 format!("{}{chain}{}", literal(dice), "/".repeat(dice.below(70)))
             }
+            14 => big_sums(dice),
+            15 => dice.some(4, |dice| {
+                dice.pick(&["v", "v", "v{Fizz}", "v{}", "v{a\u{301}{}}", "V", "(v{z})", "^", "-v"]).into()
+            }),
+            16 => clearing_loop(dice),
             _ => format!("*[/{}]", away(dice, |dice| block(dice, depth + 2))),
         }
     })
@@ -49,6 +58,43 @@ fn block(dice: &mut Dice, depth: u32) -> String {
 fn literal(dice: &mut Dice) -> String {
     let size = if dice.one_in(2) { dice.pick(&EDGES) + dice.below(9) as u128 - 4 } else { dice.below(12) as u128 };
     if dice.one_in(5) && size < 12 { format!("0{}", "-".repeat(size as usize)) } else { format!("={{{size}}}") }
+}
+
+/// Copies, moves and adds numbers of several words, so that some are changed while another cell holds them too.
+fn big_sums(dice: &mut Dice) -> String {
+    let start = dice.pick(&["", "", "={99999999999999999999}ss", "={340282366920938463463374607431768211455}"]);
+    let steps = dice.some(9, |dice| {
+        let step = dice.pick(&[
+            "={0}@",
+            "={1}@",
+            "={4}@",
+            "={5}@",
+            "={6}@",
+            "[->+<]",
+            "[->+<]",
+            "[-<+>]",
+            "[->-<]",
+            "[->+++<]",
+            "[->+>+<<]",
+            "[-<+>>++<]",
+            "+",
+            "-",
+            "/",
+            "+/-",
+            "v",
+            ":",
+        ]);
+        if dice.one_in(2) { step.into() } else { away(dice, |_| step.into()) }
+    });
+    format!("{start}{steps}")
+}
+
+/// A counted loop that also sets cells, some of them to less than 0.
+fn clearing_loop(dice: &mut Dice) -> String {
+    let body = dice.some(4, |dice| {
+        away(dice, |dice| dice.pick(&["[-]", "[-]++", "[-]-", "0+++[->++<]", "y", "+", "--", "[->+<]"]).into())
+    });
+    format!("{}[{body}{}]", dice.pick(&["*", "+++", "y", "#"]), dice.pick(&["-", "-", "-", "--", "[-]"]))
 }
 
 fn away(dice: &mut Dice, inside: impl FnOnce(&mut Dice) -> String) -> String {

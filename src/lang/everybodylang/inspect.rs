@@ -2,9 +2,10 @@
 
 use serde_json::json;
 
-use super::machine::Machine;
+use super::machine::{Machine, REGISTER};
 use super::number::is_small;
 use super::program::{Command, Program, UNMATCHED, composed};
+use super::register::Register;
 use super::table;
 use crate::lang::{Explanation, Inspect, Overlay, TapeView, View};
 use crate::source::{Source, abridged};
@@ -25,8 +26,8 @@ impl Inspect for Machine {
             "command": state.point.offset,
             "pointer": state.pointer(),
             "tape": { "first": first, "cells": cells.iter().map(show).collect::<Vec<_>>() },
-            "register": *state.register.borrow(),
-            "spent": self.spent().collect::<Vec<_>>(),
+            "register": self.register(),
+            "spent": state.spent.iter().collect::<Vec<_>>(),
         })
     }
 
@@ -36,7 +37,7 @@ impl Inspect for Machine {
             giant if bits(&giant) > MAX_DECIMAL_BITS => format!("({} bits)", bits(&giant)),
             number => abridged(&number.to_string()),
         };
-        let register = format!("{:?}", abridged(&state.register.borrow()));
+        let register = format!("{:?}", abridged(&self.register()));
         View {
             variables: vec![("pointer".into(), state.pointer().to_string()), ("register".into(), register)],
             tape: Some(TapeView::around(state.pointer(), show)),
@@ -50,7 +51,7 @@ impl Inspect for Machine {
     }
 
     fn overlay(&self) -> Overlay {
-        Overlay { dimmed: self.spent().map(|at| self.program.spans[at]).collect(), ..Overlay::default() }
+        Overlay { dimmed: self.state.spent.iter().map(|at| self.program.span(at)).collect(), ..Overlay::default() }
     }
 }
 
@@ -59,44 +60,44 @@ fn bits(number: &dashu_int::IBig) -> usize {
 }
 
 impl Machine {
-    fn spent(&self) -> impl Iterator<Item = usize> {
-        let ignores = |at: usize| matches!(self.program.ops[at].command, Command::IgnoreOnce | Command::IgnoreCellOnce);
-        (0..self.program.ops.len()).filter(move |&at| self.state.marked[at] && ignores(at))
+    fn register(&self) -> String {
+        let register = Register::from_bits(self.state.slots[REGISTER.index()]);
+        self.state.with_text(register, &self.program, str::to_owned)
     }
 }
 
 pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
     let (mut explanations, mut at) = (Vec::new(), 0);
-    while at as usize + 1 < program.ops.len() {
-        let (op, mut explanation) = (program.ops[at as usize], describe(program, at));
-        let target = match op.command {
+    while at < program.end() {
+        let (command, mut explanation) = (program.command(at), describe(program, at));
+        let target = match command {
             Command::Jump(target) | Command::JumpIfZero(target) | Command::JumpUnlessZero(target) => Some(target),
-            Command::Transfer(index) => Some(program.transfers[index as usize].after),
+            Command::Transfer(index) => Some(program.transfers.get(index).after),
             Command::Malformed(_) => Some(UNMATCHED),
             _ => None,
         };
         match target {
             Some(UNMATCHED) => explanation.doom = Some(program.complaint(at)),
             Some(target) => {
-                let (line, column) = source.line_and_column(program.spans[target as usize].start);
+                let (line, column) = source.line_and_column(program.span(target).start);
                 explanation.meaning += &format!(" (to {line}:{column})");
             }
-            None if op.run > 1 => {
-                explanation.spelling = abridged(&explanation.spelling.repeat(op.run.into()));
-                explanation.meaning += &format!(", {} times", op.run);
+            None if command.run() > 1 => {
+                explanation.spelling = abridged(&explanation.spelling.repeat(command.run() as usize));
+                explanation.meaning += &format!(", {} times", command.run());
             }
             None => {}
         }
         if !program.spelling(at).trim().is_empty() {
             explanations.push(explanation);
         }
-        at += u32::from(op.run);
+        at += command.run();
     }
     explanations
 }
 
 fn describe(program: &Program, at: u32) -> Explanation {
-    let spelling = composed(&abridged(program.spelling(at)));
+    let spelling: String = composed(&abridged(program.spelling(at))).collect();
     let meaning = table::meaning(spelling.chars().next().unwrap_or_default());
-    Explanation::new(program.spans[at as usize], spelling, meaning)
+    Explanation::new(program.span(at), spelling, meaning)
 }

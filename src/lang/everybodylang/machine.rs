@@ -3,15 +3,20 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::bit_set::BitSet;
+use super::feedback::Feedback;
+use super::heap::Heap;
 use super::lower;
-use super::number::Heap;
 use super::program::Program;
+use super::register::Register;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stop, Tape};
 use crate::source::Span;
 
 pub const POINTER: Slot = Slot(0);
+/// The bits of the [`Register`].
+pub const REGISTER: Slot = Slot(1);
 pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I64, min_len: 0 };
 
 pub struct Machine {
@@ -22,15 +27,14 @@ pub struct Machine {
 pub struct State {
     /// Its offset is the index of the next command.
     pub point: Point,
-    pub slots: [u64; 1],
+    pub slots: [u64; 2],
     pub tape: Tape<i64>,
     pub heap: RefCell<Heap>,
-    pub register: RefCell<String>,
-    /// For an `a` or `á`, whether it is spent. For any other command, whether it has met a number
-    /// that is not narrow, or something else that its plain compiled form does not provide for.
-    pub marked: Vec<bool>,
-    /// Whether a command has met a number that is not a natural.
-    pub met_large: Vec<bool>,
+    /// The register's text, when that is neither a small number nor one of the program's strings.
+    pub buffer: RefCell<String>,
+    /// Each `a` and `á` that has been executed.
+    pub spent: BitSet,
+    pub feedback: Feedback,
 }
 
 impl State {
@@ -40,23 +44,16 @@ impl State {
     }
 }
 
-impl Program {
-    #[inline]
-    pub fn arrival(&self, at: u32) -> Point {
-        Point::arrival(self.ops[at as usize].place, at)
-    }
-}
-
 impl Machine {
     pub fn new(program: Arc<Program>) -> Self {
         let state = State {
             point: program.arrival(0),
-            slots: [0],
+            slots: [0, Register::Buffer.to_bits()],
             tape: Tape::default(),
             heap: RefCell::default(),
-            register: RefCell::default(),
-            marked: vec![false; program.ops.len()],
-            met_large: vec![false; program.ops.len()],
+            buffer: RefCell::default(),
+            spent: BitSet::default(),
+            feedback: Feedback::new(program.commands.len()),
         };
         Self { program, state }
     }
@@ -94,8 +91,8 @@ impl engine::Machine for Machine {
     }
 
     /// With the pointer known, an absolute address cannot be mistaken for a cell near it.
-    fn speculation(&self, _: Slot) -> Speculation {
-        if self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }
+    fn speculation(&self, slot: Slot) -> Speculation {
+        if slot == POINTER && self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }
     }
 
     fn prepare(&mut self, env: &mut Env) {
@@ -103,20 +100,12 @@ impl engine::Machine for Machine {
     }
 
     fn locate(&self, point: Point) -> Location {
-        Location { span: self.program.spans[point.offset as usize], name: None }
+        Location { span: self.program.span(point.offset), name: None }
     }
 
     fn extent(&self, place: Place) -> Vec<Span> {
         let program = &self.program;
-        let mut at = program.ops.partition_point(|op| op.place < place.0) as u32;
-        let mut spans = Vec::new();
-        while let Some(op) = program.ops.get(at as usize).filter(|op| spans.is_empty() || !op.joins) {
-            spans.push(program.spans[at as usize]);
-            match program.passes_to(at, *op) {
-                Some(next) => at = next,
-                None => break,
-            }
-        }
-        spans
+        let next = |&at: &u32| program.passes_to(at).filter(|&next| !program.joins.contains(next));
+        std::iter::successors(Some(program.first_of_place(place.0)), next).map(|at| program.span(at)).collect()
     }
 }

@@ -1,7 +1,11 @@
 //! EverybodyLang, by the editors of its page: <https://esolangs.org/wiki/EverybodyLang>.
 //!
-//! A place is a stretch of commands between two branches. A step is a command that is executed.
+//! A place is a basic block. A step is a command that is executed.
 
+mod bit_set;
+mod fast;
+mod feedback;
+mod heap;
 mod inspect;
 mod interpret;
 mod lower;
@@ -9,6 +13,7 @@ mod machine;
 mod number;
 mod parse;
 mod program;
+mod register;
 mod table;
 mod transfer;
 

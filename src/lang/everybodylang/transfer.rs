@@ -3,40 +3,94 @@
 //! Every tier solves these in closed form. On cells without bound that is more than a speed-up: the
 //! loop may have more laps than could ever be run.
 
-use std::collections::BTreeMap;
-
 use super::number::NARROW;
-use super::program::{Command, Op};
+use super::program::Command;
 
-#[derive(Debug)]
-pub struct Transfer {
-    /// What a lap adds to the tested cell. Never 0.
-    pub step: i64,
-    /// What it adds to the cell at each other offset.
-    pub terms: Vec<(i64, i64)>,
-    /// The command after its `]`.
-    pub after: u32,
-    /// While the tested cell is nearer to 0 than this, all laps together add a narrow number to a cell.
-    pub safe_distance: u64,
+/// A loop that changes more cells is run lap by lap, which bounds the code for one command.
+const MAX_TERMS: usize = 64;
+
+/// What a lap adds to the cell at an offset from the tested one.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub offset: i32,
+    pub amount: i32,
 }
 
-impl Transfer {
-    /// A loop that changes more cells is run lap by lap, which bounds the code for one command.
-    const MAX_TERMS: usize = 64;
+#[derive(Clone, Copy, Debug)]
+pub struct Transfer<'a> {
+    /// What a lap adds to the tested cell. Never 0.
+    pub step: i64,
+    pub terms: &'a [Term],
+    /// The command after its `]`.
+    pub after: u32,
+}
 
-    pub fn of(body: &[Op], after: u32) -> Option<Self> {
-        let (mut offset, mut sums) = (0, BTreeMap::new());
-        for op in body {
-            match op.command {
-                Command::Nothing => {}
-                Command::Move(by) => offset += i64::from(by),
-                Command::Add(amount) => *sums.entry(offset).or_insert(0) += i64::from(amount),
+impl Transfer<'_> {
+    /// While the tested cell is nearer to 0 than this, all laps together add a narrow number to a cell.
+    #[inline]
+    pub fn safe_distance(&self) -> u64 {
+        let largest = self.terms.iter().map(|term| term.amount.unsigned_abs()).max().unwrap_or(1);
+        NARROW as u64 >> largest.next_power_of_two().ilog2()
+    }
+}
+
+/// All of a program's, packed.
+#[derive(Debug, Default)]
+pub struct Transfers {
+    loops: Vec<Packed>,
+    terms: Vec<Term>,
+}
+
+#[derive(Debug)]
+struct Packed {
+    step: i32,
+    after: u32,
+    /// Its terms start where those of the loop before it end.
+    terms_end: u32,
+}
+
+impl Transfers {
+    #[inline]
+    pub fn get(&self, index: u32) -> Transfer<'_> {
+        let Packed { step, after, terms_end } = self.loops[index as usize];
+        let terms_start = index.checked_sub(1).map_or(0, |previous| self.loops[previous as usize].terms_end);
+        Transfer { step: step.into(), terms: &self.terms[terms_start as usize..terms_end as usize], after }
+    }
+
+    /// Adds the loop and returns its index, if it is a transfer. Each command of `body` stands for one.
+    pub fn add(&mut self, body: &[Command], after: u32) -> Option<u32> {
+        let start = self.terms.len();
+        let Some(step) = self.add_terms(body).filter(|_| self.terms.len() - start <= MAX_TERMS) else {
+            self.terms.truncate(start);
+            return None;
+        };
+        self.loops.push(Packed { step, after, terms_end: self.terms.len() as u32 });
+        Some(self.loops.len() as u32 - 1)
+    }
+
+    /// Appends one term for each other cell that a lap changes, and returns the step.
+    fn add_terms(&mut self, body: &[Command]) -> Option<i32> {
+        let (start, mut offset, mut step) = (self.terms.len(), 0, 0);
+        for &command in body {
+            match (command, self.terms[start..].last_mut()) {
+                (Command::Nothing(_), _) => {}
+                (Command::Move(distance), _) => offset += distance,
+                (Command::Add(amount), _) if offset == 0 => step += amount,
+                (Command::Add(amount), Some(last)) if last.offset == offset => last.amount += amount,
+                (Command::Add(amount), _) => self.terms.push(Term { offset, amount }),
                 _ => return None,
             }
         }
-        let step = sums.remove(&0).filter(|&step| step != 0 && offset == 0)?;
-        let terms: Vec<_> = sums.into_iter().filter(|term| term.1 != 0).collect();
-        let safe_distance = NARROW as u64 / terms.iter().map(|term| term.1.unsigned_abs()).max().unwrap_or(1);
-        (terms.len() <= Self::MAX_TERMS).then_some(Self { step, terms, after, safe_distance })
+        self.terms[start..].sort_unstable_by_key(|term| term.offset);
+        let (mut kept, mut next) = (start, start);
+        while let Some(&Term { offset, .. }) = self.terms.get(next) {
+            let same = self.terms[next..].iter().take_while(|term| term.offset == offset);
+            let (count, amount) = same.fold((0, 0), |(count, sum), term| (count + 1, sum + term.amount));
+            self.terms[kept] = Term { offset, amount };
+            kept += usize::from(amount != 0);
+            next += count;
+        }
+        self.terms.truncate(kept);
+        (offset == 0 && step != 0).then_some(step)
     }
 }

@@ -1,51 +1,79 @@
 //! The definition of EverybodyLang: input, output and the register.
 
+use std::sync::LazyLock;
+
 use dashu_int::IBig;
 
 use crate::lang::everybodylang::machine::State;
 use crate::lang::everybodylang::number::{from_decimal, is_small, to_decimal};
-use crate::lang::everybodylang::program::{Program, TextCommand, composed};
+use crate::lang::everybodylang::program::{Printed, Program, composed};
+use crate::lang::everybodylang::register::Register;
 use crate::runtime::{Env, Stop};
 use crate::source::abridged;
 
 /// What `r` prints.
 pub const ARE: &str = " are";
 
+static SONG: LazyLock<String> = LazyLock::new(song);
+
 impl State {
-    pub fn text_command(&self, command: TextCommand, cell: i64, program: &Program, env: &mut Env) -> Result<(), Stop> {
-        match command {
-            TextCommand::PrintHello => env.output.text("Hello, world!\n"),
-            TextCommand::PrintQ => env.output.text("Q"),
-            TextCommand::PrintYou => env.output.text("you"),
-            TextCommand::PrintSong => env.output.text(&song()),
-            TextCommand::PrintSource => env.output.text(&composed(&program.source)),
-            TextCommand::PrintCharacter => print_character(cell, env),
-            TextCommand::PrintNumber if is_small(cell) => env.output.text(itoa::Buffer::new().format(cell)),
-            TextCommand::PrintNumber => self.decimal(cell, env).and_then(|digits| env.output.text(&digits)),
-            TextCommand::PrintCounter(counter) => env.output.text(&counter.to_string()),
-            TextCommand::PrintCounterCharacter(counter) => print_character(counter.into(), env),
-            TextCommand::PrintRegister => env.output.text(&self.register.borrow()),
-            TextCommand::StoreCell => self.store(self.decimal(cell, env)?, env),
-            TextCommand::StoreString(index) => {
-                self.store(composed(&program.source[program.strings[index as usize].clone()]), env)
-            }
-            TextCommand::StoreLine => {
-                let line = env.read_line()?.map_or_else(|| env.eof.substitute().map(|_| String::new()), Ok)?;
-                self.store(line, env)
+    /// `operand` is the register's bits if that is printed, and else the cell.
+    #[inline]
+    pub fn print(&self, printed: Printed, operand: i64, program: &Program, env: &mut Env) -> Result<(), Stop> {
+        match printed {
+            Printed::Hello => env.output.text("Hello, world!\n"),
+            Printed::Q => env.output.text("Q"),
+            Printed::You => env.output.text("you"),
+            Printed::Song => env.output.text(&SONG),
+            Printed::Source => composed(&program.source).try_for_each(|piece| print_long(piece, env)),
+            Printed::Character => print_character(operand, env),
+            Printed::Number if is_small(operand) => print_small(operand, env),
+            Printed::Number => print_long(&to_decimal(&self.heap.borrow().get(operand), env)?, env),
+            Printed::Register => {
+                self.with_text(Register::from_bits(operand as u64), program, |text| print_long(text, env))
             }
         }
     }
 
-    fn decimal(&self, cell: i64, env: &Env) -> Result<String, Stop> {
-        if is_small(cell) { Ok(cell.to_string()) } else { to_decimal(&self.heap.borrow().get(cell), env) }
+    #[inline]
+    pub fn with_text<T>(&self, register: Register, program: &Program, work: impl FnOnce(&str) -> T) -> T {
+        match register {
+            Register::Buffer => work(&self.buffer.borrow()),
+            Register::String(index) => work(program.strings.get(index)),
+            Register::Number(number) => work(itoa::Buffer::new().format(number)),
+        }
     }
 
-    fn store(&self, text: String, env: &mut Env) -> Result<(), Stop> {
-        env.memory.release(self.register.take().len());
-        env.memory.charge(text.len())?;
-        self.register.replace(text);
-        Ok(())
+    pub fn store_cell(&self, cell: i64, env: &mut Env) -> Result<Register, Stop> {
+        if is_small(cell) {
+            return Ok(Register::Number(cell));
+        }
+        self.fill_buffer(to_decimal(&self.heap.borrow().get(cell), env)?, env)
     }
+
+    pub fn store_line(&self, env: &mut Env) -> Result<Register, Stop> {
+        let line = env.read_line()?.map_or_else(|| env.eof.substitute().map(|_| String::new()), Ok)?;
+        self.fill_buffer(line, env)
+    }
+
+    pub(super) fn fill_buffer(&self, text: String, env: &mut Env) -> Result<Register, Stop> {
+        env.memory.release(self.buffer.take().len());
+        env.memory.charge(text.len())?;
+        self.buffer.replace(text);
+        Ok(Register::Buffer)
+    }
+}
+
+/// Prints a text that may be so long that a place full of them must be stopped half way.
+#[inline]
+fn print_long(text: &str, env: &mut Env) -> Result<(), Stop> {
+    env.alarm.check()?;
+    env.output.text(text)
+}
+
+#[inline]
+pub fn print_small(number: i64, env: &mut Env) -> Result<(), Stop> {
+    env.output.text(itoa::Buffer::new().format(number))
 }
 
 pub fn read_number(env: &mut Env) -> Result<IBig, Stop> {
@@ -55,10 +83,13 @@ pub fn read_number(env: &mut Env) -> Result<IBig, Stop> {
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(Stop::fault(format!("the input line `{}` is not a whole number", abridged(text))));
     }
-    from_decimal(digits, env).map(|size| if text.starts_with('-') { -size } else { size })
+    env.memory.charge(line.len())?;
+    let size = from_decimal(digits, env);
+    env.memory.release(line.len());
+    size.map(|size| if text.starts_with('-') { -size } else { size })
 }
 
-fn print_character(code: i64, env: &mut Env) -> Result<(), Stop> {
+pub fn print_character(code: i64, env: &mut Env) -> Result<(), Stop> {
     match u32::try_from(code).ok().and_then(char::from_u32) {
         Some(character) => env.output.character(character),
         None if is_small(code) => Err(Stop::fault(format!("{code} is not the code of a character"))),

@@ -3,31 +3,26 @@
 //! A command that has only met naturals, or narrow numbers, checks for the same, and leaves if that
 //! fails. One that has met others tests the cell, and calls the big-integer library for those alone.
 
-mod helpers;
-
-use self::helpers::{CALCULATE, FETCH, PRINT_ARE, RANDOM, READ_CHARACTER, READ_NUMBER, SOLVE, TEXT};
-use super::machine::{Machine, POINTER, TAPE};
+use super::fast::helpers::{
+    CALCULATE, FETCH, POUR, PRINT, PRINT_ARE, PRINT_SMALL, RANDOM, READ_NUMBER, SHARE, SOLVE, STORE_CELL, STORE_LINE,
+};
+use super::feedback::Met;
+use super::machine::{Machine, POINTER, REGISTER, State, TAPE};
 use super::number::NARROW;
-use super::program::{Command, Op, Program, UNMATCHED};
-use super::transfer::Transfer;
+use super::program::{Command, Printed, Program, UNMATCHED};
+use super::register::Register;
 use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, Value};
 
 /// The most runs of commands that one call calculates.
 const MAX_CHAINED: usize = 8;
 
 pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
-    let mut lowering = Lowering {
-        program: &machine.program,
-        marked: &machine.state.marked,
-        met_large: &machine.state.met_large,
-        builder,
-        place: point.place.0,
-        at: point.offset,
-    };
+    let Machine { program, state, .. } = machine;
+    let mut lowering = Lowering { program, state, builder, place: point.place.0, at: point.offset };
     while lowering.builder.is_live() {
         lowering.builder.checkpoint(lowering.inside(lowering.at));
-        lowering.at = lowering.command(machine.program.ops[lowering.at as usize]);
-        if lowering.builder.is_live() && machine.program.ops[lowering.at as usize].joins {
+        lowering.at = lowering.command(program.command(lowering.at));
+        if lowering.builder.is_live() && program.joins.contains(lowering.at) {
             lowering.go_on(lowering.at);
         }
     }
@@ -35,8 +30,7 @@ pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
 
 struct Lowering<'a, 'b> {
     program: &'a Program,
-    marked: &'a [bool],
-    met_large: &'a [bool],
+    state: &'a State,
     builder: &'a mut Builder<'b>,
     place: u32,
     at: u32,
@@ -44,35 +38,29 @@ struct Lowering<'a, 'b> {
 
 impl Lowering<'_, '_> {
     /// Lowers a run of one command, and returns the command after it.
-    fn command(&mut self, op: Op) -> u32 {
-        let (at, count, is_marked) = (self.at, i64::from(op.run), self.marked[self.at as usize]);
-        let (next, index) = (at + u32::from(op.run), self.builder.index(at.into()));
-        self.builder.charge(op.run.into());
-        match op.command {
-            Command::Nothing => {}
-            Command::Move(way) => {
-                let pointer = self.position(i64::from(way) * count);
+    fn command(&mut self, command: Command) -> u32 {
+        let (at, next) = (self.at, self.at + command.run());
+        self.builder.charge(command.run());
+        match command {
+            Command::Nothing(_) => {}
+            Command::Move(distance) => {
+                let pointer = self.position(distance.into());
                 self.builder.set(POINTER, pointer);
             }
-            Command::Add(amount) => {
-                self.arithmetic(op, NARROW, |builder, cell| builder.offset(cell, i64::from(amount) * count))
-            }
-            Command::Halve => self.arithmetic(op, NARROW, |builder, cell| {
-                builder.binary_with(BinaryOp::ShiftRightSigned, cell, count.min(63) as u64)
+            Command::Add(amount) => self.arithmetic(next, NARROW, |builder, cell| builder.offset(cell, amount.into())),
+            Command::Halve(count) => self.arithmetic(next, NARROW, |builder, cell| {
+                builder.binary_with(BinaryOp::ShiftRightSigned, cell, count.min(63).into())
             }),
-            Command::Square => self.arithmetic(op, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
-            Command::Sign => self.arithmetic(op, NARROW, |builder, cell| {
+            Command::Square => self.arithmetic(next, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
+            Command::Sign => self.arithmetic(next, NARROW, |builder, cell| {
                 let is_positive = builder.binary(BinaryOp::LessSigned, Value::ZERO, cell);
                 builder.resize(is_positive, Type::I64)
             }),
-            Command::Fetch if is_marked => self.produce(|lowering| {
+            Command::Fetch if self.has_met(Met::FarAddress) => self.produce(|lowering| {
                 let address = lowering.cell(0);
                 lowering.builder.call_mutating(&FETCH, &[address], Type::I64, &[])
             }),
-            Command::Fetch => self.produce(|lowering| {
-                let address = lowering.cell(0);
-                lowering.builder.load(TAPE, address)
-            }),
+            Command::Fetch => self.fetch(),
             Command::Set(value) => self.produce(|lowering| lowering.builder.index(value.into())),
             Command::SetLiteral(literal) => {
                 self.produce(|lowering| match lowering.program.literals[literal as usize].small() {
@@ -81,19 +69,33 @@ impl Lowering<'_, '_> {
                 })
             }
             Command::Randomise => self.produce(|lowering| lowering.builder.call(&RANDOM, &[], Type::I64)),
-            Command::ReadCharacter => self.produce(|lowering| lowering.builder.call(&READ_CHARACTER, &[], Type::I64)),
+            Command::ReadCharacter => self.produce(|lowering| lowering.builder.read_character::<Machine>()),
             Command::ReadNumber => self.produce(|lowering| lowering.builder.call(&READ_NUMBER, &[], Type::I64)),
-            Command::Text(_) => {
-                let cell = self.cell(0);
-                self.builder.call(&TEXT, &[index, cell], Type::I8);
+            Command::Print(printed) => self.print(printed),
+            Command::PrintCounter(counter) => {
+                let counter = self.builder.index(counter.into());
+                self.builder.call(&PRINT_SMALL, &[counter], Type::I8);
+            }
+            Command::PrintCounterCharacter(counter) => {
+                let counter = self.builder.index(counter.into());
+                self.builder.write_character::<Machine>(counter);
+            }
+            Command::StoreCell => self.store_cell(),
+            Command::StoreString(index) => {
+                let register = self.builder.constant(Type::I64, Register::String(index).to_bits());
+                self.builder.set(REGISTER, register);
+            }
+            Command::StoreLine => {
+                let register = self.builder.call(&STORE_LINE, &[], Type::I64);
+                self.builder.set(REGISTER, register);
             }
             Command::Jump(UNMATCHED) | Command::End | Command::Malformed(_) => self.builder.exit(Cause::Leave),
             Command::Jump(target) => self.builder.jump(self.program.arrival(target)),
             Command::JumpIfZero(target) => self.branch(BinaryOp::Equal, target),
             Command::JumpUnlessZero(target) => self.branch(BinaryOp::NotEqual, target),
-            Command::Transfer(transfer) => return self.transfer(&self.program.transfers[transfer as usize]),
+            Command::Transfer(index) => return self.transfer(index),
             // Once spent, it stays so. The interpreter spends it.
-            Command::IgnoreOnce | Command::IgnoreCellOnce if is_marked => {}
+            Command::IgnoreOnce | Command::IgnoreCellOnce if self.state.spent.contains(at) => {}
             Command::IgnoreOnce | Command::IgnoreCellOnce => self.builder.exit(Cause::Rare),
             Command::PrintAndIgnore => {
                 self.builder.call(&PRINT_ARE, &[], Type::I8);
@@ -103,11 +105,52 @@ impl Lowering<'_, '_> {
         next
     }
 
+    fn fetch(&mut self) {
+        let address = self.cell(0);
+        let fetched = self.builder.load(TAPE, address);
+        if self.has_met(Met::Wide) {
+            let fits = self.is_within(fetched, NARROW);
+            let wide = self.builder.fork(fits);
+            self.set_cell(0, fetched);
+            self.go_on(self.at + 1);
+            self.builder.resume(wide);
+            self.builder.call(&SHARE, &[fetched], Type::I8);
+            self.set_cell(0, fetched);
+            self.go_on(self.at + 1);
+        } else {
+            self.builder.check(self.expected_space(), fetched);
+            self.set_cell(0, fetched);
+        }
+    }
+
+    fn print(&mut self, printed: Printed) {
+        let operand = match printed {
+            Printed::Character | Printed::Number => self.cell(0),
+            Printed::Register => self.builder.get(REGISTER, Type::I64),
+            _ => Value::ZERO,
+        };
+        if printed == Printed::Character {
+            return self.builder.write_character::<Machine>(operand);
+        }
+        let at = self.builder.index(self.at.into());
+        self.builder.call(&PRINT, &[at, operand], Type::I8);
+    }
+
+    fn store_cell(&mut self) {
+        let mut register = self.cell(0);
+        if self.has_met(Met::Wide) {
+            register = self.builder.call(&STORE_CELL, &[register], Type::I64);
+        } else {
+            self.builder.check(self.expected_space(), register);
+        }
+        self.builder.set(REGISTER, register);
+    }
+
     /// Replaces the cell by what `narrow` makes of it, which is right up to the size `limit`.
-    fn arithmetic(&mut self, op: Op, limit: i64, narrow: impl FnOnce(&mut Builder, Value) -> Value) {
+    fn arithmetic(&mut self, next: u32, limit: i64, narrow: impl FnOnce(&mut Builder, Value) -> Value) {
         let cell = self.cell(0);
         let (result, fits) = (narrow(self.builder, cell), self.is_within(cell, limit));
-        if !self.marked[self.at as usize] {
+        if !self.has_met(Met::Wide) {
             if limit == NARROW {
                 self.builder.check(self.expected_space(), cell)
             } else {
@@ -115,7 +158,7 @@ impl Lowering<'_, '_> {
             }
             return self.set_cell(0, result);
         }
-        let (wide, next) = (self.builder.fork(fits), self.at + u32::from(op.run));
+        let wide = self.builder.fork(fits);
         self.set_cell(0, result);
         self.go_on(next);
         self.builder.resume(wide);
@@ -129,11 +172,13 @@ impl Lowering<'_, '_> {
     /// between need no place on the heap.
     fn end_of_arithmetic(&self, mut next: u32) -> u32 {
         for _ in 1..if self.builder.is_metered() { 1 } else { MAX_CHAINED } {
-            let op = self.program.ops[next as usize];
-            if op.joins || !matches!(op.command, Command::Add(_) | Command::Halve | Command::Square | Command::Sign) {
+            let command = self.program.command(next);
+            let is_arithmetic =
+                matches!(command, Command::Add(_) | Command::Halve(_) | Command::Square | Command::Sign);
+            if !is_arithmetic || self.program.joins.contains(next) {
                 break;
             }
-            next += u32::from(op.run);
+            next += command.run();
         }
         next
     }
@@ -144,12 +189,17 @@ impl Lowering<'_, '_> {
         self.builder.call(&CALCULATE, &[start, end, cell], Type::I64)
     }
 
+    fn has_met(&self, met: Met) -> bool {
+        self.state.feedback.has(self.at, met)
+    }
+
     fn expected_space(&self) -> Space {
-        if self.met_large[self.at as usize] { Space::Word } else { Space::Natural }
+        if self.has_met(Met::Unnatural) { Space::Word } else { Space::Natural }
     }
 
     /// As `State::solve`. Returns the command after the loop.
-    fn transfer(&mut self, transfer: &Transfer) -> u32 {
+    fn transfer(&mut self, index: u32) -> u32 {
+        let transfer = self.program.transfers.get(index);
         if self.builder.is_metered() {
             self.branch(BinaryOp::Equal, transfer.after);
             return transfer.after;
@@ -159,11 +209,11 @@ impl Lowering<'_, '_> {
         let laps = self.builder.binary_with(BinaryOp::DivUnsigned, distance, step);
         let covered = self.builder.binary_with(BinaryOp::Mul, laps, step);
         let mut conditions = vec![
-            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance),
+            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance()),
             self.builder.binary(BinaryOp::Equal, covered, distance),
         ];
-        let targets: Vec<Value> = transfer.terms.iter().map(|term| self.cell(term.0)).collect();
-        let general = if self.marked[self.at as usize] {
+        let targets: Vec<Value> = transfer.terms.iter().map(|term| self.cell(term.offset.into())).collect();
+        let general = if self.has_met(Met::Wide) {
             conditions.extend(targets.iter().map(|&target| self.is_within(target, NARROW)));
             let all = conditions.into_iter().reduce(|all, one| self.builder.binary(BinaryOp::And, all, one));
             all.map(|all| self.builder.fork(all))
@@ -176,21 +226,33 @@ impl Lowering<'_, '_> {
             targets.iter().for_each(|&target| self.builder.check(self.expected_space(), target));
             None
         };
-        for (&(offset, amount), target) in transfer.terms.iter().zip(targets) {
-            let added = self.builder.binary_with(BinaryOp::Mul, laps, amount as u64);
+        for (term, target) in transfer.terms.iter().zip(targets) {
+            let added = self.builder.binary_with(BinaryOp::Mul, laps, i64::from(term.amount) as u64);
             let sum = self.builder.add(target, added);
-            self.set_cell(offset, sum);
+            self.set_cell(term.offset.into(), sum);
         }
         self.set_cell(0, Value::ZERO);
         if let Some(general) = general {
             self.go_on(transfer.after);
             self.builder.resume(general);
-            let arguments = [self.place, self.at].map(|part| self.builder.index(part.into()));
-            let is_solved = self.builder.call_mutating(&SOLVE, &arguments, Type::I8, &[]);
-            let is_solved = self.builder.differs(is_solved, 0);
-            self.builder.branch(is_solved, self.passing(transfer.after), self.program.arrival(self.at + 1));
+            self.transfer_of_any_size(index);
         }
         transfer.after
+    }
+
+    fn transfer_of_any_size(&mut self, index: u32) {
+        let transfer = self.program.transfers.get(index);
+        if let (-1, &[term]) = (transfer.step, transfer.terms) {
+            let arguments = [self.cell(term.offset.into()), self.cell(0), self.builder.index(term.amount.into())];
+            let sum = self.builder.call(&POUR, &arguments, Type::I64);
+            self.set_cell(term.offset.into(), sum);
+            self.set_cell(0, Value::ZERO);
+            return self.go_on(transfer.after);
+        }
+        let arguments = [self.place, self.at, index].map(|part| self.builder.index(part.into()));
+        let is_solved = self.builder.call_mutating(&SOLVE, &arguments, Type::I8, &[]);
+        let is_solved = self.builder.differs(is_solved, 0);
+        self.builder.branch(is_solved, self.passing(transfer.after), self.program.arrival(self.at + 1));
     }
 
     fn branch(&mut self, comparison: BinaryOp, target: u32) {
@@ -239,7 +301,7 @@ impl Lowering<'_, '_> {
 
     /// Where falling into the command `next` leads.
     fn passing(&self, next: u32) -> Point {
-        if self.program.ops[next as usize].joins { self.program.arrival(next) } else { self.inside(next) }
+        if self.program.joins.contains(next) { self.program.arrival(next) } else { self.inside(next) }
     }
 
     fn go_on(&mut self, next: u32) {

@@ -1,0 +1,3 @@
+//! What is only there for speed.
+
+pub mod helpers;
