@@ -5,11 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::value::Value;
+use super::value::Tagged;
 use crate::ir::Slot;
 use crate::runtime::{Budget, Stop, is_dense};
 
 pub const MAX_ARITY: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FamilyId(pub u16);
 
 /// Those that a family does not have are 0.
 pub type Indexes = [u32; MAX_ARITY];
@@ -24,8 +27,8 @@ const FREE_CELLS: u64 = 1 << 14;
 const BYTES_PER_DISTANT_CELL: usize = 64;
 
 pub struct Family {
-    /// The names, with a blank for each number.
-    pub pattern: Box<str>,
+    /// The names, with a hole for each number.
+    pub pattern: Box<[u8]>,
     pub arity: usize,
     pub table: Vec<u64>,
     /// How far each index but the first reaches in the table.
@@ -34,13 +37,13 @@ pub struct Family {
     pub width_slots: Vec<Slot>,
     /// And the length of the table.
     pub length_slot: Slot,
-    distant: FxHashMap<Indexes, Value>,
+    distant: FxHashMap<Indexes, Tagged>,
     /// The misses left until the table is next considered for growth, which takes a count of it.
-    patience: usize,
+    back_off: usize,
 }
 
 impl Family {
-    pub fn new(pattern: &str, arity: usize, width_slots: Vec<Slot>, length_slot: Slot) -> Self {
+    pub fn new(pattern: &[u8], arity: usize, width_slots: Vec<Slot>, length_slot: Slot) -> Self {
         Self {
             pattern: pattern.into(),
             arity,
@@ -49,31 +52,40 @@ impl Family {
             width_slots,
             length_slot,
             distant: FxHashMap::default(),
-            patience: 0,
+            back_off: 0,
         }
     }
 
+    /// Where a member stands in the table, if it does.
     #[inline]
-    pub fn near(&mut self, [first, second, third]: Indexes) -> Option<&mut u64> {
+    fn position(&self, [first, second, third]: Indexes) -> Option<usize> {
         let [rows, columns] = self.widths;
-        let index = (first as usize * rows as usize + second as usize) * columns as usize + third as usize;
-        self.table.get_mut(index).filter(|_| second < rows && third < columns)
+        let position = (first as usize * rows as usize + second as usize) * columns as usize + third as usize;
+        (position < self.table.len() && second < rows && third < columns).then_some(position)
     }
 
-    pub fn get_distant(&self, indexes: Indexes) -> Value {
-        self.distant.get(&indexes).copied().unwrap_or(Value::UNSET)
+    #[inline]
+    pub fn near(&mut self, indexes: Indexes) -> Option<&mut u64> {
+        self.position(indexes).map(|position| &mut self.table[position])
     }
 
-    pub fn set_distant(&mut self, indexes: Indexes, value: Value, budget: &mut Budget) -> Result<(), Stop> {
+    pub fn get(&self, indexes: Indexes) -> Tagged {
+        match self.position(indexes) {
+            Some(position) => Tagged(self.table[position]),
+            None => self.distant.get(&indexes).copied().unwrap_or(Tagged::UNSET),
+        }
+    }
+
+    pub fn set_distant(&mut self, indexes: Indexes, value: Tagged, budget: &mut Budget) -> Result<(), Stop> {
         self.distant.insert(indexes, value).map_or_else(|| budget.charge(BYTES_PER_DISTANT_CELL), |_| Ok(()))
     }
 
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        self.table.iter().copied().map(Value).chain(self.distant.values().copied())
+    pub fn values(&self) -> impl Iterator<Item = Tagged> {
+        self.table.iter().copied().map(Tagged).chain(self.distant.values().copied())
     }
 
     /// The members that have been set.
-    pub fn members(&self) -> impl Iterator<Item = (Indexes, Value)> {
+    pub fn members(&self) -> impl Iterator<Item = (Indexes, Tagged)> {
         let [rows, columns] = self.widths.map(|width| width as usize);
         let indexes = move |index: usize| {
             [index / columns / rows, index / columns % rows, index % columns].map(|index| index as u32)
@@ -82,16 +94,16 @@ impl Family {
             .table
             .iter()
             .enumerate()
-            .filter(|cell| *cell.1 != Value::UNSET.0)
-            .map(move |(index, &bits)| (indexes(index), Value(bits)));
+            .filter(|cell| *cell.1 != Tagged::UNSET.0)
+            .map(move |(index, &bits)| (indexes(index), Tagged(bits)));
         near.chain(self.distant.iter().map(|(&indexes, &value)| (indexes, value)))
     }
 
     /// Counts a miss, and grows the table to `indexes` if that is due and worth it. Says whether it has.
     #[cold]
     pub fn grow_toward(&mut self, indexes: Indexes, budget: &mut Budget) -> bool {
-        self.patience = self.patience.saturating_sub(1);
-        if self.patience > 0 {
+        self.back_off = self.back_off.saturating_sub(1);
+        if self.back_off > 0 {
             return false;
         }
         let [rows, columns] = self.widths.map(u64::from);
@@ -102,8 +114,8 @@ impl Family {
         let (length, values) = (layers.saturating_mul(rows * columns), self.members().count() as u64);
         let is_worth_it = length <= 1 << 31 && is_dense(length, values, FREE_CELLS);
         let mut table = Vec::new();
-        if !is_worth_it || budget.extend(&mut table, length as usize, Value::UNSET.0).is_err() {
-            self.patience = self.table.len() + self.distant.len();
+        if !is_worth_it || budget.extend(&mut table, length as usize, Tagged::UNSET.0).is_err() {
+            self.back_off = self.table.len() + self.distant.len();
             return false;
         }
         let grown = Self {

@@ -3,14 +3,17 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::code::{Binder, BlockId, Code};
+use super::family::FamilyId;
+use super::fast::{KnownWords, Numbers, RecentNames};
+use super::flush::CodeBudget;
+use super::fragment::{FragmentId, Fragments, Start};
 use super::lower;
 use super::stream::Stream;
 use super::strings::Strings;
-use super::token::{Term, Word};
+use super::token::Word;
 use super::unit::Unit;
-use super::value::Value;
-use super::variables::{DEPTH, Role, Variables};
+use super::value::Tagged;
+use super::variables::{ARGUMENT_COUNT, DEPTH, Role, Variables};
 use crate::engine::{self, Location, Speculation};
 use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, MAX_AREAS, Stack, Stop};
@@ -19,74 +22,84 @@ use crate::source::{Span, abridged};
 pub const MAX_DEPTH: u64 = 200_000;
 
 pub const CALLS: Area = Area { number: 0, kind: AreaKind::Stack, element: Type::I32, min_len: 0 };
+pub const ARGUMENTS: Area = Area { number: 1, ..CALLS };
+const FIRST_TABLE: usize = 2;
 
 /// Compiled code reaches the tables of the first families, and has the interpreter reach the others.
-pub fn table_area(family: u32) -> Option<Area> {
-    (family + 1 < MAX_AREAS as u32).then(|| Area {
-        number: family as u8 + 1,
-        kind: AreaKind::Table,
-        element: Type::I64,
-        min_len: 0,
-    })
+pub fn table_area(family: FamilyId) -> Option<Area> {
+    let number = Some(FIRST_TABLE + usize::from(family.0)).filter(|&number| number < MAX_AREAS)?;
+    Some(Area { number: number as u8, kind: AreaKind::Table, element: Type::I64, min_len: 0 })
 }
 
 pub struct Machine {
-    /// Inside a block the offset counts its ops. One past its ending, the program goes on at `NEXT`.
+    /// Inside a fragment the offset counts its ops. One past its ending, the program goes on at `NEXT`.
     pub point: Point,
-    pub code: Code,
+    pub fragments: Fragments,
+    pub code_budget: CodeBudget,
     pub variables: Variables,
     pub strings: RefCell<Strings>,
-    /// The blocks whose calls are running.
+    /// The fragments whose calls are running.
     pub calls: Stack<u32>,
+    /// The numbers that were taken out of their texts.
+    pub arguments: Stack<u32>,
     pub stream: Option<Stream>,
-    /// How often the code has been started afresh.
-    pub epoch: u32,
-    /// That is done again when `Code::generated_bytes` passes this.
-    pub code_ceiling: usize,
-    /// What the budget has been charged for names and generated code.
-    pub charged_bytes: usize,
-    /// Room to build a text in.
-    pub scratch: String,
+    /// It uses what is in `fast/`.
+    pub is_fast: bool,
+    pub known_words: KnownWords,
+    pub recent_names: RecentNames,
+    /// Room for a text, its pattern and its numbers.
+    pub text: Vec<u8>,
+    pub pattern: Vec<u8>,
+    pub numbers: Numbers,
 }
 
 impl Machine {
     pub fn new(unit: Arc<Unit>, stream: Option<Stream>) -> Self {
-        let (mut code, mut variables) = (Code::default(), Variables::default());
-        for token in &unit.tokens {
-            if let Word::Term(Term::Name(name)) = &token.word {
-                variables.home(name, true);
+        let (mut fragments, mut variables) = (Fragments::default(), Variables::default());
+        for token in unit.all_tokens() {
+            match token.word {
+                _ if !variables.has_free_slots() => break,
+                Word::Name(name) => _ = variables.home(name.as_bytes(), true),
+                _ => {}
             }
         }
         Self {
-            point: Point::arrival(code.line(&unit, 0).0, 0),
-            charged_bytes: variables.bytes,
-            code,
+            point: Point::arrival(fragments.line(&unit, 0).0, 0),
+            fragments,
+            code_budget: CodeBudget::new(unit.whole().range().len(), variables.bytes),
             variables,
             strings: RefCell::default(),
             calls: Stack::default(),
+            arguments: Stack::default(),
             stream,
-            epoch: 0,
-            code_ceiling: super::interpret::MIN_CODE_CEILING,
-            scratch: String::new(),
+            is_fast: true,
+            known_words: KnownWords::default(),
+            recent_names: RecentNames::default(),
+            text: Vec::new(),
+            pattern: Vec::new(),
+            numbers: Numbers::new(),
         }
     }
 
     pub fn depth(&self) -> u64 {
-        self.variables.slots[DEPTH.index()]
-    }
-
-    pub fn translate(&mut self, id: BlockId) {
-        self.code.translate_line(id, &mut Binder { variables: &mut self.variables, strings: self.strings.get_mut() });
+        self.variables[DEPTH]
     }
 
     /// Where `point` is in the text of its own unit.
-    pub fn span(&self, point: Point) -> Span {
-        let block = &self.code[BlockId(point.place.0)];
+    fn span(&self, point: Point) -> Span {
+        let fragment = &self.fragments[FragmentId(point.place.0)];
         if point.inside {
-            block.ops.get(point.offset as usize).map_or(block.spans[1], |op| op.operation.span)
+            fragment.ops.get(point.offset as usize).map_or(fragment.spans[1], |op| op.operation.span)
         } else {
-            block.spans[0]
+            fragment.spans[0]
         }
+    }
+
+    /// The arguments of the program that `id` is in, if that is the one which is running.
+    pub fn running_arguments(&self, id: FragmentId) -> &[u32] {
+        let (unit, running) = (&self.fragments[id].unit, &self.fragments[FragmentId(self.point.place.0)].unit);
+        let all = self.arguments.items(self.variables[ARGUMENT_COUNT]);
+        if Arc::ptr_eq(unit, running) { &all[all.len() - unit.parameters.len()..] } else { &[] }
     }
 }
 
@@ -95,7 +108,10 @@ impl Exposed for Machine {
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
         exposure.slots(&mut self.variables.slots);
         exposure.stack(&mut self.calls);
-        self.variables.families.iter_mut().take(MAX_AREAS - 1).for_each(|family| exposure.table(&mut family.table));
+        exposure.stack(&mut self.arguments);
+        for family in self.variables.families.iter_mut().take(MAX_AREAS - FIRST_TABLE) {
+            exposure.table(&mut family.table);
+        }
     }
 }
 
@@ -111,7 +127,7 @@ impl engine::Machine for Machine {
 
     #[inline]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        self.finish_block::<METERED>(env)
+        self.finish_fragment::<METERED>(env)
     }
 
     fn lower(&mut self, point: Point, builder: &mut Builder) {
@@ -126,34 +142,41 @@ impl engine::Machine for Machine {
         match self.variables.roles[slot.index()] {
             Role::Control => Speculation::NEVER,
             Role::Width => Speculation::IF_STEADY,
-            role => Speculation { structure: Some((Value::TAG, Reason::Type)), value: role == Role::Variable },
+            role => Speculation { structure: Some((Tagged::TAG, Reason::Type)), value: role == Role::Variable },
         }
     }
 
     fn prepare(&mut self, env: &mut Env) {
         self.calls.make_room(self.depth(), &mut env.memory);
+        self.arguments.make_room(self.variables[ARGUMENT_COUNT], &mut env.memory);
     }
 
     fn epoch(&self) -> u32 {
-        self.epoch
+        self.fragments.epoch
+    }
+
+    fn retired_in(&self, place: Place) -> u32 {
+        self.fragments.get(FragmentId(place.0)).map_or(0, |fragment| fragment.retired_in)
     }
 
     /// Generated text has no place in the source, so the outermost `asCode` stands for it.
     fn locate(&self, point: Point) -> Location {
-        let block = &self.code[BlockId(point.place.0)];
-        let Some(text) = &block.unit.generated else { return Location { span: self.span(point), name: None } };
-        let line = block.unit.lines.get(block.line as usize).map_or("", |line| &text[line.span.range()]);
-        let outermost = self.calls.items(self.depth()).first().map(|&call| self.code[BlockId(call)].spans[1]);
+        let id = FragmentId(point.place.0);
+        let (unit, line) = (&self.fragments[id].unit, self.fragments[id].line);
+        if !unit.is_generated {
+            return Location { span: self.span(point), name: None };
+        }
+        let line = unit.lines.get(line as usize).map(|line| unit.text_with(line.span, self.running_arguments(id)));
+        let outermost = self.calls.items(self.depth()).first().map(|&call| self.fragments[FragmentId(call)].spans[1]);
         Location {
             span: outermost.unwrap_or_default(),
-            name: Some(format!("in the generated line `{}`", abridged(line))),
+            name: Some(format!("in the generated line `{}`", abridged(&line.unwrap_or_default()))),
         }
     }
 
     fn extent(&self, place: Place) -> Vec<Span> {
-        let block = self.code.blocks.get(place.index()).filter(|block| block.unit.generated.is_none());
-        let line = block
-            .and_then(|block| block.unit.lines.get(block.line as usize).filter(|line| line.span == block.spans[0]));
-        line.map(|line| line.span).into_iter().collect()
+        let fragment = self.fragments.get(FragmentId(place.0));
+        let written = fragment.filter(|fragment| fragment.start == Start::Line && !fragment.is_generated);
+        written.map(|fragment| fragment.spans[0]).into_iter().collect()
     }
 }

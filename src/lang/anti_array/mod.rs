@@ -1,22 +1,24 @@
 //! Anti-Array, by Demonthos: <https://esolangs.org/wiki/Anti-Array>.
 //!
 //! Text becomes a unit of lines (`token.rs`, `unit.rs`). A line is translated when it is first run,
-//! up to its first `asCode` (`translate.rs`). How it goes on depends on the string, so each kind of
-//! string gets a continuation of its own (`expansion.rs`). Each such block is a place, and a step.
+//! up to its first `asCode` (`translate/`). How it goes on depends on the string, so each kind of
+//! string gets a continuation of its own (`expansion.rs`). Each such *fragment* is a place, and a step
+//! (`fragment.rs`). The numbers in a string are passed to its translation as arguments (`pattern.rs`).
 
-mod code;
 mod expansion;
 mod family;
+mod fast;
+mod flush;
+mod fragment;
 mod inspect;
 mod interpret;
-mod list;
 mod lower;
 mod machine;
 mod parse;
+mod pattern;
 mod stream;
 mod strings;
 mod table;
-mod template;
 mod token;
 mod translate;
 mod unit;

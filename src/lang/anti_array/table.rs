@@ -36,8 +36,20 @@ const SYMBOLS: &[(&str, Symbol, &str)] = &[
     ("{", Symbol::Brace, "nothing: it fits nowhere"),
 ];
 
-pub fn symbol(spelling: &str) -> Option<Symbol> {
-    SYMBOLS.iter().find(|entry| entry.0 == spelling).map(|entry| entry.1)
+/// For each byte, one more than the index of the first symbol that starts with it, or 0.
+const BY_FIRST_BYTE: [u8; 256] = {
+    let (mut table, mut index) = ([0; 256], SYMBOLS.len());
+    while index > 0 {
+        table[SYMBOLS[index - 1].0.as_bytes()[0] as usize] = index as u8;
+        index -= 1;
+    }
+    table
+};
+
+#[inline]
+pub fn symbol(spelling: &[u8]) -> Option<Symbol> {
+    let first = BY_FIRST_BYTE[usize::from(*spelling.first()?)].checked_sub(1)?;
+    SYMBOLS[first.into()..].iter().find(|entry| entry.0.bytes().eq(spelling.iter().copied())).map(|entry| entry.1)
 }
 
 /// Its spelling and its meaning.

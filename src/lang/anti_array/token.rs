@@ -1,10 +1,9 @@
 //! Words, and the marks around strings.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::table;
-use super::value::Value;
+use super::value::Tagged;
 use crate::source::{Span, abridged};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,37 +36,22 @@ pub enum Symbol {
     Brace,
 }
 
-/// Something that has a value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Term {
-    /// An integer or a boolean.
-    Literal(Value),
-    Text(Arc<str>),
-    Name(Arc<str>),
-    /// The result of an operation. Registers count from 0 in each line.
-    Register(u32),
-    /// A computed name, whose indexes are in these registers.
-    Element {
-        family: u32,
-        indexes: Range<u32>,
-    },
-    /// What joining these registers would give. A computed name is made from the parts alone.
-    Parts(Range<u32>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Word {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Word<'a> {
     Symbol(Symbol),
-    Term(Term),
+    /// An integer or a boolean.
+    Literal(Tagged),
+    Text(&'a str),
+    Name(&'a str),
 }
 
-#[derive(Clone, Debug)]
-pub struct Token {
-    pub word: Word,
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub word: Word<'a>,
     pub span: Span,
 }
 
-impl Token {
+impl Token<'_> {
     pub fn is(&self, symbol: Symbol) -> bool {
         self.word == Word::Symbol(symbol)
     }
@@ -75,6 +59,7 @@ impl Token {
 
 /// Where the next piece of `text` ends: at the first `separator` outside any string, or at the end.
 /// `separator` gives the length of one at the start of its argument. Also says whether a string is open.
+#[inline]
 fn piece_end(text: &[u8], separator: impl Fn(&[u8]) -> usize) -> (Range<usize>, bool) {
     let (mut at, mut depth) = (0, 0_usize);
     while at < text.len() {
@@ -89,58 +74,64 @@ fn piece_end(text: &[u8], separator: impl Fn(&[u8]) -> usize) -> (Range<usize>, 
 }
 
 /// Splits at each `\n`, of two characters, that is not inside a string.
-pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let mut rest = Some(text);
+pub fn pieces(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let mut next = Some(0);
     std::iter::from_fn(move || {
-        let text = rest.take()?;
-        let (separator, _) = piece_end(text.as_bytes(), |rest| if rest.starts_with(b"\\n") { 2 } else { 0 });
-        rest = (!separator.is_empty()).then(|| &text[separator.end..]);
-        Some(&text[..separator.start])
+        let start = next.take()?;
+        let (separator, _) = piece_end(&text[start..], |rest| if rest.starts_with(b"\\n") { 2 } else { 0 });
+        next = (!separator.is_empty()).then_some(start + separator.end);
+        Some(start..start + separator.start)
     })
 }
 
-/// The words of a line, each with its bytes, or what is wrong with it.
-pub fn words(line: &str) -> impl Iterator<Item = (Range<usize>, Result<Word, String>)> {
+/// Where each word in a part of a line stands, and whether it leaves a string open.
+#[inline]
+pub fn word_ranges(text: &[u8], part: Range<usize>) -> impl Iterator<Item = (Range<usize>, bool)> {
     let blank = |rest: &[u8]| match rest {
         [b' ' | b'\t', ..] => 1,
         [0xc2, 0xa0, ..] => 2,
         _ => 0,
     };
-    let mut at = 0;
+    let mut at = part.start;
     std::iter::from_fn(move || {
-        while at < line.len() {
-            let (start, (separator, is_open)) = (at, piece_end(&line.as_bytes()[at..], blank));
+        while at < part.end {
+            let (start, (separator, is_open)) = (at, piece_end(&text[at..part.end], blank));
             at += separator.end;
-            let range = start..start + separator.start;
-            if !range.is_empty() {
-                return Some((
-                    range.clone(),
-                    if is_open {
-                        Err("this string is still open at the end of its line".into())
-                    } else {
-                        word(&line[range])
-                    },
-                ));
+            if separator.start > 0 {
+                return Some((start..start + separator.start, is_open));
             }
         }
         None
     })
 }
 
-pub fn word(spelling: &str) -> Result<Word, String> {
-    let digits = spelling.strip_prefix(['+', '-']).unwrap_or(spelling);
-    let term = match spelling {
-        "true" | "false" => Term::Literal(Value::boolean(spelling == "true")),
-        _ if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => Term::Literal(Value::integer(
-            spelling.parse().map_err(|_| format!("{} does not fit in 32 bits", abridged(spelling)))?,
-        )),
-        _ if spelling.contains('"') => {
-            let stray = || format!("`{}` has a `\"`, but is not one whole string `\"{{...}}\"`", abridged(spelling));
-            Term::Text(string_contents(spelling).ok_or_else(stray)?.into())
+/// The words in a part of a line, each with its bytes, or what is wrong with it.
+pub fn words(text: &str, part: Range<usize>) -> impl Iterator<Item = (Range<usize>, Result<Word<'_>, String>)> {
+    word_ranges(text.as_bytes(), part).map(|(range, is_open)| {
+        let open = || Err("this string is still open at the end of its line".into());
+        (range.clone(), if is_open { open() } else { word(&text[range]) })
+    })
+}
+
+pub fn word(spelling: &str) -> Result<Word<'_>, String> {
+    Ok(match spelling {
+        "true" | "false" => Word::Literal(Tagged::boolean(spelling == "true")),
+        _ if is_integer(spelling.as_bytes()) => {
+            let too_large = |_| format!("{} does not fit in 32 bits", abridged(spelling));
+            Word::Literal(Tagged::integer(spelling.parse().map_err(too_large)?))
         }
-        _ => return Ok(table::symbol(spelling).map_or_else(|| Word::Term(Term::Name(spelling.into())), Word::Symbol)),
-    };
-    Ok(Word::Term(term))
+        _ if spelling.as_bytes().contains(&b'"') => {
+            let stray = || format!("`{}` has a `\"`, but is not one whole string `\"{{...}}\"`", abridged(spelling));
+            Word::Text(string_contents(spelling).ok_or_else(stray)?)
+        }
+        _ => table::symbol(spelling.as_bytes()).map_or(Word::Name(spelling), Word::Symbol),
+    })
+}
+
+#[inline]
+fn is_integer(spelling: &[u8]) -> bool {
+    let ([b'+' | b'-', digits @ ..] | digits) = spelling;
+    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
 }
 
 /// What stands between the marks, if `text` is one whole string.
@@ -158,12 +149,32 @@ fn string_contents(text: &str) -> Option<&str> {
 
 /// Whether `text`, given to `asCode`, is one variable and nothing else.
 #[inline]
-pub fn is_name(text: &str) -> bool {
-    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let is_keyword =
-        || text.len() <= "userInput".len() && (table::symbol(text).is_some() || text == "true" || text == "false");
-    !digits.bytes().all(|byte| byte.is_ascii_digit())
-        && !text.contains([' ', '\t', '\u{a0}', '"'])
-        && !text.contains("\\n")
-        && !is_keyword()
+pub fn is_name(text: &[u8]) -> bool {
+    let ends_name = |at: usize| matches!(text[at..], [b' ' | b'\t' | b'"', ..] | [0xc2, 0xa0, ..] | [b'\\', b'n', ..]);
+    !(0..text.len()).any(ends_name)
+        && !matches!(text, b"" | b"true" | b"false")
+        && !is_integer(text)
+        && table::symbol(text).is_none()
+}
+
+/// The integer that `+` would write as `text`. So `007` and `+7` are none.
+#[inline]
+pub fn plain_integer(text: &[u8]) -> Option<i32> {
+    let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
+    if !matches!(digits, [b'1'..=b'9', ..] if digits.len() <= "2147483648".len()) {
+        return (text == b"0").then_some(0);
+    }
+    let add_digit = |size: i64, digit: &u8| digit.is_ascii_digit().then(|| size * 10 + i64::from(digit - b'0'));
+    (sign * digits.iter().try_fold(0, add_digit)?).try_into().ok()
+}
+
+/// Where each longest run of digits stands.
+#[inline]
+pub fn digit_runs(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let start = at + text[at..].iter().position(u8::is_ascii_digit)?;
+        at = start + text[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        Some(start..at)
+    })
 }

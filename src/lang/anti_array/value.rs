@@ -1,20 +1,41 @@
-//! A value in 64 bits. The top two are its type.
+//! A value in 64 bits. The top two are its type, and a string's next two say how it is held.
+//!
+//! | top bits | value | the other bits |
+//! | --- | --- | --- |
+//! | `00` | an integer | zeros, then its 32 bits |
+//! | `01` | a boolean | 0 or 1 |
+//! | `1000` | a string on the heap, of 8 bytes or more | its buffer and its length |
+//! | `1001` | an interned one: no other that is interned has its text | the same |
+//! | `1010` | a short string | whether it has a digit, its length, and up to 7 bytes, the first lowest |
+//! | `1011` | a formatted string | its form and up to three numbers; see `strings/form.rs` |
 
 use super::token::Operator;
 use crate::runtime::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Value(pub u64);
+pub struct Tagged(pub u64);
 
-impl Value {
+impl Tagged {
     pub const TAG_SHIFT: u64 = 62;
     pub const TAG: u64 = 3 << Self::TAG_SHIFT;
-    /// An integer's tag is 0, and so are all its bits above the lowest 32.
+    pub const INTEGER: u64 = 0;
     pub const BOOLEAN: u64 = 1 << Self::TAG_SHIFT;
     pub const STRING: u64 = 2 << Self::TAG_SHIFT;
 
-    /// The string `unset`, which the first buffer holds.
-    pub const UNSET: Self = Self::string(0, 5);
+    /// The tag together with the way in which a string is held.
+    pub const CLASS: u64 = 0xf << 60;
+    pub const HEAP: u64 = 0x8 << 60;
+    pub const INTERNED: u64 = 0x9 << 60;
+    pub const SHORT: u64 = 0xa << 60;
+    pub const FORMATTED: u64 = 0xb << 60;
+
+    pub const MAX_SHORT: usize = 7;
+    pub const SHORT_LENGTH_SHIFT: u64 = 56;
+    pub const HAS_DIGIT: u64 = 8 << Self::SHORT_LENGTH_SHIFT;
+    pub const SHORT_BYTES: u64 = (1 << Self::SHORT_LENGTH_SHIFT) - 1;
+
+    pub const EMPTY: Self = Self::short(0, 0);
+    pub const UNSET: Self = Self::short(u64::from_le_bytes(*b"unset\0\0\0"), 5);
 
     #[inline]
     pub const fn integer(integer: i32) -> Self {
@@ -26,14 +47,31 @@ impl Value {
         Self(Self::BOOLEAN | truth as u64)
     }
 
-    /// The first `length` bytes of one of the buffers of `Strings`.
-    pub const fn string(buffer: u32, length: u32) -> Self {
-        Self(Self::STRING | (buffer as u64) << 32 | length as u64)
+    /// The bytes beyond `length` are 0. They may come with `HAS_DIGIT`.
+    #[inline]
+    pub const fn short(bytes: u64, length: usize) -> Self {
+        Self(Self::SHORT | (length as u64) << Self::SHORT_LENGTH_SHIFT | bytes)
+    }
+
+    /// The first `length` bytes of a buffer.
+    #[inline]
+    pub const fn heap(buffer: usize, length: usize) -> Self {
+        Self(Self::HEAP | (buffer as u64) << 32 | length as u64)
+    }
+
+    #[inline]
+    pub fn class(self) -> u64 {
+        self.0 & Self::CLASS
+    }
+
+    #[inline]
+    pub fn is_string(self) -> bool {
+        self.0 & Self::TAG == Self::STRING
     }
 
     #[inline]
     pub fn as_integer(self) -> Option<i32> {
-        (self.0 & Self::TAG == 0).then_some(self.0 as i32)
+        (self.0 & Self::TAG == Self::INTEGER).then_some(self.0 as i32)
     }
 
     #[inline]
@@ -41,15 +79,23 @@ impl Value {
         (self.0 & Self::TAG == Self::BOOLEAN).then_some(self.0 & 1 != 0)
     }
 
-    /// The buffer and the length.
+    /// The bytes and the length.
     #[inline]
-    pub fn as_string(self) -> Option<(usize, usize)> {
-        (self.0 & Self::TAG == Self::STRING).then_some((((self.0 & !Self::TAG) >> 32) as usize, self.0 as u32 as usize))
+    pub fn as_short(self) -> Option<(u64, usize)> {
+        let length = (self.0 >> Self::SHORT_LENGTH_SHIFT) as usize & Self::MAX_SHORT;
+        (self.class() == Self::SHORT).then_some((self.0 & Self::SHORT_BYTES, length))
+    }
+
+    /// The buffer and the length, also of an interned string.
+    #[inline]
+    pub fn as_heap(self) -> Option<(usize, usize)> {
+        let buffer = ((self.0 & !Self::CLASS) >> 32) as usize;
+        matches!(self.class(), Self::HEAP | Self::INTERNED).then_some((buffer, self.0 as u32 as usize))
     }
 
     pub fn kind(self) -> &'static str {
         match self.0 & Self::TAG {
-            0 => "an integer",
+            Self::INTEGER => "an integer",
             Self::BOOLEAN => "a boolean",
             _ => "a string",
         }
@@ -57,19 +103,25 @@ impl Value {
 }
 
 impl Operator {
-    #[inline]
-    pub fn on_integers(self, left: i32, right: i32) -> Result<Value, Stop> {
-        Ok(match self {
-            Self::Divide | Self::Remainder if right == 0 => return Err(Stop::fault("division by zero")),
-            Self::Add => Value::integer(left.wrapping_add(right)),
-            Self::Subtract => Value::integer(left.wrapping_sub(right)),
-            Self::Multiply => Value::integer(left.wrapping_mul(right)),
-            Self::Divide => Value::integer(left.wrapping_div(right)),
-            Self::Remainder => Value::integer(left.wrapping_rem(right)),
-            Self::Less => Value::boolean(left < right),
-            Self::Greater => Value::boolean(left > right),
-            Self::Equal => Value::boolean(left == right),
-            Self::Unequal => Value::boolean(left != right),
+    /// Gives nothing for a division by zero.
+    #[inline(always)]
+    pub fn try_on_integers(self, left: i32, right: i32) -> Option<Tagged> {
+        Some(match self {
+            Self::Divide | Self::Remainder if right == 0 => return None,
+            Self::Add => Tagged::integer(left.wrapping_add(right)),
+            Self::Subtract => Tagged::integer(left.wrapping_sub(right)),
+            Self::Multiply => Tagged::integer(left.wrapping_mul(right)),
+            Self::Divide => Tagged::integer(left.wrapping_div(right)),
+            Self::Remainder => Tagged::integer(left.wrapping_rem(right)),
+            Self::Less => Tagged::boolean(left < right),
+            Self::Greater => Tagged::boolean(left > right),
+            Self::Equal => Tagged::boolean(left == right),
+            Self::Unequal => Tagged::boolean(left != right),
         })
+    }
+
+    #[inline]
+    pub fn on_integers(self, left: i32, right: i32) -> Result<Tagged, Stop> {
+        self.try_on_integers(left, right).ok_or_else(|| Stop::fault("division by zero"))
     }
 }

@@ -3,27 +3,43 @@
 //! A name with numbers in it belongs to a [`Family`]. Another has a slot if it was first seen written
 //! out, and else an entry in the first family, the dictionary.
 
-use std::ops::Range;
+use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::family::{Family, Indexes, MAX_ARITY};
-use super::template::take_number;
-use super::value::Value;
+use super::family::{Family, FamilyId, Indexes, MAX_ARITY};
+use super::pattern::{self, Hole, Holes, NATURALS};
+use super::token;
+use super::value::Tagged;
 use crate::ir::Slot;
-use crate::runtime::{Budget, Stop};
+use crate::runtime::Budget;
 
 /// How many programs are running inside one another.
 pub const DEPTH: Slot = Slot(0);
-/// The block that the last `asCode` leads to, and the first block of its program if it has one.
-pub const NEXT: Slot = Slot(1);
-pub const CALLEE: Slot = Slot(2);
-const DICTIONARY_LENGTH: Slot = Slot(3);
+/// How many arguments they have together.
+pub const ARGUMENT_COUNT: Slot = Slot(1);
+/// The fragment that the last `asCode` leads to, and the first of its program if it has one.
+pub const NEXT: Slot = Slot(2);
+pub const CALLEE: Slot = Slot(3);
+/// Always 0, for the indexes that a family does not have.
+pub const ZERO: Slot = Slot(4);
+const DICTIONARY_LENGTH: Slot = Slot(5);
+const CONTROL_SLOTS: usize = 6;
 
-pub const DICTIONARY: u32 = 0;
+/// The most numbers in a text that are passed to it as arguments.
+pub const MAX_ARGUMENTS: usize = 32;
 
-/// Names of further patterns go into the dictionary.
+/// Where the last `asCode` has left one of them.
+pub fn passed(index: usize) -> Slot {
+    Slot((CONTROL_SLOTS + index) as u32)
+}
+
+pub const DICTIONARY: FamilyId = FamilyId(0);
+
+/// Further names go into the dictionary, since each compile takes time for each slot.
+const MAX_SLOTS: usize = 1 << 14;
+
+/// So do the names of further patterns.
 const MAX_FAMILIES: usize = 4096;
 
 const BYTES_PER_NAME: usize = 96;
@@ -31,7 +47,7 @@ const BYTES_PER_NAME: usize = 96;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Home {
     Slot(Slot),
-    Member(u32, Indexes),
+    Member(FamilyId, Indexes),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +58,6 @@ pub enum Role {
     Width,
 }
 
-/// Where the numbers stand in a name that belongs to a family.
-pub type Numbers = SmallVec<[Range<usize>; MAX_ARITY]>;
-
 pub struct Variables {
     pub slots: Vec<u64>,
     pub roles: Vec<Role>,
@@ -52,26 +65,74 @@ pub struct Variables {
     /// What the names take. The tables are charged for as they grow.
     pub bytes: usize,
     registers: Vec<Slot>,
-    by_pattern: FxHashMap<Box<str>, u32>,
-    by_name: FxHashMap<Box<str>, Home>,
+    by_pattern: FxHashMap<Box<[u8]>, FamilyId>,
+    by_name: FxHashMap<Box<[u8]>, Home>,
     dictionary_length: u32,
-    pattern: String,
+    pattern: Vec<u8>,
 }
 
 impl Default for Variables {
     fn default() -> Self {
+        let roles = [[Role::Control; CONTROL_SLOTS].as_slice(), &[Role::Register; MAX_ARGUMENTS]].concat();
         Self {
-            slots: vec![0; 4],
-            roles: vec![Role::Control; 4],
-            families: vec![Family::new("", 1, Vec::new(), DICTIONARY_LENGTH)],
+            slots: vec![0; roles.len()],
+            roles,
+            families: vec![Family::new(b"", 1, Vec::new(), DICTIONARY_LENGTH)],
             bytes: 0,
             registers: Vec::new(),
             by_pattern: FxHashMap::default(),
             by_name: FxHashMap::default(),
             dictionary_length: 0,
-            pattern: String::new(),
+            pattern: Vec::new(),
         }
     }
+}
+
+impl Index<Slot> for Variables {
+    type Output = u64;
+
+    #[inline]
+    fn index(&self, slot: Slot) -> &u64 {
+        &self.slots[slot.index()]
+    }
+}
+
+impl IndexMut<Slot> for Variables {
+    #[inline]
+    fn index_mut(&mut self, slot: Slot) -> &mut u64 {
+        &mut self.slots[slot.index()]
+    }
+}
+
+impl Index<FamilyId> for Variables {
+    type Output = Family;
+
+    #[inline]
+    fn index(&self, family: FamilyId) -> &Family {
+        &self.families[usize::from(family.0)]
+    }
+}
+
+impl IndexMut<FamilyId> for Variables {
+    #[inline]
+    fn index_mut(&mut self, family: FamilyId) -> &mut Family {
+        &mut self.families[usize::from(family.0)]
+    }
+}
+
+/// The numbers in a name, or none if it has too many for a family.
+#[inline]
+pub fn numbers_in(name: &[u8]) -> Holes {
+    let mut holes = Holes::new();
+    for range in token::digit_runs(name) {
+        if let Some(number) = token::plain_integer(&name[range.clone()]) {
+            if holes.len() == MAX_ARITY {
+                return Holes::new();
+            }
+            holes.push(Hole { range, number, takes: NATURALS });
+        }
+    }
+    holes
 }
 
 impl Variables {
@@ -83,97 +144,94 @@ impl Variables {
         self.registers[number as usize]
     }
 
-    pub fn home(&mut self, name: &str, is_written_out: bool) -> (Home, Numbers) {
-        if let Some(member) = self.member(name) {
-            return member;
+    pub fn has_free_slots(&self) -> bool {
+        self.slots.len() < MAX_SLOTS
+    }
+
+    pub fn home(&mut self, name: &[u8], is_written_out: bool) -> Home {
+        if let Some(home) = self.member(name).or_else(|| self.by_name.get(name).copied()) {
+            return home;
         }
-        let home = self.by_name.get(name).copied().unwrap_or_else(|| {
-            self.dictionary_length += u32::from(!is_written_out);
-            let home = if is_written_out {
-                Home::Slot(self.add_slot(Role::Variable, Value::UNSET.0))
-            } else {
-                Home::Member(DICTIONARY, [self.dictionary_length, 0, 0])
-            };
-            self.bytes += BYTES_PER_NAME + name.len();
-            self.by_name.insert(name.into(), home);
-            home
-        });
-        (home, Numbers::new())
+        let home = if is_written_out && self.has_free_slots() {
+            Home::Slot(self.add_slot(Role::Variable, Tagged::UNSET.0))
+        } else {
+            self.dictionary_length += 1;
+            Home::Member(DICTIONARY, [self.dictionary_length, 0, 0])
+        };
+        self.bytes += BYTES_PER_NAME + name.len();
+        self.by_name.insert(name.into(), home);
+        home
+    }
+
+    /// Its index, from 1 up, if the dictionary has this name already.
+    #[inline]
+    pub fn dictionary_index(&self, name: &[u8]) -> Option<u32> {
+        let Home::Member(_, [index, ..]) = *self.by_name.get(name)? else { return None };
+        Some(index)
+    }
+
+    #[inline]
+    pub fn get(&self, home: Home) -> Tagged {
+        match home {
+            Home::Slot(slot) => Tagged(self[slot]),
+            Home::Member(family, indexes) => self[family].get(indexes),
+        }
+    }
+
+    /// Gives nothing for a member that is not in its table.
+    #[inline]
+    pub fn cell(&mut self, home: Home) -> Option<&mut u64> {
+        match home {
+            Home::Slot(slot) => Some(&mut self[slot]),
+            Home::Member(family, indexes) => self[family].near(indexes),
+        }
     }
 
     /// The member's cell, if it is in its table or the table can grow to it.
     #[inline]
-    pub fn near(&mut self, family: u32, indexes: Indexes, budget: &mut Budget) -> Option<&mut u64> {
-        let family = &mut self.families[family as usize];
+    pub fn near(&mut self, family: FamilyId, indexes: Indexes, budget: &mut Budget) -> Option<&mut u64> {
+        let family = &mut self.families[usize::from(family.0)];
         if family.near(indexes).is_none() && family.grow_toward(indexes, budget) {
             self.slots[family.length_slot.index()] = family.table.len() as u64;
-            family
-                .width_slots
-                .iter()
-                .zip(family.widths)
-                .for_each(|(slot, width)| self.slots[slot.index()] = width.into());
+            for (slot, width) in family.width_slots.iter().zip(family.widths) {
+                self.slots[slot.index()] = width.into();
+            }
         }
         family.near(indexes)
     }
 
-    pub fn set_distant(
-        &mut self,
-        family: u32,
-        indexes: Indexes,
-        value: Value,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
-        self.families[family as usize].set_distant(indexes, value, budget)
-    }
-
-    pub fn values(&self) -> impl Iterator<Item = Value> {
-        self.slots.iter().copied().map(Value).chain(self.families.iter().flat_map(Family::values))
+    pub fn values(&self) -> impl Iterator<Item = Tagged> {
+        self.slots.iter().copied().map(Tagged).chain(self.families.iter().flat_map(Family::values))
     }
 
     /// Every variable that has been named or set, in no order.
-    pub fn named(&self) -> impl Iterator<Item = (String, Value)> {
-        let dictionary: FxHashMap<Indexes, Value> = self.families[DICTIONARY as usize].members().collect();
-        let plain = self.by_name.iter().map(move |(name, home)| match home {
-            Home::Slot(slot) => (name.to_string(), Value(self.slots[slot.index()])),
-            Home::Member(_, indexes) => (name.to_string(), dictionary.get(indexes).copied().unwrap_or(Value::UNSET)),
-        });
+    pub fn named(&self) -> impl Iterator<Item = (String, Tagged)> {
         let name = |family: &Family, indexes: Indexes| {
-            indexes[..family.arity]
-                .iter()
-                .fold(family.pattern.to_string(), |name, index| name.replacen(' ', &index.to_string(), 1))
+            let mut name = Vec::new();
+            pattern::fill(&family.pattern, indexes[..family.arity].iter().map(|&index| index as i32), &mut name, drop);
+            pattern::as_text(&name).into()
         };
-        plain.chain(
-            self.families[1..]
-                .iter()
-                .flat_map(move |family| family.members().map(move |(indexes, value)| (name(family, indexes), value))),
-        )
+        let members = self.families[1..]
+            .iter()
+            .flat_map(move |family| family.members().map(move |(indexes, value)| (name(family, indexes), value)));
+        self.by_name.iter().map(|(name, &home)| (pattern::as_text(name).into(), self.get(home))).chain(members)
     }
 
-    fn member(&mut self, name: &str) -> Option<(Home, Numbers)> {
-        let (mut indexes, mut numbers, mut at) = (Indexes::default(), Numbers::new(), 0);
-        self.pattern.clear();
-        for run in name.as_bytes().chunk_by(|one, other| one.is_ascii_digit() == other.is_ascii_digit()) {
-            let range = at..at + run.len();
-            match take_number(&mut &*run).and_then(|number| i32::try_from(number).ok()) {
-                Some(number) => {
-                    *indexes.get_mut(numbers.len())? = number as u32;
-                    numbers.push(range);
-                    self.pattern.push(' ');
-                }
-                None => self.pattern.push_str(&name[range]),
-            }
-            at += run.len();
-        }
-        let known = (!numbers.is_empty()).then(|| self.by_pattern.get(&*self.pattern).copied())?;
-        Some((Home::Member(known.or_else(|| self.add_family(numbers.len()))?, indexes), numbers))
+    /// The name's home, if its numbers make it a member of a family.
+    #[inline]
+    pub fn member(&mut self, name: &[u8]) -> Option<Home> {
+        let holes = Some(numbers_in(name)).filter(|holes| !holes.is_empty())?;
+        pattern::punch(name, &holes, &mut self.pattern);
+        let family = self.by_pattern.get(&*self.pattern).copied().or_else(|| self.add_family(holes.len()))?;
+        Some(Home::Member(family, std::array::from_fn(|index| holes.get(index).map_or(0, |hole| hole.number as u32))))
     }
 
-    fn add_family(&mut self, arity: usize) -> Option<u32> {
-        let id = (self.families.len() < MAX_FAMILIES).then_some(self.families.len() as u32)?;
+    fn add_family(&mut self, arity: usize) -> Option<FamilyId> {
+        let id = (self.families.len() < MAX_FAMILIES).then_some(FamilyId(self.families.len() as u16))?;
         let width_slots = (1..arity).map(|_| self.add_slot(Role::Width, 1)).collect();
         let length_slot = self.add_slot(Role::Control, 0);
         self.families.push(Family::new(&self.pattern, arity, width_slots, length_slot));
-        self.by_pattern.insert(self.pattern.as_str().into(), id);
+        self.by_pattern.insert(self.pattern.as_slice().into(), id);
         self.bytes += BYTES_PER_NAME + 2 * self.pattern.len();
         Some(id)
     }

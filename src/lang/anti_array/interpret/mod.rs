@@ -1,93 +1,94 @@
-//! The definition of Anti-Array: blocks, conditions and calls.
+//! The definition of Anti-Array: fragments, conditions and calls.
 
 mod expand;
 mod operations;
 
-pub use self::expand::MIN_CODE_CEILING;
-use super::code::{BlockId, Ending};
+use super::fragment::{Ending, FragmentId};
 use super::machine::{MAX_DEPTH, Machine};
-use super::variables::{CALLEE, DEPTH, NEXT};
+use super::variables::{ARGUMENT_COUNT, CALLEE, DEPTH, NEXT, passed};
 use crate::ir::Point;
 use crate::runtime::{Env, Limit, Stop};
 
-/// The most callees or callers that the compiled form of a call or a return tells apart.
-const MAX_SEEN: usize = 64;
-
 impl Machine {
-    /// Goes on up to the next arrival at a block.
+    /// Goes on up to the next arrival at a fragment.
     #[inline]
-    pub fn finish_block<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        let id = BlockId(self.point.place.0);
-        match self.code[id].ending {
-            Ending::Return => return self.leave(id, env),
-            Ending::Untranslated => self.translate(id),
-            _ => {}
+    pub fn finish_fragment<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
+        let id = FragmentId(self.point.place.0);
+        if matches!(self.fragments[id].ending, Ending::Untranslated(_)) {
+            self.prepare_fragment(id, env)?;
         }
-        if !self.point.inside {
+        if METERED && !self.point.inside && self.fragments[id].is_step() {
             env.step::<METERED>()?;
-            self.point.inside = true;
         }
-        let count = self.code[id].ops.len() as u32;
+        let count = self.fragments[id].ops.len() as u32;
+        self.point.inside = true;
         while self.point.offset < count {
             self.execute(id, self.point.offset as usize, env)?;
             self.point.offset += 1;
         }
-        let next = match self.code[id].ending {
+        let next = match self.fragments[id].ending {
             Ending::Jump(next) => next,
             Ending::Test(operand, then, otherwise) => {
                 let value = self.read(operand, &mut None, env);
-                let truth = value
-                    .as_boolean()
-                    .ok_or_else(|| Stop::fault(format!("a condition must give a boolean, not {}", value.kind())))?;
-                if truth { then } else { otherwise }
+                let misfit = || Stop::fault(format!("a condition must give a boolean, not {}", value.kind()));
+                if value.as_boolean().ok_or_else(misfit)? { then } else { otherwise }
             }
-            Ending::Expand(_) if self.point.offset > count => BlockId(self.variables.slots[NEXT.index()] as u32),
-            Ending::Expand(_) => self.expand(id, env)?,
-            Ending::Call { .. } => self.call(id, env)?,
+            Ending::Expand(_) if self.point.offset > count => FragmentId(self.variables[NEXT] as u32),
+            Ending::Expand(_) => {
+                self.flush_if_due(id, env);
+                // A text that is run at once takes no steps.
+                self.expand(id, (!METERED).then_some(usize::MAX), env)?
+            }
+            Ending::Call { arguments, .. } => self.call(id, arguments, env)?,
+            Ending::Return => self.leave(id, env)?,
             Ending::Fail(message) => return Err(Stop::fault(message)),
-            Ending::Return | Ending::Untranslated => id,
+            Ending::Untranslated(_) | Ending::Retired => unreachable!("a fragment that runs has been translated"),
         };
         self.point = Point::arrival(next.0, 0);
         Ok(())
     }
 
+    #[cold]
+    fn prepare_fragment(&mut self, id: FragmentId, env: &mut Env) -> Result<(), Stop> {
+        self.flush_if_due(id, env);
+        self.translate(id);
+        self.charge_for_code(env)
+    }
+
     #[inline]
-    fn call(&mut self, id: BlockId, env: &mut Env) -> Result<BlockId, Stop> {
+    fn call(&mut self, id: FragmentId, arguments: u8, env: &mut Env) -> Result<FragmentId, Stop> {
         if self.depth() >= MAX_DEPTH {
             return Err(Stop::Limit(Limit::Fixed("programs would call each other more than 200,000 deep")));
         }
-        self.calls.push(&mut self.variables.slots[DEPTH.index()], id.0, &mut env.memory)?;
-        Ok(self.note(id, BlockId(self.variables.slots[CALLEE.index()] as u32)))
-    }
-
-    #[inline]
-    fn leave(&mut self, id: BlockId, env: &mut Env) -> Result<(), Stop> {
-        let next = match self.calls.pop(&mut self.variables.slots[DEPTH.index()]) {
-            Some(call) => {
-                let call = self.note(id, BlockId(call));
-                self.after_call(call)
-            }
-            None => {
-                let unit = self.stream.as_mut().ok_or(Stop::Halt)?.next_unit(env)?;
-                self.code.line(&unit, 0)
-            }
-        };
-        self.point = Point::arrival(next.0, 0);
-        Ok(())
-    }
-
-    #[inline]
-    pub fn after_call(&self, call: BlockId) -> BlockId {
-        let Ending::Call { after } = self.code[call].ending else { unreachable!("only calls are put on the stack") };
-        after
-    }
-
-    #[inline]
-    fn note(&mut self, id: BlockId, other: BlockId) -> BlockId {
-        let seen = &mut self.code[id].seen;
-        if seen.len() < MAX_SEEN && !seen.contains(&other) {
-            seen.push(other);
+        let mut count = self.variables[ARGUMENT_COUNT];
+        for index in 0..arguments.into() {
+            self.arguments.push(&mut count, self.variables[passed(index)] as u32, &mut env.memory)?;
         }
-        other
+        self.calls.push(&mut self.variables[DEPTH], id.0, &mut env.memory)?;
+        self.variables[ARGUMENT_COUNT] = count;
+        let callee = FragmentId(self.variables[CALLEE] as u32);
+        self.fragments.note(id, callee);
+        Ok(callee)
+    }
+
+    #[inline]
+    fn leave(&mut self, id: FragmentId, env: &mut Env) -> Result<FragmentId, Stop> {
+        let Some(call) = self.calls.pop(&mut self.variables[DEPTH]).map(FragmentId) else {
+            let unit = self.stream.as_mut().ok_or(Stop::Halt)?.next_unit(env)?;
+            return Ok(self.fragments.line(&unit, 0));
+        };
+        self.fragments.note(id, call);
+        let (arguments, after) = self.call_site(call);
+        self.variables[ARGUMENT_COUNT] -= u64::from(arguments);
+        Ok(after)
+    }
+
+    /// How many arguments a call has, and the fragment that it returns to.
+    #[inline]
+    pub fn call_site(&self, call: FragmentId) -> (u8, FragmentId) {
+        let Ending::Call { arguments, after } = self.fragments[call].ending else {
+            unreachable!("only calls are put on the stack")
+        };
+        (arguments, after)
     }
 }

@@ -4,43 +4,40 @@
 //! it declines when a collection is due.
 
 use crate::ir::Point;
-use crate::lang::anti_array::code::BlockId;
+use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::machine::Machine;
-use crate::lang::anti_array::template::Template;
-use crate::lang::anti_array::value::Value;
+use crate::lang::anti_array::value::Tagged;
 use crate::lang::anti_array::variables::NEXT;
 use crate::runtime::{Helper, Routine, Stop};
 
 pub static JOIN: Helper<Machine> = Helper {
     name: "join",
     routine: Routine::Repeatable(|machine, env, [left, right, _]| {
-        let (mut strings, [left, right]) = (machine.strings.borrow_mut(), [left, right].map(Value));
-        if strings.is_crowded() || left.as_boolean().or(right.as_boolean()).is_some() {
+        let [left, right] = [left, right].map(Tagged);
+        if machine.strings.borrow().heap.needs_collection() || left.as_boolean().or(right.as_boolean()).is_some() {
             return Err(Stop::Declined);
         }
-        Ok(strings.join(left, right, &mut env.memory)?.0)
+        Ok(machine.join(left, right, env)?.0)
     }),
 };
 
 pub static EQUAL: Helper<Machine> = Helper {
     name: "equal",
-    routine: Routine::Repeatable(|machine, _, [left, right, _]| {
-        Ok(machine.are_equal(Value(left), Value(right)).into())
+    routine: Routine::Repeatable(|machine, env, [left, right, _]| {
+        Ok(machine.are_equal(Tagged(left), Tagged(right), env)?.into())
     }),
 };
 
-pub static NUMBERS: Helper<Machine> = Helper {
-    name: "numbers",
-    routine: Routine::Repeatable(|machine, _, [part, example, count]| {
-        let template = Template { example: Value(example), count: count as usize };
-        Ok(machine.strings.borrow_mut().numbers(Value(part), template))
-    }),
+/// The index in the dictionary of the name that three parts spell, or 0.
+pub static LOOK_UP: Helper<Machine> = Helper {
+    name: "look_up",
+    routine: Routine::Repeatable(|machine, _, parts| Ok(machine.look_up_name(parts.map(Tagged)).map_or(0, u64::from))),
 };
 
 pub static READ: Helper<Machine> = Helper {
     name: "read",
     routine: Routine::Effectful(|machine, env, _| {
-        if machine.strings.borrow().is_crowded() {
+        if machine.strings.borrow().heap.needs_collection() {
             return Err(Stop::Declined);
         }
         Ok(machine.read_input(env)?.0)
@@ -49,7 +46,7 @@ pub static READ: Helper<Machine> = Helper {
 
 pub static PRINT: Helper<Machine> = Helper {
     name: "print",
-    routine: Routine::Effectful(|machine, env, [value, ..]| machine.print(Value(value), env).map(|()| 0)),
+    routine: Routine::Effectful(|machine, env, [value, ..]| machine.print(Tagged(value), env).map(|()| 0)),
 };
 
 /// Executes the one op at a point.
@@ -57,20 +54,21 @@ pub static EXECUTE: Helper<Machine> = Helper {
     name: "execute",
     routine: Routine::Mutating(|machine, env, [place, offset, _]| {
         machine.point = Point::inside(place as u32, offset as u32);
-        machine.execute(BlockId(place as u32), offset as usize, env).map(|()| 0)
+        machine.execute(FragmentId(place as u32), offset as usize, env).map(|()| 0)
     }),
 };
 
-/// Sets `NEXT` for the `asCode` that ends a block. Gives 0 instead if the code must be started afresh.
+/// Sets `NEXT` for the `asCode` that ends a fragment. Gives 0 instead if code must first be flushed.
+/// Unless the second argument is 0, it may run the text, and set variables in the slots below that.
 pub static EXPAND: Helper<Machine> = Helper {
     name: "expand",
-    routine: Routine::Mutating(|machine, env, [place, ..]| {
-        if machine.is_code_crowded(env) {
+    routine: Routine::Mutating(|machine, env, [place, slots, _]| {
+        if machine.due_flush(env.memory.left()).is_some() {
             return Ok(0);
         }
-        let id = BlockId(place as u32);
-        machine.point = Point::inside(id.0, machine.code[id].ops.len() as u32);
-        machine.variables.slots[NEXT.index()] = machine.expand_in_place(id, env)?.0.into();
+        let id = FragmentId(place as u32);
+        machine.point = Point::inside(id.0, machine.fragments[id].ops.len() as u32);
+        machine.variables[NEXT] = machine.expand(id, (slots > 0).then_some(slots as usize), env)?.0.into();
         Ok(1)
     }),
 };

@@ -1,24 +1,27 @@
 //! Anti-Array in IR: operators and variables.
 //!
-//! The types of slots are followed from block to block, so most tests of a tag fold away.
+//! The types of slots are followed from fragment to fragment, so most tests of a tag fold away.
 
 use super::{Lowering, helpers};
 use crate::ir::{Area, BinaryOp, Cause, Point, Slot, Type, Value};
-use crate::lang::anti_array::code::{Op, Operand};
-use crate::lang::anti_array::machine::table_area;
+use crate::lang::anti_array::family::FamilyId;
+use crate::lang::anti_array::fragment::{Op, Operand};
+use crate::lang::anti_array::machine::{ARGUMENTS, table_area};
 use crate::lang::anti_array::token::Operator;
 use crate::lang::anti_array::translate::{Action, Operation};
-use crate::lang::anti_array::value::Value as Tagged;
+use crate::lang::anti_array::value::Tagged;
+use crate::lang::anti_array::variables::{ARGUMENT_COUNT, ZERO};
 
 impl Lowering<'_, '_> {
     pub(super) fn op(&mut self, op: &Op) {
         let operands = [op.operation.left, op.operation.right];
-        if operands.into_iter().filter_map(family_of).any(|family| table_area(family).is_none()) {
+        if operands.into_iter().filter_map(Operand::family).any(|family| table_area(family).is_none()) {
             return self.delegate(op);
         }
         // Until the op has missed a table as that is now, the range check stands in for the test.
-        let length = |family: u32| Some(self.machine.variables.families[family as usize].table.len() as u32);
-        let has_missed = operands.into_iter().filter_map(family_of).any(|family| length(family) == op.missed_table);
+        let length = |family: FamilyId| Some(self.machine.variables[family].table.len() as u32);
+        let has_missed =
+            operands.into_iter().filter_map(Operand::family).any(|family| length(family) == op.feedback.missed_table);
         if has_missed {
             let [one, other] = operands.map(|operand| self.is_near(operand));
             let are_near = self.builder.binary(BinaryOp::And, one, other);
@@ -43,8 +46,10 @@ impl Lowering<'_, '_> {
             Action::Compute(operator @ (Operator::Equal | Operator::Unequal)) => {
                 return self.equality(op, operator, left, right);
             }
-            Action::Compute(Operator::Add) | Action::Assign(Some(Operator::Add)) if op.met_others => {
-                return self.sum_or_join(op, left, right);
+            Action::Compute(Operator::Add) | Action::Assign(Some(Operator::Add))
+                if let Some(joins) = &op.feedback.joins =>
+            {
+                return self.sum_or_join(op, joins, left, right);
             }
             Action::Compute(operator) | Action::Assign(Some(operator)) => {
                 let [left, right] =
@@ -58,6 +63,12 @@ impl Lowering<'_, '_> {
                 let can_join = self.builder.not(is_boolean);
                 self.builder.guard(can_join, Cause::Leave);
                 left
+            }
+            Action::Argument(depth) => {
+                let count = self.builder.get(ARGUMENT_COUNT, Type::I64);
+                let index = self.builder.offset(count, -i64::from(depth));
+                let argument = self.builder.load(ARGUMENTS, index);
+                self.tagged(argument)
             }
             Action::Read => self.builder.call(&helpers::READ, &[], Type::I64),
             Action::Print => self.builder.call(&helpers::PRINT, &[left], Type::I64),
@@ -82,7 +93,7 @@ impl Lowering<'_, '_> {
         match operand {
             Operand::Register(slot) => self.builder.discard_slot(slot),
             Operand::Element(_, registers) => {
-                registers.into_iter().flatten().for_each(|slot| self.builder.discard_slot(slot))
+                registers.into_iter().filter(|&slot| slot != ZERO).for_each(|slot| self.builder.discard_slot(slot))
             }
             _ => {}
         }
@@ -93,7 +104,7 @@ impl Lowering<'_, '_> {
         self.builder.equals(own, tag >> Tagged::TAG_SHIFT)
     }
 
-    fn finish(&mut self, op: &Op, value: Value) {
+    pub(super) fn finish(&mut self, op: &Op, value: Value) {
         let Operation { action, left, right, result, .. } = op.operation;
         match (action, left) {
             (Action::Assign(_), Operand::Variable(slot)) => self.builder.set(slot, value),
@@ -108,7 +119,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Ends one of an op's two paths. They meet at the next op.
-    fn finish_path(&mut self, op: &Op, value: Value) {
+    pub(super) fn finish_path(&mut self, op: &Op, value: Value) {
         self.finish(op, value);
         self.go_to_next_op();
     }
@@ -127,22 +138,23 @@ impl Lowering<'_, '_> {
     /// Whether the operand can be had without the map of distant members.
     fn is_near(&mut self, operand: Operand) -> Value {
         let Some((family, position, conditions)) = self.position(operand) else { return self.builder.truth(true) };
-        let length = self.builder.get(self.machine.variables.families[family as usize].length_slot, Type::I64);
+        let length = self.builder.get(self.machine.variables[family].length_slot, Type::I64);
         let is_inside = self.builder.binary(BinaryOp::LessUnsigned, position, length);
-        conditions.into_iter().fold(is_inside, |all, one| self.builder.binary(BinaryOp::And, all, one))
+        self.all(conditions.into_iter().chain([is_inside]))
     }
 
     /// As `Family::near`: a member's family, its position, and that each later index is within its width.
-    fn position(&mut self, operand: Operand) -> Option<(u32, Value, Vec<Value>)> {
+    fn position(&mut self, operand: Operand) -> Option<(FamilyId, Value, Vec<Value>)> {
         let (family, indexes) = match operand {
             Operand::Member(family, indexes) => (family, indexes.map(|index| self.builder.index(index.into()))),
             Operand::Element(family, registers) => {
-                (family, registers.map(|slot| slot.map_or(Value::ZERO, |slot| self.builder.get(slot, Type::I64))))
+                let index = |slot| if slot == ZERO { Value::ZERO } else { self.builder.get(slot, Type::I64) };
+                (family, registers.map(index))
             }
             _ => return None,
         };
         let (mut position, mut conditions) = (indexes[0], Vec::new());
-        for (&slot, &index) in self.machine.variables.families[family as usize].width_slots.iter().zip(&indexes[1..]) {
+        for (&slot, &index) in self.machine.variables[family].width_slots.iter().zip(&indexes[1..]) {
             let width = self.builder.get(slot, Type::I64);
             conditions.push(self.builder.binary(BinaryOp::LessUnsigned, index, width));
             let start = self.builder.mul(position, width);
@@ -153,7 +165,7 @@ impl Lowering<'_, '_> {
 
     /// The `I32` in `value`, which is guarded to be an integer.
     fn integer(&mut self, operand: Operand, value: Value) -> Value {
-        let is_integer = self.has_tag(value, 0);
+        let is_integer = self.has_tag(value, Tagged::INTEGER);
         self.builder.guard(is_integer, Cause::Rare);
         if let (Operand::Variable(slot), None) = (operand, self.builder.as_constant(is_integer)) {
             self.builder.assume(slot, Type::I64, !Type::I32.mask(), 0);
@@ -161,7 +173,7 @@ impl Lowering<'_, '_> {
         self.builder.resize(value, Type::I32)
     }
 
-    fn on_integers(&mut self, operator: Operator, left: Value, right: Value) -> Value {
+    pub(super) fn on_integers(&mut self, operator: Operator, left: Value, right: Value) -> Value {
         let result = match operator {
             Operator::Add => self.builder.add(left, right),
             Operator::Subtract => self.builder.sub(left, right),
@@ -182,53 +194,12 @@ impl Lowering<'_, '_> {
     }
 
     /// An `I32` as an integer, or a truth value as a boolean.
-    fn tagged(&mut self, value: Value) -> Value {
+    pub(super) fn tagged(&mut self, value: Value) -> Value {
         let (tag, wide) = (
             if self.builder.ty(value) == Type::I8 { Tagged::BOOLEAN } else { 0 },
             self.builder.resize(value, Type::I64),
         );
         self.builder.binary_with(BinaryOp::Or, wide, tag)
-    }
-
-    fn sum_or_join(&mut self, op: &Op, left: Value, right: Value) {
-        let either = self.builder.binary(BinaryOp::Or, left, right);
-        let are_integers = self.has_tag(either, 0);
-        let others = self.builder.fork(are_integers);
-        if op.met_integers {
-            let [left, right] = [left, right].map(|value| self.builder.resize(value, Type::I32));
-            let sum = self.on_integers(Operator::Add, left, right);
-            self.finish_path(op, sum);
-        }
-        self.builder.exit(Cause::Rare);
-        self.builder.resume(others);
-        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
-        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
-        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
-        self.finish_path(op, joined);
-    }
-
-    /// Equal values have equal bits, unless both are strings.
-    fn equality(&mut self, op: &Op, operator: Operator, left: Value, right: Value) {
-        let verdict = |lowering: &mut Self, are_equal: Value| {
-            let holds = if operator == Operator::Equal { are_equal } else { lowering.builder.not(are_equal) };
-            lowering.tagged(holds)
-        };
-        let both = self.builder.binary(BinaryOp::And, left, right);
-        let is_decided = self.builder.binary(BinaryOp::AtMostSigned, Value::ZERO, both);
-        let are_same = self.builder.binary(BinaryOp::Equal, left, right);
-        let by_bits = verdict(self, are_same);
-        if !op.met_two_strings {
-            self.builder.guard(is_decided, Cause::Rare);
-            return self.finish(op, by_bits);
-        }
-        let is_decided = self.builder.binary(BinaryOp::Or, is_decided, are_same);
-        let strings = self.builder.fork(is_decided);
-        self.finish_path(op, by_bits);
-        self.builder.resume(strings);
-        let are_equal = self.builder.call(&helpers::EQUAL, &[left, right], Type::I8);
-        let are_equal = self.builder.differs(are_equal, 0);
-        let by_text = verdict(self, are_equal);
-        self.finish_path(op, by_text);
     }
 
     /// Has the interpreter's code do the op, which may grow the tables that it uses.
@@ -238,18 +209,11 @@ impl Lowering<'_, '_> {
         if let (Action::Assign(_), Operand::Variable(slot)) = (action, left) {
             clobbers.push(slot);
         }
-        let families = [left, right].into_iter().filter_map(family_of);
-        for family in families.map(|family| &self.machine.variables.families[family as usize]) {
+        let families = [left, right].into_iter().filter_map(Operand::family);
+        for family in families.map(|family| &self.machine.variables[family]) {
             clobbers.extend(family.width_slots.iter().chain([&family.length_slot]));
         }
         let arguments = [self.point.place.0, self.point.offset].map(|part| self.builder.index(part.into()));
         self.builder.call_mutating(&helpers::EXECUTE, &arguments, Type::I8, &clobbers);
-    }
-}
-
-fn family_of(operand: Operand) -> Option<u32> {
-    match operand {
-        Operand::Member(family, _) | Operand::Element(family, _) => Some(family),
-        _ => None,
     }
 }

@@ -2,22 +2,27 @@
 
 use std::ops::Range;
 
-use super::{Action, Ending, Frame, MAX_PARTS, Mode, Operation, Reader, Slip, Translation, Waiting};
-use crate::lang::anti_array::token::{Operator, Symbol, Term, Token, Word};
-use crate::lang::anti_array::value::Value;
+use super::{
+    Action, Bind, Ending, Frame, Lexeme, MAX_OPERATIONS, MAX_PARTS, Mode, Operation, Reader, Slip, Term, Translation,
+    Waiting,
+};
+use crate::lang::anti_array::token::{Operator, Symbol};
+use crate::lang::anti_array::value::Tagged;
 use crate::source::Span;
 
-pub struct Pass {
+/// The operand of an action that has none.
+const NOTHING: Term = Term::Constant(Tagged::integer(0));
+
+pub struct Pass<'a> {
     pub reader: Reader,
+    binder: &'a mut dyn Bind,
     operations: Vec<Operation<Term, u32>>,
     slips: Vec<(Span, Slip)>,
-    /// The current expression is the result of an assignment, with no parenthesis around it.
-    has_assigned: bool,
 }
 
-impl Pass {
-    pub fn new(reader: Reader) -> Self {
-        Self { reader, operations: Vec::new(), slips: Vec::new(), has_assigned: false }
+impl<'a> Pass<'a> {
+    pub fn new(reader: Reader, binder: &'a mut dyn Bind) -> Self {
+        Self { reader, binder, operations: Vec::new(), slips: Vec::new() }
     }
 
     pub fn finish(mut self, ending: Ending) -> Translation {
@@ -31,118 +36,124 @@ impl Pass {
 
     /// Reads a token. Gives the ending if that was the last to be read.
     pub fn step(&mut self) -> Option<Ending> {
+        if self.operations.len() >= MAX_OPERATIONS {
+            return Some(Ending::Cut(self.reader.clone()));
+        }
         if std::mem::take(&mut self.reader.has_open) {
             return self.after_open(true);
         }
-        let Some(token) = self.reader.next() else { return Some(self.end_of_line()) };
-        if self.reader.current.is_some() { self.operator(token) } else { self.operand(token) }
+        let Some(lexeme) = self.reader.next(self.binder) else { return Some(self.end_of_line()) };
+        match lexeme {
+            _ if self.reader.current.is_none() => self.operand(lexeme),
+            Lexeme::Symbol(symbol) => self.operator(symbol, self.reader.span),
+            _ => self.next_expression(lexeme),
+        }
     }
 
-    fn operand(&mut self, token: Token) -> Option<Ending> {
-        let is_first = self.reader.mode == Mode::Start;
-        match token.word {
-            Word::Symbol(Symbol::AsCode) => self.wait(Waiting::AsCode(None, false), token.span),
-            Word::Symbol(Symbol::Print) if is_first && self.reader.frames.top().is_none() => {
-                self.reader.mode = Mode::Print(token.span)
+    fn operand(&mut self, lexeme: Lexeme) -> Option<Ending> {
+        let (span, free) = (self.reader.span, self.reader.free());
+        match lexeme {
+            Lexeme::Symbol(Symbol::AsCode) => self.wait(Waiting::AsCode(None, false), span),
+            Lexeme::Symbol(Symbol::Print) if self.reader.mode == Mode::Start && self.reader.is_outermost() => {
+                self.reader.mode = Mode::Print(span)
             }
-            Word::Symbol(Symbol::Open) => {
-                let is_for_as_code =
-                    matches!(self.reader.frames.top(), Some(Frame { waiting: Waiting::AsCode(..), .. }));
-                self.wait(Waiting::Parenthesis { is_for_as_code }, token.span);
-            }
-            Word::Symbol(Symbol::Input) => {
-                let read = self.emit(Action::Read, NOTHING, NOTHING, self.reader.free(), token.span);
+            Lexeme::Symbol(Symbol::Open) => self.reader.parentheses += 1,
+            Lexeme::Symbol(Symbol::Input) => {
+                let read = self.emit(Action::Read, NOTHING, NOTHING, free, span);
                 return self.complete(read);
             }
-            Word::Term(term) => return self.complete(term),
-            Word::Symbol(_) => return Some(self.give_up(Slip::Misfit)),
+            Lexeme::Symbol(_) => return Some(self.give_up(Slip::Misfit)),
+            Lexeme::Term(term) => return self.complete(term),
+            Lexeme::Parameters(family, parameters) => {
+                let registers = self.take_arguments(parameters);
+                return self.complete(family.map_or(Term::Register(free), |family| Term::Element(family, registers)));
+            }
         }
         None
     }
 
-    fn operator(&mut self, token: Token) -> Option<Ending> {
-        let is_variable = matches!(self.reader.current, Some(Term::Name(_) | Term::Element { .. }));
-        match token.word {
-            Word::Symbol(Symbol::Operator(operator)) => {
-                if self.has_assigned {
-                    self.slips.push((token.span, Slip::NarrowAssignment));
+    fn operator(&mut self, symbol: Symbol, span: Span) -> Option<Ending> {
+        let is_variable = matches!(self.reader.current, Some(Term::Variable(_) | Term::Member(..) | Term::Element(..)));
+        match symbol {
+            Symbol::Operator(operator) => {
+                if self.reader.has_assigned {
+                    self.slips.push((span, Slip::NarrowAssignment));
                 }
                 let left = self.reader.current.take()?;
                 let left = if operator == Operator::Add { left } else { self.joined(left) };
-                self.wait(Waiting::Operator(left, Action::Compute(operator)), token.span);
+                self.wait(Waiting::Operator(left, Action::Compute(operator)), span);
             }
-            Word::Symbol(Symbol::Assign(operator)) if is_variable => {
+            Symbol::Assign(operator) if is_variable => {
                 let left = self.reader.current.take()?;
-                self.wait(Waiting::Operator(left, Action::Assign(operator)), token.span);
+                self.wait(Waiting::Operator(left, Action::Assign(operator)), span);
             }
-            Word::Symbol(Symbol::Count(by)) if is_variable => {
+            Symbol::Count(by) if is_variable => {
                 // Subtracting, unlike adding, takes only integers.
-                let (left, right) = (self.reader.current.take()?, Term::Literal(Value::integer((-by).into())));
-                self.reader.current = Some(self.emit(
-                    Action::Assign(Some(Operator::Subtract)),
-                    left,
-                    right,
-                    self.reader.free(),
-                    token.span,
-                ));
+                let (left, right) = (self.reader.current.take()?, Term::Constant(Tagged::integer((-by).into())));
+                let action = Action::Assign(Some(Operator::Subtract));
+                self.reader.current = Some(self.emit(action, left, right, self.reader.free(), span));
             }
-            Word::Symbol(Symbol::Assign(_) | Symbol::Count(_)) => return Some(self.give_up(Slip::Misfit)),
-            Word::Symbol(Symbol::Close) if self.reader.frames.top().is_some() => {
+            Symbol::Assign(_) | Symbol::Count(_) => return Some(self.give_up(Slip::Misfit)),
+            Symbol::Close if self.reader.parentheses > 0 => {
                 let inner = self.reader.current.take()?;
-                self.reader.frames.pop();
+                self.reader.parentheses -= 1;
                 return self.complete(inner);
             }
-            Word::Symbol(Symbol::AsCode) => {
+            Symbol::AsCode => {
                 let before = self.reader.current.take();
-                self.wait(Waiting::AsCode(before, false), token.span);
+                self.wait(Waiting::AsCode(before, false), span);
             }
-            Word::Symbol(Symbol::Open) => return self.after_open(false),
-            _ => return self.next_expression(token),
+            Symbol::Open => return self.after_open(false),
+            _ => return self.next_expression(Lexeme::Symbol(symbol)),
         }
         None
     }
 
     /// A `(` has been read where an operator may stand.
     fn after_open(&mut self, is_expanded: bool) -> Option<Ending> {
-        let mut ahead = self.reader.ahead().map(|token| token.word);
-        match (ahead.next(), ahead.next()) {
-            (Some(Word::Symbol(Symbol::AsCode)), _) => {
-                let (before, token) = (self.reader.current.take(), self.reader.next()?);
-                self.wait(Waiting::AsCode(before, true), token.span);
+        let next_two = {
+            let mut ahead = self.reader.symbols_ahead();
+            (ahead.next().flatten(), ahead.next().flatten())
+        };
+        match next_two {
+            (Some(Symbol::AsCode), _) => {
+                let before = self.reader.current.take();
+                self.reader.next(self.binder);
+                self.wait(Waiting::AsCode(before, true), self.reader.span);
                 None
             }
-            (
-                Some(Word::Symbol(Symbol::Operator(_) | Symbol::Assign(_) | Symbol::Count(_))),
-                Some(Word::Symbol(Symbol::Close)),
-            ) if is_expanded => {
-                let (operator, _) = (self.reader.next()?, self.reader.next());
-                self.operator(operator)
+            (Some(operator @ (Symbol::Operator(_) | Symbol::Assign(_) | Symbol::Count(_))), Some(Symbol::Close))
+                if is_expanded =>
+            {
+                self.reader.next(self.binder);
+                let span = self.reader.span;
+                self.reader.next(self.binder);
+                self.operator(operator, span)
             }
-            _ => self.next_expression(Token { word: Word::Symbol(Symbol::Open), span: self.reader.span }),
+            _ => self.next_expression(Lexeme::Symbol(Symbol::Open)),
         }
     }
 
-    /// `token` is no operator, so the expression before it is over.
-    fn next_expression(&mut self, token: Token) -> Option<Ending> {
-        if self.print_if_complete() { self.operand(token) } else { Some(self.give_up(Slip::Misfit)) }
+    /// `lexeme` is no operator, so the expression before it is over.
+    fn next_expression(&mut self, lexeme: Lexeme) -> Option<Ending> {
+        if self.print_if_complete() { self.operand(lexeme) } else { Some(self.give_up(Slip::Misfit)) }
     }
 
     /// Hands an operand to what waits for it.
     fn complete(&mut self, term: Term) -> Option<Ending> {
-        self.has_assigned = false;
-        let top =
-            self.reader.frames.top().filter(|frame| !matches!(frame.waiting, Waiting::Parenthesis { .. })).cloned();
-        let term = match top.inspect(|_| drop(self.reader.frames.pop())) {
-            Some(Frame { waiting: Waiting::AsCode(before, has_open), span, free }) => {
+        self.reader.has_assigned = false;
+        let top = if self.reader.parentheses == 0 { self.reader.frames.pop() } else { None };
+        let term = match top.inspect(|frame| self.reader.parentheses = frame.parentheses) {
+            Some(Frame { waiting: Waiting::AsCode(before, has_open), span, free, .. }) => {
                 let parts =
                     if let Term::Parts(parts) = term { parts } else { self.take(Action::Take, term, free, span) };
                 (self.reader.current, self.reader.has_open, self.reader.span) = (before, has_open, span);
                 return Some(Ending::Expand(parts, self.reader.clone()));
             }
             Some(Frame { waiting: Waiting::Operator(left, action), span, .. }) => self.apply(action, left, term, span),
-            _ => term,
+            None => term,
         };
-        if self.reader.mode == Mode::Start && self.reader.frames.top().is_none() {
+        if self.reader.mode == Mode::Start && self.reader.is_outermost() {
             self.reader.mode = Mode::Expression;
         }
         self.reader.current = Some(term);
@@ -151,12 +162,8 @@ impl Pass {
 
     fn apply(&mut self, action: Action, left: Term, right: Term, span: Span) -> Term {
         let first = self.reader.free();
-        self.has_assigned = matches!(action, Action::Assign(_));
-        let is_in_name = matches!(
-            self.reader.frames.top(),
-            Some(Frame { waiting: Waiting::Parenthesis { is_for_as_code: true }, .. })
-        );
-        if action != Action::Compute(Operator::Add) || !is_in_name {
+        self.reader.has_assigned = matches!(action, Action::Assign(_));
+        if action != Action::Compute(Operator::Add) || !self.reader.is_in_text() {
             return self.emit(action, left, right, first, span);
         }
         let parts = match left {
@@ -170,11 +177,10 @@ impl Pass {
     }
 
     fn end_of_line(&mut self) -> Ending {
-        let is_open = self.reader.frames.top().is_some();
         match (self.reader.mode, self.reader.current.clone()) {
-            (Mode::Condition, Some(term)) if !is_open => Ending::Test(term),
-            (Mode::Condition, _) => self.give_up(Slip::Unfinished),
-            _ if is_open => self.give_up(Slip::Unfinished),
+            _ if !self.reader.is_outermost() => self.give_up(Slip::Unfinished),
+            (Mode::Condition, Some(term)) => Ending::Test(term),
+            (Mode::Condition, None) => self.give_up(Slip::Unfinished),
             _ => {
                 self.print_if_complete();
                 Ending::NextLine
@@ -184,8 +190,7 @@ impl Pass {
 
     fn give_up(&mut self, slip: Slip) -> Ending {
         // An `asCode` that gets no operand is itself what does not fit, and that needs no warning.
-        let mut frames = self.reader.frames.clone();
-        if !std::iter::from_fn(|| frames.pop()).any(|frame| matches!(frame.waiting, Waiting::AsCode(..))) {
+        if !self.reader.is_in_as_code() {
             self.slips.push((self.reader.span, slip));
         }
         if self.reader.mode == Mode::Condition {
@@ -196,8 +201,8 @@ impl Pass {
     }
 
     pub fn print_if_complete(&mut self) -> bool {
-        let Mode::Print(span) = self.reader.mode else { return false };
-        let Some(term) = self.reader.current.take_if(|_| self.reader.frames.top().is_none()) else { return false };
+        let (Mode::Print(span), true) = (self.reader.mode, self.reader.is_outermost()) else { return false };
+        let Some(term) = self.reader.current.take() else { return false };
         self.operations.push(Operation { action: Action::Print, left: term, right: NOTHING, result: None, span });
         true
     }
@@ -207,13 +212,15 @@ impl Pass {
         let free = match &waiting {
             Waiting::Operator(term, _) | Waiting::AsCode(Some(term), _) => match term {
                 Term::Register(register) => register + 1,
-                Term::Element { indexes: registers, .. } | Term::Parts(registers) => registers.end,
-                _ => 0,
-            }
-            .max(below + 1),
-            _ => below,
+                Term::Element(_, registers) | Term::Parts(registers) => registers.end,
+                // The first part of a text goes to a register only when the second is complete.
+                _ => below + u32::from(self.reader.is_in_text()),
+            },
+            Waiting::AsCode(None, _) => below,
         };
-        self.reader.frames.push(Frame { waiting, span, free }, 0);
+        let is_in_as_code = self.reader.is_in_as_code() || matches!(waiting, Waiting::AsCode(..));
+        let parentheses = std::mem::take(&mut self.reader.parentheses);
+        self.reader.frames.push(Frame { waiting, span, free, parentheses, is_in_as_code }, 0);
     }
 
     /// Makes the joins that were put off.
@@ -223,6 +230,19 @@ impl Pass {
             self.emit(Action::Compute(Operator::Add), sum, Term::Register(part), parts.start, self.reader.span)
         };
         (parts.start + 1..parts.end).fold(Term::Register(parts.start), add)
+    }
+
+    /// Puts what stands for these parameters of the text that is being read into the next free registers.
+    fn take_arguments(&mut self, parameters: Range<usize>) -> Range<u32> {
+        let registers = self.reader.free()..self.reader.free() + parameters.len() as u32;
+        for (parameter, register) in parameters.zip(registers.clone()) {
+            let (action, term) = match self.reader.run.spliced_at {
+                Some(_) => (Action::Take, Term::Passed(parameter as u32)),
+                None => (Action::Argument((self.reader.unit.parameters.len() - parameter) as u8), NOTHING),
+            };
+            self.take(action, term, register, self.reader.span);
+        }
+        registers
     }
 
     fn take(&mut self, action: Action, term: Term, register: u32, span: Span) -> Range<u32> {
@@ -235,6 +255,3 @@ impl Pass {
         Term::Register(result)
     }
 }
-
-/// The operand of an action that has none.
-const NOTHING: Term = Term::Literal(Value::integer(0));

@@ -16,6 +16,11 @@ impl<T: Clone> List<T> {
         self.0.as_ref().map(|node| &node.item)
     }
 
+    /// From the top down.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        std::iter::successors(self.0.as_deref(), |node| node.below.0.as_deref()).map(|node| &node.item)
+    }
+
     /// `held_bytes` is what the item keeps alive.
     pub fn push(&mut self, item: T, held_bytes: usize) {
         let bytes = self.bytes() + size_of::<Node<T>>() + held_bytes;

@@ -1,0 +1,72 @@
+//! Anti-Array in IR: `asCode`.
+
+use super::shapes::OnMiss;
+use super::{Lowering, arrival, helpers};
+use crate::ir::{Cause, Slot, Type, Value};
+use crate::lang::anti_array::expansion::{Expansion, Kind, Target};
+use crate::lang::anti_array::family::MAX_ARITY;
+use crate::lang::anti_array::fast::NAME_PARTS;
+use crate::lang::anti_array::fragment::FragmentId;
+use crate::lang::anti_array::value::Tagged;
+use crate::lang::anti_array::variables::{CALLEE, DICTIONARY, MAX_ARGUMENTS, NEXT, Role, passed};
+
+/// The most slots that a text which is run directly may change under compiled code.
+const MAX_CLOBBERED_SLOTS: usize = 512;
+
+impl Lowering<'_, '_> {
+    /// `seen` are the fragments that it has led to.
+    pub(super) fn expand(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
+        let parts: Vec<Value> = expansion.parts().iter().map(|&slot| self.builder.get(slot, Type::I64)).collect();
+        let on_miss = if expansion.cache.misses == 0 { OnMiss::Leave } else { OnMiss::GoOn };
+        let enter = |lowering: &mut Self, target, numbers: &[Value]| lowering.enter(expansion, target, numbers);
+        self.test_shapes(&expansion.cache.worthwhile(), &parts, on_miss, enter);
+        if let Some(fragment) = expansion.known(Kind::Member(DICTIONARY)) {
+            self.try_dictionary(expansion, &parts, fragment);
+        }
+        if self.builder.is_live() {
+            self.expand_by_text(expansion, seen);
+        }
+    }
+
+    /// The path goes on unless the parts spell a name that is in the dictionary.
+    fn try_dictionary(&mut self, expansion: &Expansion, parts: &[Value], fragment: FragmentId) {
+        let mut padded = [self.builder.constant(Type::I64, Tagged::EMPTY.0); NAME_PARTS];
+        let Some(first) = padded.get_mut(..parts.len()) else { return };
+        first.copy_from_slice(parts);
+        let index = self.builder.call(&helpers::LOOK_UP, &padded, Type::I32);
+        let (is_known, index) = (self.builder.differs(index, 0), self.builder.resize(index, Type::I64));
+        let other = self.builder.fork(is_known);
+        self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &[index]);
+        self.builder.resume(other);
+    }
+
+    /// Has the interpreter's code find what follows.
+    fn expand_by_text(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
+        let (place, offset) = (self.builder.index(self.point.place.0.into()), self.point.offset);
+        let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
+        let mut clobbers: Vec<Slot> = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]).collect();
+        let (roles, may_write) = (&self.machine.variables.roles, expansion.has_written && !self.builder.is_metered());
+        let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
+        clobbers.extend((0..writable as u32).map(Slot).filter(|slot| roles[slot.index()] == Role::Variable));
+        let writable = self.builder.index(writable as i64);
+        let has_expanded = self.builder.call_mutating(&helpers::EXPAND, &[place, writable], Type::I8, &clobbers);
+        self.checkpoint(offset);
+        let has_expanded = self.builder.differs(has_expanded, 0);
+        self.builder.guard(has_expanded, Cause::Leave);
+        self.checkpoint(offset + 1);
+        let next = self.builder.get(NEXT, Type::I64);
+        self.go_to_one_of(next, seen, |fragment| fragment);
+    }
+
+    fn enter(&mut self, expansion: &Expansion, target: Target, numbers: &[Value]) {
+        expansion.parts().iter().for_each(|&slot| self.builder.discard_slot(slot));
+        for (index, &number) in numbers.iter().enumerate() {
+            self.builder.set(expansion.destination(target.takes_arguments, index), number);
+        }
+        if let Some(callee) = target.callee {
+            let callee = self.builder.index(callee.0.into());
+            self.builder.set(CALLEE, callee);
+        }
+        self.builder.jump(arrival(target.fragment));
+    }
+}

@@ -1,0 +1,147 @@
+//! Anti-Array in IR: joining and comparing, where strings may take part.
+
+use super::shapes::OnMiss;
+use super::{Lowering, helpers};
+use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::lang::anti_array::fast::{JoinCache, Joined};
+use crate::lang::anti_array::fragment::Op;
+use crate::lang::anti_array::strings::form::TEXT_FORM;
+use crate::lang::anti_array::token::Operator;
+use crate::lang::anti_array::value::Tagged;
+
+/// How a string is held is told by the three bits from this one up: its class, and then whether a short
+/// one has a digit, or of what kind a form is.
+const HOLDING_SHIFT: u64 = TEXT_FORM.trailing_zeros() as u64;
+const _: () = assert!(TEXT_FORM == Tagged::HAS_DIGIT);
+
+/// Whether strings that are held in these two ways may have equal texts although their bits differ.
+fn may_be_alike(one: u64, other: u64) -> bool {
+    let [one, other] = [one.min(other), one.max(other)].map(|holding| Tagged::STRING | holding << HOLDING_SHIFT);
+    match (one & Tagged::CLASS, other & Tagged::CLASS) {
+        (Tagged::SHORT, Tagged::FORMATTED) => one & Tagged::HAS_DIGIT != 0,
+        (Tagged::INTERNED | Tagged::FORMATTED, Tagged::FORMATTED) => other & TEXT_FORM != 0,
+        (_, Tagged::SHORT) | (Tagged::INTERNED, Tagged::INTERNED) => false,
+        _ => true,
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// A `+` that has joined text.
+    pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Value, right: Value) {
+        let on_miss = if joins.is_learning() && !op.feedback.integers { OnMiss::Leave } else { OnMiss::GoOn };
+        let finish = |lowering: &mut Self, joined, numbers: &[Value]| {
+            let value = lowering.cached_join(joined, numbers);
+            lowering.finish_path(op, value);
+        };
+        self.test_shapes(&joins.cache.worthwhile(), &[left, right], on_miss, finish);
+        let either = self.builder.binary(BinaryOp::Or, left, right);
+        let are_integers = self.has_tag(either, Tagged::INTEGER);
+        let others = self.builder.fork(are_integers);
+        if op.feedback.integers {
+            let [left, right] = [left, right].map(|value| self.builder.resize(value, Type::I32));
+            let sum = self.on_integers(Operator::Add, left, right);
+            self.finish_path(op, sum);
+        }
+        self.builder.exit(Cause::Rare);
+        self.builder.resume(others);
+        self.try_short_join(op, left, right);
+        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
+        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
+        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
+        self.finish_path(op, joined);
+    }
+
+    /// As `Form::with`.
+    fn cached_join(&mut self, joined: Joined, numbers: &[Value]) -> Value {
+        let form = match joined {
+            Joined::Constant(value) => return self.builder.constant(Type::I64, value.0),
+            Joined::Formatted(form) => form,
+        };
+        let mut value = self.builder.constant(Type::I64, form.bits);
+        for (field, &number) in form.fields().zip(numbers) {
+            let bits = self.builder.binary_with(BinaryOp::And, number, field.mask());
+            let placed = self.builder.binary_with(BinaryOp::ShiftLeft, bits, field.shift.into());
+            value = self.builder.binary(BinaryOp::Or, value, placed);
+        }
+        value
+    }
+
+    /// The path goes on unless the sides are short strings or single digits that make a short string.
+    fn try_short_join(&mut self, op: &Op, left: Value, right: Value) {
+        let [(left, left_length), (right, right_length)] = [left, right].map(|side| self.as_short(side));
+        let length = self.builder.add(left_length, right_length);
+        let fits = self.builder.binary_with(BinaryOp::AtMostUnsigned, length, Tagged::MAX_SHORT as u64);
+        let longer = self.builder.fork(fits);
+        let shift = self.builder.binary_with(BinaryOp::Mul, left_length, 8);
+        let tail = self.builder.binary(BinaryOp::ShiftLeft, right, shift);
+        let both = self.builder.binary(BinaryOp::Or, left, tail);
+        let bytes = self.builder.binary_with(BinaryOp::And, both, Tagged::SHORT_BYTES);
+        let length = self.builder.binary_with(BinaryOp::And, length, Tagged::MAX_SHORT as u64);
+        let head = self.builder.binary_with(BinaryOp::ShiftLeft, length, Tagged::SHORT_LENGTH_SHIFT);
+        let either = self.builder.binary(BinaryOp::Or, left, right);
+        let has_digit = self.builder.binary_with(BinaryOp::And, either, Tagged::HAS_DIGIT);
+        let head = self.builder.binary(BinaryOp::Or, head, has_digit);
+        let untagged = self.builder.binary(BinaryOp::Or, head, bytes);
+        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::SHORT);
+        self.finish_path(op, joined);
+        self.builder.resume(longer);
+    }
+
+    /// The value as a short string, and its length. That is more than a short string's if it is none.
+    fn as_short(&mut self, value: Value) -> (Value, Value) {
+        let is_digit = self.builder.binary_with(BinaryOp::LessUnsigned, value, 10);
+        let digit = self.builder.binary_with(BinaryOp::Add, value, Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT);
+        let short = self.builder.select(is_digit, digit, value);
+        let head = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, short, Tagged::SHORT_LENGTH_SHIFT);
+        let head = self.builder.binary_with(BinaryOp::And, head, !Tagged::HAS_DIGIT >> Tagged::SHORT_LENGTH_SHIFT);
+        (short, self.builder.binary_with(BinaryOp::Xor, head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT))
+    }
+
+    /// Equal values have equal bits, unless both are strings.
+    pub(super) fn equality(&mut self, op: &Op, operator: Operator, left: Value, right: Value) {
+        let verdict = |lowering: &mut Self, are_equal: Value| {
+            let holds = if operator == Operator::Equal { are_equal } else { lowering.builder.not(are_equal) };
+            lowering.tagged(holds)
+        };
+        let are_same = self.builder.binary(BinaryOp::Equal, left, right);
+        let by_bits = verdict(self, are_same);
+        if [left, right].into_iter().any(|side| self.builder.as_constant(side).map(Tagged).is_some_and(is_unique)) {
+            return self.finish(op, by_bits);
+        }
+        let both = self.builder.binary(BinaryOp::And, left, right);
+        let has_no_two_strings = self.builder.binary(BinaryOp::AtMostSigned, Value::ZERO, both);
+        if !op.feedback.two_strings {
+            self.builder.guard(has_no_two_strings, Cause::Rare);
+            return self.finish(op, by_bits);
+        }
+        let are_distinct = self.cannot_be_alike(left, right);
+        let is_decided = self.builder.binary(BinaryOp::Or, are_distinct, has_no_two_strings);
+        let is_decided = self.builder.binary(BinaryOp::Or, is_decided, are_same);
+        let undecided = self.builder.fork(is_decided);
+        self.finish_path(op, by_bits);
+        self.builder.resume(undecided);
+        let are_equal = self.builder.call(&helpers::EQUAL, &[left, right], Type::I8);
+        let are_equal = self.builder.differs(are_equal, 0);
+        let by_text = verdict(self, are_equal);
+        self.finish_path(op, by_text);
+    }
+
+    /// Whether two strings are held in ways that make them equal only if their bits are.
+    fn cannot_be_alike(&mut self, left: Value, right: Value) -> Value {
+        let [row, column] = [(left, 3), (right, 0)].map(|(side, position)| {
+            let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, side, HOLDING_SHIFT - position);
+            self.builder.binary_with(BinaryOp::And, shifted, 7 << position)
+        });
+        let table = (0..64).fold(0, |table, index| table | u64::from(may_be_alike(index / 8, index % 8)) << index);
+        let table = self.builder.constant(Type::I64, table);
+        let row = self.builder.binary(BinaryOp::ShiftRightUnsigned, table, row);
+        let entry = self.builder.binary(BinaryOp::ShiftRightUnsigned, row, column);
+        let may_be_alike = self.builder.binary_with(BinaryOp::And, entry, 1);
+        self.builder.equals(may_be_alike, 0)
+    }
+}
+
+/// Whether it is a string that no other bits stand for.
+fn is_unique(value: Tagged) -> bool {
+    value.is_string() && (0..8).all(|other| !may_be_alike(value.0 >> HOLDING_SHIFT & 7, other))
+}
