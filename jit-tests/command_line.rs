@@ -81,7 +81,7 @@ fn profile_counts_each_line_in_each_tier() {
 
 #[test]
 fn each_stage_can_be_shown() {
-    for (stage, mark) in [("ir", "call text"), ("clif", "call_indirect"), ("asm", "block0:")] {
+    for (stage, mark) in [("ir", "= call "), ("clif", "call_indirect"), ("asm", "block0:")] {
         assert_holds(
             &run_source("everybodylang", "Q", &["--jit", "eager", "--emit", stage, "--jit-log"], "").errors,
             &["jit: compiled", mark],
@@ -138,4 +138,44 @@ fn help_has_examples_and_completions_know_the_flags() {
     assert_holds(&run(&["--help"], "").output, &["Examples:", "debug"]);
     assert_holds(&run(&["completions", "bash"], "").output, &["--jit-threshold"]);
     run(&["debug", "examples/anypl/swap.anypl"], "").assert_fails(2, "needs a terminal");
+}
+
+#[test]
+fn repl_shows_the_value_of_a_bare_expression_and_a_piped_program_does_not() {
+    let typed = "x = 6\nx * 7\nx ++\nif true\nx\n}\n( x > 1 )\n( asCode \"{x}\" )\nx x\n";
+    run(&["repl"], typed).assert_output("42\ntrue\n7\n");
+    run(&["-", "--lang", "anti-array"], typed).assert_output("");
+}
+
+#[test]
+fn a_misspelt_command_gets_a_suggestion() {
+    run(&["chekc", "f.aa"], "").assert_fails(2, "'check'");
+    run(&["zzz"], "").assert_fails(2, "cannot read zzz");
+}
+
+#[test]
+fn limits_take_units_and_exponents() {
+    let ran = run(&["-e", "+[]", "--lang", "everybodylang", "--timeout", "1m", "--max-steps", "1e3"], "");
+    ran.assert_fails(3, "1000 steps");
+}
+
+#[test]
+fn emit_says_when_nothing_was_compiled() {
+    run_source("everybodylang", "Q", &["--emit", "asm"], "").assert_fails(0, "nothing was compiled");
+}
+
+#[test]
+fn bash_completes_files_and_flags_without_the_word_run() {
+    let script = run(&["completions", "bash"], "").output;
+    let complete = |words: &str| {
+        let call = "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _anyjit anyjit \"${COMP_WORDS[-1]}\" \"${COMP_WORDS[-2]}\"";
+        let session = format!("{script}\nCOMP_WORDS=(anyjit {words}); {call}; echo \"${{COMPREPLY[@]}}\"");
+        let mut bash = std::process::Command::new("bash");
+        command::finish(bash.current_dir(env!("CARGO_MANIFEST_DIR")), session.as_bytes()).output
+    };
+    assert_holds(&complete("ex"), &["explain", "examples"]);
+    assert_eq!(
+        ["a.ebl --jit-t", "--lang le", "fmt --c"].map(complete),
+        ["--jit-threshold\n", "leocode\n", "--check\n"]
+    );
 }

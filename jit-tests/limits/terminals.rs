@@ -66,6 +66,13 @@ fn ctrl_c_at_the_prompt_cancels_a_block_or_a_statement_and_keeps_the_variables()
 }
 
 #[test]
+fn repl_greets_shows_values_and_outlives_an_error() {
+    let mut terminal = Terminal::start(command(&["repl"]));
+    terminal.expect("Ctrl-D").expect("aa> ").press("x = 6\rx / 0\r").expect("division by zero").expect("aa> ");
+    assert!(terminal.press("x * 7\r").expect("42").expect("aa> ").press(CTRL_D).finish().success());
+}
+
+#[test]
 fn a_terminal_without_line_editing_has_a_prompt_too() {
     let mut command = command(&["-", "--lang", "anti-array"]);
     command.env("TERM", "dumb");

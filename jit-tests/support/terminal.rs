@@ -1,5 +1,7 @@
 //! A pseudo-terminal with a process on it. It never sleeps for a set time: it waits for what it expects.
 
+#![allow(dead_code, reason = "each test target uses its own part")]
+
 use std::ffi::CStr;
 use std::fs::File;
 use std::io::{self, Read, Write};

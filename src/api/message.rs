@@ -37,6 +37,17 @@ impl Message {
         self.diagnostic.severity == Severity::Error
     }
 
+    /// Both lists as one, in the order of the text. What is about the whole file comes last.
+    pub(crate) fn merged(mut messages: Vec<Self>, more: Vec<Self>) -> Vec<Self> {
+        messages.extend(more);
+        messages.sort_by_key(|message| message.diagnostic.start().unwrap_or(u32::MAX));
+        messages
+    }
+
+    pub(crate) fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+
     pub(crate) fn render(&self, colour: bool) -> String {
         source::render(&self.diagnostic, &self.source, colour)
     }

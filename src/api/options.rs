@@ -144,6 +144,7 @@ impl Options {
             dir: self.dir.clone(),
             prompt: None,
             warning: None,
+            echoes_values: false,
             skips_pauses: false,
             may_abandon_work: false,
             native_arrivals: Vec::new(),

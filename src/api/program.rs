@@ -5,18 +5,16 @@ use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
-use super::{Language, LoadError, LoadOptions, Message, Options, Outcome};
+use super::{Analysis, Language, LoadError, LoadOptions, Message, Options, Outcome};
 use crate::engine::{Event, Stats};
-use crate::lang::{Parsed, Session};
+use crate::lang::Session;
 use crate::runtime::{Alarm, Stop};
-use crate::source::{Diagnostic, Diagnostics, Severity, Source};
+use crate::source::{Diagnostic, Severity, Source};
 
 /// A program that is ready to run. Cloning it is cheap, and runs do not affect one another.
 #[derive(Clone)]
 pub struct Program {
-    language: Language,
-    pub(crate) source: Arc<Source>,
-    pub(crate) parsed: Arc<dyn Parsed>,
+    pub(crate) analysis: Analysis,
     warnings: Arc<[Message]>,
 }
 
@@ -33,33 +31,20 @@ impl Program {
         source: impl AsRef<[u8]>,
         options: &LoadOptions,
     ) -> Result<Self, LoadError> {
-        Self::parse(language, decode(name, source.as_ref().into())?, options)
+        Self::admit(Analysis::new(language, decode(name, source.as_ref().into())?, options))
     }
 
-    pub(crate) fn parse(language: Language, source: Arc<Source>, options: &LoadOptions) -> Result<Self, LoadError> {
-        let mut diagnostics = Diagnostics::default();
-        if let Some((stray, span)) = source.stray_byte().filter(|(stray, _)| stray.is_outnumbered) {
-            let message =
-                format!("the byte {:#04x} is not UTF-8, so the whole source is read as Windows-1252", stray.value);
-            diagnostics
-                .push(Diagnostic::new(Severity::Warning, span, message))
-                .help("remove it, if the file is meant to be UTF-8");
-        }
-        let parsed = (language.0.parse)(&source, &options.settings, &mut diagnostics);
-        let message = |diagnostic: Diagnostic| {
-            let severity = if options.strict { Severity::Error } else { diagnostic.severity };
-            Message::new(Diagnostic { severity, ..diagnostic }, &source)
-        };
-        let messages: Vec<_> = diagnostics.into_sorted().into_iter().map(message).collect();
+    pub(crate) fn admit(analysis: Analysis) -> Result<Self, LoadError> {
+        let messages = analysis.messages();
         if messages.iter().any(Message::is_error) {
             return Err(LoadError(messages));
         }
-        Ok(Self { language, source, parsed, warnings: messages.into() })
+        Ok(Self { analysis, warnings: messages.into() })
     }
 
     /// The language that it is written in.
     pub fn language(&self) -> Language {
-        self.language
+        self.analysis.language
     }
 
     /// What is odd about the source, though its meaning is clear.
@@ -69,16 +54,16 @@ impl Program {
 
     /// Runs it from the start. Input and output are buffered here, and input may be read ahead.
     pub fn run(&self, options: &Options, input: impl Read, output: impl Write) -> Outcome {
-        let mut env = options.env(self.language, input, output, Alarm::default());
+        let mut env = options.env(self.language(), input, output, Alarm::default());
         let mut warnings = Vec::new();
         let mut observer = |event| {
             if let Event::GaveUp { why } = event {
-                warnings.push(Message::gave_up(&why, &self.source));
+                warnings.push(Message::gave_up(&why, self.source()));
             }
         };
         let timer = options.timeout.map(|timeout| env.alarm.time_out_after(timeout)).transpose();
         let outcome =
-            Outcome::of_run(&mut *self.start(), &self.source, &mut env, options, |session, env| match &timer {
+            Outcome::of_run(&mut *self.start(), self.source(), &mut env, options, |session, env| match &timer {
                 Ok(_) => session.run(env, &options.config, &mut observer),
                 Err(error) => {
                     (Stop::fault(format!("the timer for the time limit cannot be started: {error}")), Stats::default())
@@ -87,16 +72,20 @@ impl Program {
         Outcome { warnings, ..outcome }
     }
 
+    pub(crate) fn source(&self) -> &Arc<Source> {
+        &self.analysis.source
+    }
+
     pub(crate) fn start(&self) -> Box<dyn Session> {
-        Arc::clone(&self.parsed).start()
+        Arc::clone(&self.analysis.parsed).start()
     }
 }
 
 impl fmt::Debug for Program {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Program")
-            .field("language", &self.language)
-            .field("name", &self.source.name())
+            .field("language", &self.language())
+            .field("name", &self.source().name())
             .finish_non_exhaustive()
     }
 }

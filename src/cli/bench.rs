@@ -8,8 +8,8 @@ use clap::Args;
 
 use super::console::Progress;
 use super::loading::Loading;
-use super::running::{self, Running};
-use super::{Failure, console, values};
+use super::surroundings::Surroundings;
+use super::{Failure, console, report, values};
 use crate::runtime::process::{self, Phase, signals};
 use crate::tools::bench::{self, Comparison, Halted, Schedule, Tier};
 use crate::{Options, Outcome, Program};
@@ -49,13 +49,13 @@ pub struct Arguments {
     #[command(flatten)]
     loading: Loading,
     #[command(flatten)]
-    running: Running,
+    surroundings: Surroundings,
 }
 
 pub fn bench(arguments: &Arguments) -> Result<(), Failure> {
-    let options = arguments.running.start()?;
+    let options = arguments.surroundings.start()?;
     let programs: Vec<_> = arguments.files.iter().map(|file| arguments.loading.load(file)).collect::<Result<_, _>>()?;
-    let input = arguments.running.whole_input()?.unwrap_or_default();
+    let input = arguments.surroundings.whole_input()?.unwrap_or_default();
     let mut comparisons = Vec::new();
     let measured = programs.iter().try_for_each(|program| {
         comparisons.push(arguments.compare(program, &options, &input)?);
@@ -76,7 +76,7 @@ impl Arguments {
             runs: self.runs.map(|runs| runs as usize),
             budget: self.budget.or(self.runs.is_none().then_some(DEFAULT_BUDGET)),
         };
-        let (file, mut progress) = (program.source.name().to_owned(), Progress::new());
+        let (file, mut progress) = (program.source().name().to_owned(), Progress::new());
         let mut run = |options: &Options, output: &mut dyn Write| run_once(program, options, input, output);
         let mut announce = |number| progress.show(format_args!("run {number} of {file}"));
         let measured = bench::measure(&self.tiers, &schedule, options, &mut run, &mut announce);
@@ -88,7 +88,7 @@ impl Arguments {
                 format_args!("the output of {file} under {tier} differs from its first under {}", self.tiers[0]),
             )),
             Err(Halted::Failed(outcome)) => {
-                running::show_error(&outcome);
+                report::show_error(&outcome);
                 Err(Failure(outcome.status().exit_code()))
             }
         }
@@ -111,7 +111,7 @@ fn run_once(program: &Program, options: &Options, input: &[u8], output: &mut dyn
     signals::restart_clock();
     let mut env = options.env(program.language(), input, output, signals::alarm().clone());
     env.may_abandon_work = true;
-    Outcome::of_run(&mut *program.start(), &program.source, &mut env, options, |session, env| {
+    Outcome::of_run(&mut *program.start(), program.source(), &mut env, options, |session, env| {
         session.run(env, &options.config, &mut |_| {})
     })
 }

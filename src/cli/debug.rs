@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::loading::Loading;
-use super::running::{self, Running};
-use super::{Failure, console};
+use super::surroundings::Surroundings;
+use super::{Failure, console, report};
 use crate::Outcome;
 use crate::runtime::process::{self, Phase, signals};
 use crate::tools::debug::{self, Debugger};
@@ -19,25 +19,25 @@ pub struct Arguments {
     #[command(flatten)]
     loading: Loading,
     #[command(flatten)]
-    running: Running,
+    surroundings: Surroundings,
 }
 
 pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
-    let options = arguments.running.start()?;
+    let options = arguments.surroundings.start()?;
     let program = arguments.loading.load(&arguments.file)?;
-    let input = arguments.running.whole_input()?;
+    let input = arguments.surroundings.whole_input()?;
     if !io::stdout().is_terminal() {
         return Err(console::fail(
             Failure::USAGE,
             "the debugger needs a terminal; `anyjit run --trace` works without one",
         ));
     }
-    let (source, colour) = (program.source.clone(), console::has_colour(&io::stdout()));
+    let (source, colour) = (program.source().clone(), console::has_colour(&io::stdout()));
     let mut debugger = Debugger::new(program, options.clone(), input, signals::alarm().clone(), colour);
     process::enter(Phase::Running);
     let served = debug::interact(&mut debugger);
     let closed = debugger.timeline.session.close();
     process::enter(Phase::Finishing);
     served.map_err(|error| console::fail(Failure::RUNTIME, format_args!("the terminal failed: {error}")))?;
-    closed.and(signals::alarm().check()).or_else(|stop| running::conclude(&Outcome::new(stop, None, &source, &options)))
+    closed.and(signals::alarm().check()).or_else(|stop| report::conclude(&Outcome::new(stop, None, &source, &options)))
 }

@@ -47,7 +47,7 @@ fn format_file(path: &Path, only_checks: bool) -> Result<(), Failure> {
         (_, true) if changes => Err(console::fail(Failure::RUNTIME, format_args!("{name} is not formatted"))),
         (_, true) => Ok(()),
         _ if loading::is_standard_input(path) => console::print(|out| out.write_all(whole().as_bytes())),
-        _ if changes => save(path, &if source.has_crlf() { whole().replace('\n', "\r\n") } else { whole() })
+        _ if changes => save(path, &source.with_saved_line_ends(whole()))
             .map_err(|error| console::fail(Failure::RUNTIME, format_args!("cannot write {name}: {error}"))),
         _ => Ok(()),
     }

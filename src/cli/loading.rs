@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,9 +10,10 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Failure, console, values};
+use crate::api::{self, Analysis};
 use crate::runtime::process::{self, Stream};
 use crate::source::{MAX_SOURCE_BYTES, Source, printable};
-use crate::{Language, LoadOptions, Program, api};
+use crate::{Language, LoadOptions, Message, Program};
 
 #[derive(Args)]
 #[command(next_help_heading = "Source")]
@@ -73,15 +74,30 @@ pub fn decode(name: &str, bytes: Cow<[u8]>) -> Result<Arc<Source>, Failure> {
     })
 }
 
+/// Shows the complaints, and refuses a source with errors.
+pub fn admit(analysis: Analysis) -> Result<Program, Failure> {
+    let hints = if shows_hints_unasked() { analysis.hints() } else { Vec::new() };
+    console::show(&Message::merged(analysis.messages(), hints));
+    Program::admit(analysis).map_err(|_| Failure::USAGE)
+}
+
+/// A script that reads standard error has not asked for hints, but a person may be glad of them.
+pub fn shows_hints_unasked() -> bool {
+    io::stderr().is_terminal()
+}
+
 impl Loading {
-    /// Loads a file, and shows its warnings and errors.
     pub fn load(&self, path: &Path) -> Result<Program, Failure> {
+        admit(self.analyse(path)?)
+    }
+
+    pub fn analyse(&self, path: &Path) -> Result<Analysis, Failure> {
         if !is_standard_input(path) && (path.is_dir() || !path.exists()) && self.lang.is_none() {
             // That it is missing, or a folder, says more than that its ending is unknown.
             open(path)?;
         }
         let language = self.language(path)?;
-        self.parse(language, read(path)?)
+        Ok(self.parse(language, read(path)?))
     }
 
     pub fn language(&self, path: &Path) -> Result<Language, Failure> {
@@ -95,11 +111,11 @@ impl Loading {
         })
     }
 
-    pub fn parse(&self, language: Language, source: Arc<Source>) -> Result<Program, Failure> {
-        let options = LoadOptions::new().strict(self.strict);
-        let options = self.tape_size.into_iter().fold(options, LoadOptions::tape_size);
-        let loaded = Program::parse(language, source, &options);
-        console::show(loaded.as_ref().map_or_else(|error| error.messages(), Program::warnings));
-        loaded.map_err(|_| Failure::USAGE)
+    pub fn parse(&self, language: Language, source: Arc<Source>) -> Analysis {
+        Analysis::new(language, source, &self.options())
+    }
+
+    pub fn options(&self) -> LoadOptions {
+        self.tape_size.into_iter().fold(LoadOptions::new().strict(self.strict), LoadOptions::tape_size)
     }
 }

@@ -5,20 +5,25 @@ mod check;
 mod completions;
 mod console;
 mod debug;
+mod driver;
 mod explain;
 mod fmt;
 mod loading;
+mod lsp;
+mod repl;
 mod report;
 mod rewriting;
 mod run;
-mod running;
+mod surroundings;
 mod typing;
 mod values;
 
 use std::ffi::OsString;
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{Parser, Subcommand};
 
 use crate::runtime::process::{self, signals};
@@ -30,6 +35,7 @@ Examples:
   anyjit -e H --lang everybodylang         run code from the command line
   anyjit bench primes.anypl                time the tiers against one another
   anyjit debug primes.anypl                step through it
+  anyjit repl                              try Anti-Array a line at a time
   anyjit run --help                        every option of a run
 
 Exit status: 0 done, 1 run-time error, 2 source or usage error, 3 stopped by a limit, 130 Ctrl-C.";
@@ -47,7 +53,9 @@ struct Cli {
 enum Command {
     /// Run a program (the word `run` may be left out)
     Run(run::Arguments),
-    /// Report every warning and source error, and run nothing
+    /// Open the Anti-Array prompt
+    Repl(repl::Arguments),
+    /// Report every error, warning and hint, and run nothing
     Check(check::Arguments),
     /// Time each tier on the same input, and check that their outputs agree
     Bench(bench::Arguments),
@@ -57,6 +65,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Step through a program in the terminal
     Debug(debug::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Arguments),
     /// Print the completions for a shell
     Completions(completions::Arguments),
 }
@@ -86,11 +96,13 @@ impl Command {
     fn perform(&self) -> Result<(), Failure> {
         match self {
             Self::Run(arguments) => run::run(arguments),
+            Self::Repl(arguments) => repl::repl(arguments),
             Self::Check(arguments) => check::check(arguments),
             Self::Bench(arguments) => bench::bench(arguments),
             Self::Fmt(arguments) => fmt::fmt(arguments),
             Self::Explain(arguments) => explain::explain(arguments),
             Self::Debug(arguments) => debug::debug(arguments),
+            Self::Lsp(arguments) => lsp::lsp(arguments),
             Self::Completions(arguments) => completions::completions(arguments),
         }
     }
@@ -109,11 +121,21 @@ fn answer_without_command(answer: &clap::Error) -> Result<(), Failure> {
 fn with_implied_run(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let is_for_root = |first: &OsString| {
         first.to_str().is_some_and(|first| {
-            ["help", "-h", "--help", "-V", "--version"].contains(&first) || Command::has_subcommand(first)
+            ["help", "-h", "--help", "-V", "--version"].contains(&first)
+                || Command::has_subcommand(first)
+                || is_misspelt_command(first)
         })
     };
     if arguments.get(1).is_some_and(|first| !is_for_root(first)) {
         arguments.insert(1, "run".into());
     }
     arguments
+}
+
+/// Whether `word` names no file, and is so like a command that the parser would suggest that.
+fn is_misspelt_command(word: &str) -> bool {
+    let suggests = |error: clap::Error| error.get(ContextKind::SuggestedSubcommand).is_some();
+    word.chars().all(char::is_alphabetic)
+        && !Path::new(word).exists()
+        && Cli::try_parse_from(["anyjit", word]).is_err_and(suggests)
 }

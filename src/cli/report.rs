@@ -1,14 +1,15 @@
-//! What `--jit-log`, `--emit` and `--stats` print.
+//! What is said about a run: why it stopped, and what `--jit-log`, `--emit` and `--stats` print.
 
 use std::sync::Arc;
 
 use serde_json::json;
 
-use super::console;
+use super::{Failure, console};
 use crate::engine::{Event, Location};
 use crate::ir::Reason;
+use crate::runtime::process;
 use crate::source::{Source, printable};
-use crate::{Message, Stats};
+use crate::{Message, Outcome, Stats, Status};
 
 pub fn event(event: Event, source: &Arc<Source>, logs: bool) {
     let place = |at: &Location| {
@@ -88,4 +89,23 @@ pub fn stats_as_text(stats: &Stats) -> String {
         ("in machine code", format!("{:.4} s", stats.native.as_secs_f64())),
     ];
     lines.map(|(name, value)| format!("{name:<17} {value}")).join("\n")
+}
+
+/// Says what stopped a run, and gives its exit status.
+pub fn conclude(outcome: &Outcome) -> Result<(), Failure> {
+    show_error(outcome);
+    match outcome.status().exit_code() {
+        0 => Ok(()),
+        status => Err(Failure(status)),
+    }
+}
+
+pub fn show_error(outcome: &Outcome) {
+    if outcome.status() == Status::Interrupted {
+        // The terminal has echoed `^C`.
+        console::note_unfinished_line();
+    }
+    if !process::is_terminated() {
+        console::show(outcome.error().cloned().as_slice());
+    }
 }

@@ -15,6 +15,13 @@ use crate::runtime::{Env, Input};
 /// On these the line editor would write its prompt to standard output, which is the program's.
 const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
+/// When a line that is only an expression shows its value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Echo {
+    WhenTyped,
+    Always,
+}
+
 /// What the run and the line editor tell one another.
 #[derive(Default)]
 pub struct Prompt {

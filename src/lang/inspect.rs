@@ -14,6 +14,11 @@ pub trait Inspect {
     /// The command that runs next, as `spelling  meaning`.
     fn next_command(&self) -> String;
 
+    /// Where that command stands, if the language counts in something else than lines and columns.
+    fn next_place(&self) -> Option<String> {
+        None
+    }
+
     /// Where the text now differs from the source, or is switched off.
     fn overlay(&self) -> Overlay {
         Overlay::default()
@@ -106,13 +111,15 @@ pub struct Explanation {
     pub place: Option<String>,
     pub spelling: String,
     pub meaning: String,
+    /// Where it jumps to, if that is known.
+    pub target: Option<Span>,
     /// Why it is sure to fail, if it is.
     pub doom: Option<String>,
 }
 
 impl Explanation {
     pub fn new(span: Span, spelling: impl Into<String>, meaning: impl Into<String>) -> Self {
-        Self { span, place: None, spelling: spelling.into(), meaning: meaning.into(), doom: None }
+        Self { span, place: None, spelling: spelling.into(), meaning: meaning.into(), target: None, doom: None }
     }
 }
 

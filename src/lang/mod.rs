@@ -8,18 +8,25 @@
 //! | `interpret.rs` | what each command does: the definition |
 //! | `lower.rs` | the same in IR |
 //! | `inspect.rs` | the program and its state as people see them |
+//! | `outline.rs` | what each piece of the text is, for an editor |
+//! | `hints.rs` | what is legal, but probably not meant |
 
 mod addlad;
 mod anti_array;
 pub mod anypl;
 mod everybodylang;
+pub mod hints;
 mod inspect;
 mod leocode;
+#[allow(dead_code)]
+mod outline;
 mod session;
 
 use std::sync::Arc;
 
 pub use self::inspect::{Explanation, Inspect, Overlay, Reference, StackView, TapeView, View};
+pub use self::outline::Token;
+pub use self::outline::{Outline, Role, Symbol};
 pub use self::session::Session;
 use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};
@@ -41,7 +48,7 @@ pub struct Definition {
     /// In lower case, without the dot.
     pub endings: &'static [&'static str],
     pub default_eof: Eof,
-    /// The result is of no use if an error was reported.
+    /// If an error was reported, the result is good only for its outline and hints.
     pub parse: fn(&Source, &Settings, &mut Diagnostics) -> Arc<dyn Parsed>,
     /// For a language that can run as it is typed: a session that reads its program from its input.
     pub stream: Option<Streamer>,
@@ -68,4 +75,12 @@ pub trait Parsed: Send + Sync {
 
     /// Each command in words, in the order of the text.
     fn explain(&self, source: &Source) -> Vec<Explanation>;
+
+    /// The source may have errors.
+    fn outline(&self, _source: &Source) -> Outline {
+        Outline::default()
+    }
+
+    /// Adds the hints that are this language's own. The source may have errors.
+    fn hint(&self, _source: &Source, _hints: &mut Diagnostics) {}
 }

@@ -45,6 +45,8 @@ pub struct Env<'io> {
     /// Shows a prompt for the next read. Present only when a person types the input.
     pub prompt: Option<Prompter<'io>>,
     pub warning: Option<fn(&Diagnostic, &Source)>,
+    /// A program that is read while it runs shows the value of each line that is only an expression.
+    pub echoes_values: bool,
     /// Pauses take no time, since the run is only being looked at.
     pub skips_pauses: bool,
     /// The process ends with the run, so a long computation may be left behind on its thread.

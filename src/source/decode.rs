@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
+use super::{Diagnostic, Severity, Span};
+
 /// The largest source file. Even after decoding, every offset into it fits 32 bits.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
@@ -24,6 +26,16 @@ pub struct StrayByte {
     pub offset: usize,
     /// More characters beyond ASCII are sound UTF-8 than are not.
     pub is_outnumbered: bool,
+}
+
+impl StrayByte {
+    pub fn complaint(self, severity: Severity, span: Option<Span>) -> Diagnostic {
+        let message = format!("the byte {:#04x} is not UTF-8, so the whole source is read as Windows-1252", self.value);
+        Diagnostic {
+            help: Some("remove it, if the file is meant to be UTF-8".into()),
+            ..Diagnostic::new(severity, span, message)
+        }
+    }
 }
 
 /// Decodes UTF-8, UTF-16 with a byte-order mark, or else Windows-1252. Owned UTF-8 is not copied.

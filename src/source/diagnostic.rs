@@ -4,6 +4,8 @@ use super::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
+    /// Legal, but probably not what was meant. It never keeps a program from running.
+    Hint,
     Warning,
     Error,
 }
@@ -23,6 +25,10 @@ pub struct Diagnostic {
 impl Diagnostic {
     pub fn new(severity: Severity, span: Option<Span>, message: impl Into<String>) -> Self {
         Self { severity, message: message.into(), span, label: None, help: None }
+    }
+
+    pub fn start(&self) -> Option<u32> {
+        self.span.map(|span| span.start)
     }
 
     pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
@@ -58,6 +64,10 @@ impl Diagnostics {
         self.push(Diagnostic::new(Severity::Warning, Some(span), message))
     }
 
+    pub fn hint(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.push(Diagnostic::new(Severity::Hint, Some(span), message))
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
         let is_error = diagnostic.severity == Severity::Error;
         self.errors += usize::from(is_error);
@@ -70,13 +80,23 @@ impl Diagnostics {
         }
     }
 
+    /// Keeps only the first and gravest of several complaints with one remedy. Returns it, and how many are gone.
+    #[allow(dead_code)]
+    pub fn keep_one(&mut self, is_alike: impl Fn(&Diagnostic) -> bool) -> Option<(&mut Diagnostic, usize)> {
+        let alike: Vec<_> = self.found.extract_if(.., |complaint| is_alike(complaint)).collect();
+        let others = alike.len().checked_sub(1)?;
+        let kept =
+            self.found.push_mut(alike.into_iter().min_by_key(|complaint| complaint.severity != Severity::Error)?);
+        (others > 0).then_some((kept, others))
+    }
+
     pub fn has_errors(&self) -> bool {
         self.errors > 0
     }
 
     /// All complaints, in the order of the text.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.found.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+        self.found.sort_by_key(Diagnostic::start);
         if self.dropped > 0 {
             let message = format!("{} further complaints are not shown", self.dropped);
             self.found.push(Diagnostic::new(Severity::Warning, None, message));

@@ -30,6 +30,7 @@ pub fn abridged(text: &str) -> String {
 /// The diagnostic with its source line and caret, without a last line end.
 pub fn render(diagnostic: &Diagnostic, source: &Source, colour: bool) -> String {
     let level = match diagnostic.severity {
+        Severity::Hint => Level::NOTE.with_name("hint"),
         Severity::Warning => Level::WARNING,
         Severity::Error => Level::ERROR,
     };

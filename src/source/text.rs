@@ -28,6 +28,10 @@ impl Span {
         Self { start: self.start, end: last.end }
     }
 
+    pub fn covers(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -84,8 +88,9 @@ impl Source {
         &self.saved.shebang
     }
 
-    pub fn has_crlf(&self) -> bool {
-        self.saved.has_crlf
+    /// `text` with the line ends that this source's file had.
+    pub fn with_saved_line_ends(&self, text: String) -> String {
+        if self.saved.has_crlf { text.replace('\n', "\r\n") } else { text }
     }
 
     /// The byte that made UTF-8 be read as Windows-1252, and its place unless that is in the `#!` line.

@@ -11,8 +11,8 @@ const MAX_ECHOED_BYTES: usize = 160;
 
 /// Each source line, followed by its commands.
 pub fn write_program(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    let (source, mut last_line) = (&program.source, 0);
-    for Explanation { span, place, spelling, meaning, doom } in program.parsed.explain(source) {
+    let (source, mut last_line) = (program.source(), 0);
+    for Explanation { span, place, spelling, meaning, doom, .. } in program.analysis.parsed.explain(source) {
         let (line, column) = source.line_and_column(span.start);
         if std::mem::replace(&mut last_line, line) != line {
             let text = &source.text()[source.line_span(line).range()];

@@ -3,5 +3,6 @@
 pub mod bench;
 pub mod debug;
 pub mod explain;
+pub mod lsp;
 pub mod profile;
 pub mod trace;

@@ -25,10 +25,11 @@ pub fn run(
         }
         let (at, command) = (session.location(), session.next_command());
         let (line, column) = session.streamed_source().as_ref().unwrap_or(source).line_and_column(at.span.start);
+        let place = session.next_place().unwrap_or_else(|| format!("{line}:{column}"));
         ended = session.step(env, 1).and_then(|()| env.output.flush()).err();
         let after = session.view();
         let changed = changes(&before, &after).join(", ");
-        let action = format!("{:<7} {command}", format!("{line}:{column}"));
+        let action = format!("{place:<7} {command}");
         let line = if changed.is_empty() { action } else { format!("{action:<COMMAND_WIDTH$} => {changed}") };
         if let Err(error) = show(&printable(&line)) {
             return ended.or(env.alarm.check().err()).unwrap_or(Stop::WriteFailed(error));

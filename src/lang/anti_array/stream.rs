@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::parse;
+use super::token::{self, Symbol, Word};
 use super::unit::{Assembler, Unit};
+use crate::lang::hints;
 use crate::runtime::{Env, Limit, Stop};
 use crate::source::{self, Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Severity, Source, Span};
 
@@ -38,14 +40,17 @@ impl Stream {
         while self.text.len() == start || (!assembler.is_complete() && !diagnostics.has_errors()) {
             env.show_prompt(if self.text.len() == start { "aa> " } else { "... " })?;
             match env.read_raw_line(MAX_SOURCE_BYTES)? {
-                Some(bytes) => self.add(&bytes, &mut assembler, &mut diagnostics)?,
+                Some(bytes) => self.add(&bytes, env.echoes_values, &mut assembler, &mut diagnostics)?,
                 None if self.text.len() == start => return Err(Stop::Halt),
                 None => break,
             }
         }
         let unit = if diagnostics.has_errors() { Unit::default() } else { parse::check(assembler, &mut diagnostics) };
-        for diagnostic in diagnostics.into_sorted() {
-            if self.strict || diagnostic.severity == Severity::Error {
+        // Only a person who types is given hints. They rest on all that came before, for what it has set.
+        let hints = if env.prompt.is_some() { hints::find(&Unit::default(), &self.source(), &[]) } else { Vec::new() };
+        let new_hints = hints.into_iter().filter(|hint| hint.start() >= Some(start as u32));
+        for diagnostic in new_hints.chain(diagnostics.into_sorted()) {
+            if diagnostic.severity == Severity::Error || (self.strict && diagnostic.severity == Severity::Warning) {
                 return Err(Stop::Malformed(Box::new(Diagnostic { severity: Severity::Error, ..diagnostic })));
             }
             let span = diagnostic.span.map(|span| Span::new(span.start as usize - start..span.end as usize - start));
@@ -57,7 +62,13 @@ impl Stream {
         Ok(Arc::new(unit))
     }
 
-    fn add(&mut self, bytes: &[u8], assembler: &mut Assembler, diagnostics: &mut Diagnostics) -> Result<(), Stop> {
+    fn add(
+        &mut self,
+        bytes: &[u8],
+        echoes: bool,
+        assembler: &mut Assembler,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(), Stop> {
         if self.text.len() + bytes.len() > MAX_SOURCE_BYTES {
             return Err(Stop::Limit(Limit::Fixed("the program would be longer than 256 MiB")));
         }
@@ -71,8 +82,10 @@ impl Stream {
         };
         for line in decoded.text.split('\n') {
             let line = if self.line_count == 0 && source::is_shebang(line) { "" } else { line };
+            let is_echoed = echoes && assembler.is_complete() && is_bare_expression(line);
+            let line = format!("{}{line}", if is_echoed { "print " } else { "" });
             let offset = self.append(&format!("{line}\n"));
-            let tokens = assembler.read(line, offset, diagnostics);
+            let tokens = assembler.read(&line, offset, diagnostics);
             assembler.arrange(tokens, offset + line.len(), diagnostics);
         }
         Ok(())
@@ -84,4 +97,22 @@ impl Stream {
         self.text += text;
         self.text.len() - text.len()
     }
+}
+
+/// Whether a line is one whole expression that sets nothing, so that its value is all there is to it.
+fn is_bare_expression(line: &str) -> bool {
+    let (mut wants_operand, mut depth) = (true, 0_usize);
+    for (_, word) in token::words(line, 0..line.len()) {
+        match (word, wants_operand) {
+            (Ok(Word::Symbol(Symbol::Open)), true) => depth += 1,
+            (Ok(Word::Symbol(Symbol::AsCode)), true) if depth > 0 => {}
+            (Ok(Word::Literal(_) | Word::Text(_) | Word::Name(_) | Word::Symbol(Symbol::Input)), true) => {
+                wants_operand = false;
+            }
+            (Ok(Word::Symbol(Symbol::Close)), false) if depth > 0 => depth -= 1,
+            (Ok(Word::Symbol(Symbol::Operator(_))), false) => wants_operand = true,
+            _ => return false,
+        }
+    }
+    !wants_operand && depth == 0
 }

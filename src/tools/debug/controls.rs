@@ -59,7 +59,7 @@ impl Debugger {
     pub fn press(&mut self, key: KeyEvent) {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
         let (was_running, (line, column)) = (self.is_running(), self.cursor);
-        let (first_line, last_line) = self.timeline.program.source.lines().into_inner();
+        let (first_line, last_line) = self.timeline.program.source().lines().into_inner();
         self.notice = "";
         match (std::mem::replace(&mut self.activity, Activity::Paused), key.code) {
             _ if was_running && key.code != KeyCode::Char('q') => {}

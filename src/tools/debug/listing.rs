@@ -9,7 +9,7 @@ use crate::source::{Span, printable};
 
 /// The part that fits `width` and `height`, around the cursor.
 pub fn lines(debugger: &Debugger, width: usize, height: usize) -> Vec<Line<'static>> {
-    let (session, source) = (&debugger.timeline.session, &debugger.timeline.program.source);
+    let (session, source) = (&debugger.timeline.session, debugger.timeline.program.source());
     let (top, count) = source.lines().into_inner();
     let digits = count.to_string().len();
     let room = width.saturating_sub(digits + 3).max(1);

@@ -28,7 +28,7 @@ pub fn draw(frame: &mut Frame, debugger: &Debugger) {
     let side_width = if area.width < 48 || view.variables.is_empty() { 0 } else { (area.width / 4).clamp(17, 36) };
     let [code, side] = Layout::horizontal([Fill(1), Length(side_width)]).areas(top);
 
-    let name = printable(debugger.timeline.program.source.name());
+    let name = printable(debugger.timeline.program.source().name());
     pane(frame, code, &name, |width, height| listing::lines(debugger, width, height));
     pane(frame, side, "variables", |_, height| variables(&view, height));
     pane(frame, data, "data", |width, _| {

@@ -107,12 +107,12 @@ impl Timeline {
 
     /// The line and column of the next command.
     pub fn position(&self) -> (usize, usize) {
-        self.program.source.line_and_column(self.session.location().span.start)
+        self.program.source().line_and_column(self.session.location().span.start)
     }
 
     /// The line, column and sign of each player, if several run at once.
     pub fn markers(&self) -> Vec<((usize, usize), char)> {
-        let skipped = self.program.source.lines().start() - 1;
+        let skipped = self.program.source().lines().start() - 1;
         self.session.markers().into_iter().map(|((line, column), sign)| ((skipped + line, column), sign)).collect()
     }
 
@@ -122,8 +122,12 @@ impl Timeline {
             Ok(()) => Condition::Ready,
             Err(Stop::ReadFailed(error)) if error.kind() == io::ErrorKind::WouldBlock => Condition::Starved,
             Err(stop) => {
-                let outcome =
-                    Outcome::new(self.session.close().err().unwrap_or(stop), None, &self.program.source, &self.options);
+                let outcome = Outcome::new(
+                    self.session.close().err().unwrap_or(stop),
+                    None,
+                    self.program.source(),
+                    &self.options,
+                );
                 Condition::Ended(
                     outcome.error().map_or("the program has ended".into(), |error| format!("error: {}", error.text())),
                 )

@@ -1,4 +1,4 @@
-//! The options of every command that runs a program.
+//! A program's input and limits, as options of every command that runs one.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -8,11 +8,11 @@ use clap::{Args, ValueEnum};
 
 use super::{Failure, console, loading, values};
 use crate::runtime::process::{self, signals};
-use crate::{Eof, Options, Outcome, Status, api};
+use crate::{Eof, Options, api};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input and limits")]
-pub struct Running {
+pub struct Surroundings {
     /// Read the program's input from FILE
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
@@ -43,7 +43,7 @@ enum EofMode {
     MinusOne,
 }
 
-impl Running {
+impl Surroundings {
     /// Starts the clock, so that the time limit covers the loading too.
     pub fn start(&self) -> Result<Options, Failure> {
         if let Some(timeout) = self.timeout {
@@ -73,24 +73,5 @@ impl Running {
         let mut bytes = Vec::new();
         loading::reader(path)?.read_to_end(&mut bytes).map_err(|error| loading::unreadable(path, &error))?;
         Ok(Some(bytes))
-    }
-}
-
-/// Says what stopped a run, and gives its exit status.
-pub fn conclude(outcome: &Outcome) -> Result<(), Failure> {
-    show_error(outcome);
-    match outcome.status().exit_code() {
-        0 => Ok(()),
-        status => Err(Failure(status)),
-    }
-}
-
-pub fn show_error(outcome: &Outcome) {
-    if outcome.status() == Status::Interrupted {
-        // The terminal has echoed `^C`.
-        console::note_unfinished_line();
-    }
-    if !process::is_terminated() {
-        console::show(outcome.error().cloned().as_slice());
     }
 }
