@@ -1,21 +1,23 @@
 //! Rewrites rows into their exact 90 columns, without changing what they mean or losing text.
 
+use super::command::Command;
 use super::layout::{self, COMMENT_WIDTH, NO_LABEL};
-use crate::source::{Diagnostics, Source, Span};
+use super::{hints, table};
+use crate::source::{Diagnostics, Source};
 
 /// A label, eight quadrasets and a target.
 const BLOCKS: usize = layout::QUADRASETS + 2;
-const LIMIT: usize = 1;
-const ENDING: usize = layout::QUADRASETS;
-const TARGET: usize = BLOCKS - 1;
+pub const LIMIT: usize = 1;
+pub const ENDING: usize = layout::QUADRASETS;
+pub const TARGET: usize = BLOCKS - 1;
 
 /// The formatted text. A row that cannot be formatted is kept as it is, and reported.
 pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> String {
     let text = source.text();
-    let lines = text.lines().map(|line| line.trim_matches(is_gap)).filter(|line| !line.is_empty());
+    hints::misplaced_blocks(text, diagnostics);
     let mut formatted = String::new();
-    for (index, row) in lines.flat_map(layout::rows_of).enumerate() {
-        let span = |part: &str| Span::new(layout::offset_in(text, part)..layout::offset_in(text, part) + part.len());
+    for (index, row) in rows(text).enumerate() {
+        let span = |part: &str| layout::span_in(text, part);
         let (blocks, comment) = split(row);
         let code: Result<Vec<_>, _> =
             (0..BLOCKS).map(|block| pad(block, blocks.get(block).copied(), index == 0)).collect();
@@ -42,12 +44,22 @@ pub fn format(source: &Source, diagnostics: &mut Diagnostics) -> String {
     formatted
 }
 
+/// The rows of a text, however short, without the blanks around them.
+pub fn rows(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(|line| line.trim_matches(is_gap)).filter(|line| !line.is_empty()).flat_map(layout::rows_of)
+}
+
+/// What a character means as command `number`, from 0, of a quadraset.
+pub fn command(number: usize, spelling: char) -> Option<Command> {
+    table::command(number, spelling)
+}
+
 fn is_gap(character: char) -> bool {
     layout::is_blank(character) || character == '\t'
 }
 
 /// The blocks of code, and the comment without its brackets.
-fn split(row: &str) -> (Vec<&str>, &str) {
+pub fn split(row: &str) -> (Vec<&str>, &str) {
     let (mut blocks, mut rest) = (Vec::new(), row);
     while !rest.is_empty() && blocks.len() < BLOCKS {
         let (block, after) = rest.split_at(rest.find(is_gap).unwrap_or(rest.len()));

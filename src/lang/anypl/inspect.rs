@@ -2,11 +2,12 @@
 
 use serde_json::json;
 
-use super::command::{Action, Command, Condition, Coordinate, Distance, Variable};
+use super::command::{Action, Command, Condition, Coordinate, Distance, Origin, Variable};
 use super::machine::{HEIGHT, LOCKS, Machine, POINTER_LOCK};
 use super::program::{Column, Limit, Program, Row, RowId};
 use super::progress::Progress;
 use super::table;
+use crate::engine::Machine as _;
 use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
 use crate::source::Span;
 
@@ -48,6 +49,10 @@ impl Inspect for Machine {
         };
         let is_masked = self.state.get(Variable::M8) & column.mask_bit() != 0;
         format!("{spelling}  {}", if is_masked { "masked: go on to the next row" } else { &meaning })
+    }
+
+    fn next_place(&self) -> Option<String> {
+        self.locate(self.point()).name
     }
 
     fn overlay(&self) -> Overlay {
@@ -160,8 +165,14 @@ fn explain_ending(program: &Program, id: RowId) -> Explanation {
         (Coordinate::Fixed(..8), Coordinate::Invalid) if acts => Some(row.invalid_coordinate(2)),
         _ => None,
     };
+    let target = match row.ending.action {
+        Action::Jump(origin, way, Distance::Fixed(rows)) => Some(program.away(program.origin(id, origin), way, rows)),
+        Action::Jump(Origin::Target, ..) | Action::Run(_) => Some(row.target),
+        Action::Jump(Origin::ThisRow, ..) | Action::End => None,
+    };
     Explanation {
         place: Some(Column::JUMP.to_string()),
+        target: target.filter(|_| acts).map(|target| program.row(target).span(0, 4)),
         doom,
         ..Explanation::new(row.span(Column::COMMANDS, 4), String::from_iter(spellings), meaning)
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::source::Span;
+
 pub const QUADRASETS: usize = 8;
 pub const LABEL: Range<usize> = 0..8;
 pub const TARGET: Range<usize> = 49..57;
@@ -58,7 +60,8 @@ fn starts_row(text: &str) -> bool {
     text.chars().enumerate().take(CODE_WIDTH).take_while(fits).count() == CODE_WIDTH
 }
 
-/// Where `part`, which is a slice of `text`, starts in it.
-pub fn offset_in(text: &str, part: &str) -> usize {
-    part.as_ptr().addr() - text.as_ptr().addr()
+/// Where `part`, which is a slice of `text`, stands in it.
+pub fn span_in(text: &str, part: &str) -> Span {
+    let start = part.as_ptr().addr() - text.as_ptr().addr();
+    Span::new(start..start + part.len())
 }

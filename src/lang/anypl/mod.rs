@@ -8,12 +8,14 @@ mod fast;
 mod feedback;
 mod format;
 mod grid;
+mod hints;
 mod inspect;
 mod interpret;
 mod layout;
 mod lower;
 mod machine;
 mod order;
+mod outline;
 mod parse;
 mod program;
 mod progress;
@@ -22,9 +24,9 @@ mod table;
 use std::sync::Arc;
 
 pub use self::format::format;
-use super::{Definition, Explanation, Parsed, Session};
+use super::{Definition, Explanation, Outline, Parsed, Session};
 use crate::runtime::Eof;
-use crate::source::Source;
+use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
     name: "anypl",
@@ -43,5 +45,13 @@ impl Parsed for program::Program {
 
     fn explain(&self, _: &Source) -> Vec<Explanation> {
         inspect::explain(self)
+    }
+
+    fn outline(&self, source: &Source) -> Outline {
+        outline::outline(source.text())
+    }
+
+    fn hint(&self, source: &Source, hints: &mut Diagnostics) {
+        hints::hint(source.text(), hints);
     }
 }

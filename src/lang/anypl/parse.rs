@@ -14,6 +14,8 @@ use super::table::{self, Entry};
 use crate::source::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 const RUN_FMT: &str = "`anyjit fmt` rewrites a file into its exact 90 columns";
+const SHAPE: &str =
+    "a row is `LLLLLLLL nnnn cccc cccc cccc cccc cccc cccc jjjj TTTTTTTT [ comment ]`; `anyjit fmt` pads short blocks";
 
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     let text = source.text();
@@ -22,7 +24,13 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     for line in text.trim_end_matches([' ', '\t', '\n']).split_terminator('\n') {
         parser.line(line.trim_end_matches([' ', '\t']));
     }
-    parser.finish()
+    let program = parser.finish();
+    let is_for_fmt = |complaint: &Diagnostic| matches!(complaint.help.as_deref(), Some(RUN_FMT | SHAPE));
+    if let Some((first, others)) = diagnostics.keep_one(is_for_fmt) {
+        first
+            .help(format!("run `anyjit fmt`, which lays out this and {others} more like it in their exact 90 columns"));
+    }
+    program
 }
 
 struct Parser<'a> {
@@ -89,15 +97,14 @@ impl<'a> Parser<'a> {
         let mut characters = text.char_indices().map(|(at, character)| (whole.start + at, character));
         let code = Code(std::array::from_fn(|_| characters.next().unwrap_or((whole.end, '\n'))));
         let width = code.0.iter().take_while(|(_, character)| *character != '\n').count();
-        let shape = "a row is `LLLLLLLL nnnn cccc cccc cccc cccc cccc cccc jjjj TTTTTTTT [ comment ]`; `anyjit fmt` pads short blocks";
         if let Some(column) = layout::blanks().find(|&column| column < width && !layout::is_blank(code.0[column].1)) {
             let (span, found) = code.at(column);
             self.diagnostics
                 .error(span, format!("column {} must be a blank, but is `{found}`", column + 1))
-                .help(shape);
+                .help(SHAPE);
         } else if width < CODE_WIDTH {
             let message = format!("the row ends after {width} columns, but its code takes {CODE_WIDTH}");
-            self.diagnostics.error(Span::new(whole.end..whole.end), message).help(shape);
+            self.diagnostics.error(Span::new(whole.end..whole.end), message).help(SHAPE);
         } else {
             if let Some(column) = layout::blanks().find(|&column| code.0[column].1 == NO_BREAK_SPACE) {
                 self.diagnostics.warning(code.at(column).0, "a no-break space stands for a blank").help(RUN_FMT);
@@ -256,8 +263,7 @@ impl<'a> Parser<'a> {
     }
 
     fn span(&self, part: &str) -> Span {
-        let start = layout::offset_in(self.text, part);
-        Span::new(start..start + part.len())
+        layout::span_in(self.text, part)
     }
 }
 
