@@ -6,7 +6,7 @@ use super::machine::{Machine, REGISTER};
 use super::number::is_small;
 use super::program::{Command, Program, UNMATCHED, composed};
 use super::register::Register;
-use super::table;
+use super::{outline, table};
 use crate::lang::{Explanation, Inspect, Overlay, TapeView, View};
 use crate::source::{Source, abridged};
 
@@ -68,7 +68,16 @@ impl Machine {
 
 pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
     let (mut explanations, mut at) = (Vec::new(), 0);
+    let can_run = outline::reachable(program);
     while at < program.end() {
+        if let Some((span, after)) = outline::comment_at(program, &can_run, at) {
+            let text = &source.text()[span.range()];
+            explanations.extend(
+                (!text.trim().is_empty()).then(|| Explanation::new(span, abridged(text), "a comment: it never runs")),
+            );
+            at = after;
+            continue;
+        }
         let (command, mut explanation) = (program.command(at), describe(program, at));
         let target = match command {
             Command::Jump(target) | Command::JumpIfZero(target) | Command::JumpUnlessZero(target) => Some(target),
@@ -80,9 +89,11 @@ pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
             Some(UNMATCHED) => explanation.doom = Some(program.complaint(at)),
             Some(target) => {
                 let (line, column) = source.line_and_column(program.span(target).start);
+                explanation.target = Some(program.span(target));
                 explanation.meaning += &format!(" (to {line}:{column})");
             }
             None if command.run() > 1 => {
+                explanation.span = explanation.span.to(program.span(at + command.run() - 1));
                 explanation.spelling = abridged(&explanation.spelling.repeat(command.run() as usize));
                 explanation.meaning += &format!(", {} times", command.run());
             }

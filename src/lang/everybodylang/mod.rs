@@ -11,6 +11,7 @@ mod interpret;
 mod lower;
 mod machine;
 mod number;
+mod outline;
 mod parse;
 mod program;
 mod register;
@@ -19,7 +20,7 @@ mod transfer;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Parsed, Session};
+use super::{Definition, Explanation, Outline, Parsed, Session};
 use crate::runtime::Eof;
 use crate::source::Source;
 
@@ -40,5 +41,9 @@ impl Parsed for program::Program {
 
     fn explain(&self, source: &Source) -> Vec<Explanation> {
         inspect::explain(self, source)
+    }
+
+    fn outline(&self, _: &Source) -> Outline {
+        outline::outline(self)
     }
 }
