@@ -4,6 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::{BinaryOp, BlockId, Cfg, Function, Node, Type, UnaryOp, Value, Values};
 
+/// More would be spilled, and then reloaded on every path through the loop, whether that uses them or not.
+const MAX_HOISTED_CONSTANTS: usize = 10;
+
 /// For each block, the values to compute at its end because a loop after it uses them on every lap.
 pub fn hoisted_values(function: &Function, cfg: &Cfg) -> Vec<Vec<Value>> {
     let birthplaces = cfg.birthplaces(function);
@@ -24,6 +27,12 @@ pub fn hoisted_values(function: &Function, cfg: &Cfg) -> Vec<Vec<Value>> {
             } else {
                 waiting.extend(function.values.node(value).operands());
             }
+        }
+    }
+    let is_constant = |value: &Value| function.values.as_constant(*value).is_some();
+    for values in hoisted.iter_mut() {
+        if values.iter().filter(|value| is_constant(value)).count() > MAX_HOISTED_CONSTANTS {
+            values.retain(|value| !is_constant(value));
         }
     }
     hoisted
