@@ -1,7 +1,7 @@
 //! Sums and products.
 
 use crate::ir::linear::Linear;
-use crate::ir::{BinaryOp, Node, Value, Values};
+use crate::ir::{BinaryOp, Node, UnaryOp, Value, Values};
 
 /// How many nodes of a sum are searched for terms that cancel or combine.
 const SEARCH_NODES: usize = 6;
@@ -54,6 +54,13 @@ impl Values {
         let number = f64::from_bits(self.as_constant(right)?);
         let is_power_of_two = number.is_normal() && number.to_bits() << 12 == 0;
         match op {
+            // A test of bits then need not wait for their conversion.
+            BinaryOp::FloatEqual | BinaryOp::FloatNotEqual
+                if number == 0.0
+                    && let Node::Unary(UnaryOp::IntToFloat, whole) = self.node(left) =>
+            {
+                Some(if op == BinaryOp::FloatEqual { self.equals(whole, 0) } else { self.differs(whole, 0) })
+            }
             BinaryOp::FloatMul | BinaryOp::FloatDiv if number == 1.0 => Some(left),
             BinaryOp::FloatMul if number == 2.0 => Some(self.binary(BinaryOp::FloatAdd, left, left)),
             BinaryOp::FloatDiv if is_power_of_two && number.recip().is_normal() => {
