@@ -4,6 +4,8 @@ mod alarm;
 mod budget;
 mod buffer;
 mod density;
+#[allow(dead_code)]
+mod distant;
 mod env;
 mod helper;
 mod input;
@@ -18,6 +20,8 @@ pub use alarm::Alarm;
 pub use budget::Budget;
 pub use buffer::Buffer;
 pub use density::is_dense;
+#[allow(unused_imports)]
+pub use distant::DistantCells;
 pub use env::{Env, Eof};
 pub use helper::{Helper, Routine};
 pub use input::Input;
