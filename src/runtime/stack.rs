@@ -21,8 +21,9 @@ impl<T: Element> Default for Stack<T> {
 impl<T: Element> Stack<T> {
     #[inline]
     pub fn push(&mut self, height: &mut u64, value: T, budget: &mut Budget) -> Result<(), Stop> {
-        if *height as usize >= self.storage.len() {
-            self.grow(budget)?;
+        if self.is_short_of_room(*height) {
+            self.grow(budget)
+                .or_else(|full| if (*height as usize) < self.storage.len() { Ok(()) } else { Err(full) })?;
         }
         self.storage[*height as usize] = value;
         *height += 1;
@@ -40,10 +41,10 @@ impl<T: Element> Stack<T> {
         &self.storage[..height as usize]
     }
 
-    /// Makes room above `height` if the budget allows, as [`super::Tape::make_room`] does.
+    /// Makes room above `height` if the budget allows. A push does the same, so every tier takes the same memory.
     #[inline]
     pub fn make_room(&mut self, height: u64, budget: &mut Budget) {
-        if height as usize + 2 * SLACK > self.storage.len() {
+        if height > 0 && self.is_short_of_room(height - 1) {
             let _ = self.grow(budget);
         }
     }
@@ -67,6 +68,11 @@ impl<T: Element> Stack<T> {
     /// Every element that memory has been taken for, stale ones too.
     pub fn storage(&mut self) -> &mut [T] {
         &mut self.storage
+    }
+
+    #[inline]
+    fn is_short_of_room(&self, height: u64) -> bool {
+        height as usize + 2 * SLACK >= self.storage.len()
     }
 
     #[cold]

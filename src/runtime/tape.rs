@@ -2,28 +2,34 @@
 
 use super::{Budget, Element, FENCE, SLACK, Stop};
 
-/// The room that compiled code finds on each side of the pointer.
-const MARGIN: i64 = 2 * SLACK as i64;
+/// The cells on each side that are not charged for. Compiled code checks more cells than it writes, and finds room
+/// for that here.
+const MARGIN: usize = 4 * SLACK;
+
+/// The cells on each side of position 0 that are held from the start.
+const FIRST_REACH: usize = 4 * SLACK;
 
 /// Cells by signed position, all zero at first. Only a write takes memory.
 #[derive(Clone, Debug)]
 pub struct Tape<T> {
-    /// The cells, between two fences of zeros that are never written.
+    /// The cells that are held, between two margins, between two fences of zeros that are never written.
     storage: Vec<T>,
-    /// The position of the first cell after the left fence.
+    /// The position of the first cell that is held.
     first: i64,
 }
 
 impl<T: Element> Default for Tape<T> {
     fn default() -> Self {
-        Self { storage: vec![T::default(); 2 * (FENCE + 2 * MARGIN as usize)], first: -2 * MARGIN }
+        Self { storage: vec![T::default(); 2 * (Self::RIM + FIRST_REACH)], first: -(FIRST_REACH as i64) }
     }
 }
 
 impl<T: Element> Tape<T> {
+    const RIM: usize = FENCE + MARGIN;
+
     #[inline]
     pub fn get(&self, position: i64) -> T {
-        let index = position.wrapping_sub(self.first).wrapping_add(FENCE as i64);
+        let index = position.wrapping_sub(self.first).wrapping_add(Self::RIM as i64);
         self.storage.get(index as usize).copied().unwrap_or_default()
     }
 
@@ -32,37 +38,58 @@ impl<T: Element> Tape<T> {
         if !self.holds(position) {
             self.grow_to(position, budget)?;
         }
-        self.storage[(position - self.first) as usize + FENCE] = value;
+        self.storage[(position - self.first) as usize + Self::RIM] = value;
         Ok(())
     }
 
-    /// The cell, if memory has been taken for it.
+    /// The cell, if memory has been charged for it.
     #[inline]
+    #[allow(dead_code)]
     pub fn held_mut(&mut self, position: i64) -> Option<&mut T> {
         let index = position.wrapping_sub(self.first) as usize;
-        if index < self.len() { self.storage.get_mut(index + FENCE) } else { None }
+        if index < self.len() { self.storage.get_mut(index + Self::RIM) } else { None }
     }
 
-    /// Whether memory has been taken for this position.
+    /// Whether memory has been charged for this position.
     #[inline]
     pub fn holds(&self, position: i64) -> bool {
         (position.wrapping_sub(self.first) as usize) < self.len()
     }
 
-    /// Makes room around `pointer` if the budget allows. Without room compiled code leaves early,
-    /// and the interpreter meets the limit if the program really writes there.
+    /// Takes in the margin that `pointer` has reached, if compiled code has written there and the budget allows. The
+    /// interpreter would have done so at that write.
     #[inline]
     pub fn make_room(&mut self, pointer: i64, budget: &mut Budget) {
-        for position in [pointer.saturating_sub(MARGIN), pointer.saturating_add(MARGIN)] {
-            if !self.holds(position) {
-                let _ = self.grow_to(position, budget);
-            }
+        if !self.holds(pointer) {
+            self.take_in_margin(pointer < self.first, budget);
         }
     }
 
-    /// Every cell that memory has been taken for.
+    #[cold]
+    fn take_in_margin(&mut self, is_left: bool, budget: &mut Budget) {
+        let (edge, way) = if is_left { (self.first, -1) } else { (self.first + self.len() as i64 - 1, 1) };
+        let mut margin = (1..=MARGIN as i64).map(|distance| edge + way * distance);
+        if let Some(written) = margin.rfind(|&position| self.get(position) != T::default()) {
+            let _ = self.grow_to(written, budget);
+        }
+    }
+
+    /// The position of the first of [`Self::held_cells_mut`].
+    #[inline]
+    pub fn first(&self) -> i64 {
+        self.first
+    }
+
+    /// The cells that memory has been charged for.
+    #[inline]
+    pub fn held_cells_mut(&mut self) -> &mut [T] {
+        let end = Self::RIM + self.len();
+        &mut self.storage[Self::RIM..end]
+    }
+
+    /// Every cell that may have been written.
     pub fn cells_mut(&mut self) -> &mut [T] {
-        let end = FENCE + self.len();
+        let end = self.storage.len() - FENCE;
         &mut self.storage[FENCE..end]
     }
 
@@ -70,18 +97,18 @@ impl<T: Element> Tape<T> {
     pub fn written(&self) -> (i64, &[T]) {
         let is_written = |cell: &T| *cell != T::default();
         match (self.storage.iter().position(is_written), self.storage.iter().rposition(is_written)) {
-            (Some(start), Some(end)) => (self.first + (start - FENCE) as i64, &self.storage[start..=end]),
+            (Some(start), Some(end)) => (self.first + start as i64 - Self::RIM as i64, &self.storage[start..=end]),
             _ => (0, &[]),
         }
     }
 
     pub(super) fn fenced_storage(&mut self) -> (&mut [T], i64) {
-        (&mut self.storage, self.first)
+        (&mut self.storage, self.first - MARGIN as i64)
     }
 
     #[inline]
     fn len(&self) -> usize {
-        self.storage.len() - 2 * FENCE
+        self.storage.len() - 2 * Self::RIM
     }
 
     #[cold]
@@ -114,5 +141,16 @@ mod tests {
         assert_eq!([2048, -2049, 1, i64::MAX].map(|position| tape.get(position)), [7, 7, 0, 0]);
         assert_eq!(tape.written().0, -70_000);
         assert!(tape.set(1 << 21, 1, &mut budget).is_err());
+    }
+
+    #[test]
+    fn room_is_made_only_where_something_was_written() {
+        let (mut tape, mut budget) = (Tape::<u8>::default(), Budget::new(1 << 20));
+        [3000, -500_000].into_iter().for_each(|pointer| tape.make_room(pointer, &mut budget));
+        assert_eq!(budget.left(), 1 << 20);
+        let (storage, first) = tape.fenced_storage();
+        storage[(3000 - first) as usize + FENCE] = 7;
+        tape.make_room(3001, &mut budget);
+        assert!(tape.holds(3000) && tape.get(3000) == 7);
     }
 }
