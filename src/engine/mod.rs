@@ -3,6 +3,8 @@
 mod assumptions;
 mod cache;
 mod config;
+#[allow(dead_code, unused_imports)]
+pub mod digest;
 mod dispatch;
 mod entry;
 mod lowering;
