@@ -107,26 +107,23 @@ impl Cfg {
 
     /// For each value, the first block in which all that it is computed from exists.
     pub fn birthplaces(&self, function: &Function) -> Birthplaces {
-        let mut blocks = vec![BlockId::ENTRY; function.values.count()];
-        for &block in &self.order {
+        let mut ranks = vec![0; function.values.count()];
+        for (rank, &block) in (0..).zip(&self.order) {
             let params = function[block].params.iter().map(|param| param.value);
             for value in params.chain(function[block].effects.iter().filter_map(|effect| effect.result())) {
-                blocks[value.index()] = block;
+                ranks[value.index()] = rank;
             }
         }
         for value in function.values.all() {
-            let later = |one: BlockId, other: Value| {
-                let other = blocks[other.index()];
-                if self.rank[other.index()] > self.rank[one.index()] { other } else { one }
-            };
-            blocks[value.index()] = match function.values.node(value) {
+            let of = |operand: Value| ranks[operand.index()];
+            ranks[value.index()] = match function.values.node(value) {
                 Node::Const(_) | Node::Opaque => continue,
-                Node::Unary(_, operand) => blocks[operand.index()],
-                Node::Binary(_, left, right) => later(blocks[left.index()], right),
-                Node::Select(condition, then, otherwise) => later(later(blocks[condition.index()], then), otherwise),
+                Node::Unary(_, operand) => of(operand),
+                Node::Binary(_, left, right) => of(left).max(of(right)),
+                Node::Select(condition, then, otherwise) => of(condition).max(of(then)).max(of(otherwise)),
             };
         }
-        Birthplaces(blocks)
+        Birthplaces(ranks)
     }
 
     /// Cooper, Harvey and Kennedy's iteration over the reverse post-order.
@@ -198,17 +195,13 @@ impl Cfg {
     }
 }
 
-/// See [`Cfg::birthplaces`]. It knows only the values that existed then.
-pub struct Birthplaces(Vec<BlockId>);
+/// See [`Cfg::birthplaces`]. It holds positions in [`Cfg::order`], and knows only the values that existed then.
+pub struct Birthplaces(Vec<u32>);
 
 impl Birthplaces {
-    pub fn of(&self, value: Value) -> BlockId {
-        self.0[value.index()]
-    }
-
     /// Whether a value that is used in the loop at `header` is the same on every lap.
     pub fn is_invariant(&self, cfg: &Cfg, value: Value, header: BlockId) -> bool {
-        !cfg.dominates(header, self.of(value))
+        !cfg.dominates(header, cfg.order[self.0[value.index()] as usize])
     }
 
     /// The header of the outermost loop around `block` in which `value` is invariant.

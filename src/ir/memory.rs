@@ -1,5 +1,7 @@
 //! The data that compiled code reads and writes.
 
+use std::hash::{Hash, Hasher};
+
 use super::{Type, Value, Values};
 
 /// One of a machine's variables. It is always used with the same type.
@@ -13,7 +15,7 @@ impl Slot {
 }
 
 /// One of a machine's arrays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Area {
     /// Its position among those that the machine exposes.
     pub number: u8,
@@ -21,6 +23,12 @@ pub struct Area {
     pub element: Type,
     /// A length that it never falls below. Indexes from 0 up to it need no check.
     pub min_len: u32,
+}
+
+impl Hash for Area {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,9 +55,10 @@ pub enum Home {
 /// The element of `home` with the index `base + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell {
-    pub home: Home,
-    pub base: Value,
+    // Cells are compared in this order, and most differ in the first.
     pub offset: i64,
+    pub base: Value,
+    pub home: Home,
 }
 
 impl Cell {

@@ -1,8 +1,11 @@
 //! The graph of pure values. Equal nodes are shared, so equal [`Value`]s are equal at run time.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BinaryOp, Bits, Type, UnaryOp};
+
+/// A function may recurse over a value with no more levels of operands than this.
+const MAX_LOW_HEIGHT: u8 = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(u32);
@@ -43,6 +46,8 @@ impl Node {
 struct Definition {
     node: Node,
     ty: Type,
+    /// The levels of operands below it, as far as a byte counts.
+    height: u8,
     bits: Bits,
 }
 
@@ -86,6 +91,24 @@ impl Values {
         self.bits(value).constant()
     }
 
+    /// The values below `root` that are too tall to recurse over and are not done yet, operands first. A function
+    /// that remembers its results does these first, and so never recurses deeply.
+    #[inline]
+    pub fn tall_operands(&self, root: Value, is_done: impl Fn(Value) -> bool) -> Vec<Value> {
+        let is_tall = |value: Value| self.definitions[value.index()].height > MAX_LOW_HEIGHT;
+        if !is_tall(root) {
+            return Vec::new();
+        }
+        let (mut found, mut waiting) = (FxHashSet::default(), vec![root]);
+        while let Some(value) = waiting.pop() {
+            let operands = self.node(value).operands();
+            waiting.extend(operands.filter(|&operand| is_tall(operand) && !is_done(operand) && found.insert(operand)));
+        }
+        let mut found: Vec<Value> = found.into_iter().collect();
+        found.sort_unstable();
+        found
+    }
+
     /// The constant with the low bits of `bits`.
     pub fn constant(&mut self, ty: Type, bits: u64) -> Value {
         let bits = bits & ty.mask();
@@ -111,7 +134,7 @@ impl Values {
 
     /// A new value that something else will define, of which `bits` is true but not everything.
     pub(super) fn opaque(&mut self, ty: Type, bits: Bits) -> Value {
-        self.definitions.push(Definition { node: Node::Opaque, ty, bits: bits.within(ty) });
+        self.definitions.push(Definition { node: Node::Opaque, ty, height: 0, bits: bits.within(ty) });
         Value(self.count() as u32 - 1)
     }
 
@@ -132,7 +155,8 @@ impl Values {
 
     fn share(&mut self, node: Node, ty: Type, bits: Bits) -> Value {
         *self.shared.entry((node, ty)).or_insert_with(|| {
-            self.definitions.push(Definition { node, ty, bits });
+            let heights = node.operands().map(|operand| self.definitions[operand.index()].height.saturating_add(1));
+            self.definitions.push(Definition { node, ty, height: heights.max().unwrap_or(0), bits });
             Value(self.definitions.len() as u32 - 1)
         })
     }

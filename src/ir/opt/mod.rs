@@ -50,7 +50,7 @@ pub fn optimise(function: &mut Function, caution: &Caution, is_wanted: &dyn Fn()
     passes.keep_cells_in_values();
     for _ in 0..MAX_ROUNDS {
         is_wanted().then_some(())?;
-        passes.remove_tests();
+        passes.merge_checks();
         passes.keep_cells_in_values();
         passes.run("ranges", ranges::prove_ranges);
         passes.remove_tests();
@@ -62,7 +62,8 @@ pub fn optimise(function: &mut Function, caution: &Caution, is_wanted: &dyn Fn()
         if !simplified {
             break;
         }
-        passes.keep_cells_in_values();
+        passes.tidy();
+        passes.clean_up();
     }
     passes.run("naturals", ranges::prove_from_naturals);
     passes.tidy();
@@ -86,9 +87,14 @@ impl Passes<'_> {
         self.clean_up();
     }
 
-    fn remove_tests(&mut self) {
+    fn merge_checks(&mut self) {
         let caution = self.caution;
         self.run("checks", |function, cfg| checks::merge_checks(function, cfg, caution));
+    }
+
+    fn remove_tests(&mut self) {
+        let caution = self.caution;
+        self.merge_checks();
         self.reshape("guards", |function, cfg| guards::remove_guards(function, cfg, caution));
         self.tidy();
     }

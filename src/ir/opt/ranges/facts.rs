@@ -36,9 +36,13 @@ impl<'a> Facts<'a> {
 
     /// Notes that `condition` is true.
     pub fn assume(&mut self, values: &Values, condition: Value) {
+        self.assume_within(values, condition, 2 * SEARCH_DEPTH);
+    }
+
+    fn assume_within(&mut self, values: &Values, condition: Value, depth: u32) {
         let Node::Binary(op, left, right) = values.node(condition) else { return };
-        if op == BinaryOp::And {
-            return [left, right].into_iter().for_each(|part| self.assume(values, part));
+        if op == BinaryOp::And && depth > 0 {
+            return [left, right].into_iter().for_each(|part| self.assume_within(values, part, depth - 1));
         }
         if !op.is_integer_comparison() {
             return;
@@ -113,6 +117,9 @@ impl<'a> Facts<'a> {
     fn anywhere(&mut self, values: &Values, value: Value) -> Interval {
         if let Some(&known) = self.everywhere.get(&value) {
             return known;
+        }
+        for operand in values.tall_operands(value, |operand| self.everywhere.contains_key(&operand)) {
+            self.anywhere(values, operand);
         }
         let interval = Interval::of_node(values, value, |operand| self.anywhere(values, operand));
         self.everywhere.insert(value, interval);
