@@ -9,6 +9,8 @@ use region::{Allocation, Protection};
 /// A mapping lasts as long as any function in it, so a larger one would hold more address space for nothing.
 const CHUNK_BYTES: usize = 128 << 10;
 
+const CACHE_LINE: usize = 64;
+
 struct Chunk(Allocation);
 
 // SAFETY: an `Allocation` is an address and a length, which any thread may unmap. Each page has one owner.
@@ -20,6 +22,7 @@ unsafe impl Sync for Chunk {}
 pub struct Arena {
     chunk: Option<Arc<Chunk>>,
     used: usize,
+    installed: usize,
 }
 
 /// The pages of one function. Dropping it frees them.
@@ -40,12 +43,15 @@ impl Arena {
                 Arc::new(Chunk(region::alloc(size.max(CHUNK_BYTES), Protection::READ_WRITE)?))
             }
         };
-        let start = chunk.0.as_ptr::<u8>().cast_mut().wrapping_add(self.used);
+        let pages = chunk.0.as_ptr::<u8>().cast_mut().wrapping_add(self.used);
+        // Functions that all began their pages would compete for the same few lines of the instruction cache.
+        self.installed += 1;
+        let start = pages.wrapping_add(self.installed * 13 % ((size - code.len()) / CACHE_LINE + 1) * CACHE_LINE);
         // SAFETY: these pages lie in the chunk, and have not been handed out.
         unsafe {
             ptr::copy_nonoverlapping(code.as_ptr(), start, code.len());
-            region::protect(start, size, Protection::READ_EXECUTE)?;
-            flush_instruction_cache(start, size);
+            region::protect(pages, size, Protection::READ_EXECUTE)?;
+            flush_instruction_cache(pages, size);
         }
         (self.chunk, self.used) = (Some(Arc::clone(&chunk)), self.used + size);
         Ok(Mapping { _chunk: chunk, entry: start.expose_provenance(), bytes: code.len() })
@@ -66,8 +72,10 @@ impl Mapping {
 #[cfg(unix)]
 impl Drop for Mapping {
     fn drop(&mut self) {
+        let before = self.entry % region::page::size();
+        let pages = ptr::with_exposed_provenance_mut(self.entry - before);
         // SAFETY: the pages are this function's alone. It runs only while it is borrowed, so it is not running now.
-        unsafe { libc::madvise(ptr::with_exposed_provenance_mut(self.entry), self.bytes, libc::MADV_DONTNEED) };
+        unsafe { libc::madvise(pages, before + self.bytes, libc::MADV_DONTNEED) };
     }
 }
 
