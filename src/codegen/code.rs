@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Extents;
 use super::executable::Mapping;
 use crate::ir::{Area, AreaKind, Cell, Effect, Exit, Function, Space, Terminator};
-use crate::runtime::{Alarm, Extent, Helper, RawView};
+use crate::runtime::{Alarm, Extent, Helper, RawView, Routine};
 
 /// Machine code for the machine `M`. Dropping it frees its memory.
 pub struct Code<M> {
@@ -60,8 +60,12 @@ impl Requirements {
         exits.iter().flat_map(|exit| &exit.writes).for_each(|write| requirements.add_cell(write.0));
         for effect in function.effects() {
             match effect {
-                Effect::Call(call) if !(call.helper as &dyn std::any::Any).is::<Helper<M>>() => {
-                    return Err(format!("the helper `{}` belongs to another machine", call.name));
+                Effect::Call(call) => {
+                    let helper = (call.helper as &dyn std::any::Any).downcast_ref::<Helper<M>>();
+                    let mutates = helper.map(|helper| matches!(helper.routine, Routine::Mutating(_)));
+                    if mutates != Some(call.clobbers.is_some()) {
+                        return Err(format!("the helper `{}` is not called as what it is", call.name));
+                    }
                 }
                 Effect::Check(check) => {
                     if let Space::Area(area) = check.space {

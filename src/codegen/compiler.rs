@@ -13,7 +13,7 @@ use super::context::call_helper;
 use super::emit::{self, Linkage};
 use super::executable::{Arena, Mapping};
 use super::{Extents, libcalls, trampoline};
-use crate::ir::Function;
+use crate::ir::{Cfg, Function, audit};
 use crate::runtime::{Alarm, Exposed};
 
 /// A stage of compilation that can be shown as text.
@@ -68,6 +68,8 @@ impl<M: Exposed + 'static> Compiler<M> {
         alarm: &Alarm,
         listing: Option<Listing>,
     ) -> Result<(Code<M>, Option<String>), String> {
+        let cfg = Cfg::of(function);
+        let unproved = audit(function, &cfg).map_err(|why| format!("a region is not safe to run: {why}"))?;
         let requirements = Requirements::of::<M>(function, extents)?;
         let call_helper = call_helper::<M> as *const () as usize;
         if self.trampoline.is_none() && function.has_transfers() {
@@ -76,9 +78,10 @@ impl<M: Exposed + 'static> Compiler<M> {
             self.trampoline = Some(Arc::new(self.map()?));
         }
         let trampoline = self.trampoline.as_ref().map_or(0, |trampoline| trampoline.entry());
-        let linkage = Linkage { extents, call_helper, trampoline, alarm: alarm.address() as usize };
+        let linkage =
+            Linkage { extents, unproved: &unproved, call_helper, trampoline, alarm: alarm.address() as usize };
         self.context.clear();
-        let exits = emit::emit(function, linkage, &*self.isa, &mut self.context.func, &mut self.builder_context);
+        let exits = emit::emit(function, &cfg, linkage, &*self.isa, &mut self.context.func, &mut self.builder_context);
         let clif = (listing == Some(Listing::Clif)).then(|| self.context.func.display().to_string());
         self.context.set_disasm(listing == Some(Listing::Asm));
         let mapping = self.map()?;

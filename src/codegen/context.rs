@@ -5,7 +5,7 @@
 //!
 //! - the views are taken from one mutable borrow of the machine, which lasts for the whole [`Visit`],
 //!   and are checked against each code's requirements first;
-//! - the IR builder puts a check before every access to an area, and the passes keep it so;
+//! - `ir::audit` has found every access to an area checked, and of the right width;
 //! - a helper that gets the machine shared cannot move its data. After one that gets it mutably the
 //!   views are taken again, and the code leaves at once unless every area still covers what it did.
 

@@ -92,8 +92,39 @@ pub struct Check {
     pub low: i64,
     pub high: i64,
     pub exit: Exit,
-    /// Earlier checks make sure that it passes.
-    pub is_implied: bool,
+    /// Earlier checks make sure that this end of the range lies inside, so it is not tested.
+    pub is_implied: Sides,
+}
+
+const MAX_NEAR_OFFSET: u64 = 1 << 60;
+
+/// An end of a range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Low,
+    High,
+}
+
+/// A truth for each [`Side`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sides([bool; 2]);
+
+impl Sides {
+    pub const BOTH: Self = Self([true; 2]);
+}
+
+impl std::ops::Index<Side> for Sides {
+    type Output = bool;
+
+    fn index(&self, side: Side) -> &bool {
+        &self.0[side as usize]
+    }
+}
+
+impl std::ops::IndexMut<Side> for Sides {
+    fn index_mut(&mut self, side: Side) -> &mut bool {
+        &mut self.0[side as usize]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -223,6 +254,21 @@ impl Call {
 }
 
 impl Check {
+    pub fn end(&self, side: Side) -> i64 {
+        if side == Side::Low { self.low } else { self.high }
+    }
+
+    /// Whether the range goes as far as `offset` on that side.
+    pub fn reaches(&self, side: Side, offset: i64) -> bool {
+        let is_within = if side == Side::Low { self.low <= offset } else { offset <= self.high };
+        is_within && self.is_near() && offset.unsigned_abs() < MAX_NEAR_OFFSET
+    }
+
+    /// Whether its offsets are so small that it may be reasoned about without wrapping.
+    pub fn is_near(&self) -> bool {
+        self.low.unsigned_abs().max(self.high.unsigned_abs()) < MAX_NEAR_OFFSET
+    }
+
     pub fn covers(&self, low: i64, high: i64) -> bool {
         if self.space.is_word() {
             // Such a check tests for half the limit, which leaves room for any small offset.
@@ -279,9 +325,8 @@ impl Effect {
 
     pub fn exit(&self) -> Option<&Exit> {
         match self {
-            Self::Check(Check { exit, is_implied: false, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => {
-                Some(exit)
-            }
+            Self::Check(Check { is_implied: Sides::BOTH, .. }) => None,
+            Self::Check(Check { exit, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => Some(exit),
             Self::Call(call) => Some(&call.exit),
             _ => None,
         }
@@ -289,9 +334,8 @@ impl Effect {
 
     pub fn exit_mut(&mut self) -> Option<&mut Exit> {
         match self {
-            Self::Check(Check { exit, is_implied: false, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => {
-                Some(exit)
-            }
+            Self::Check(Check { is_implied: Sides::BOTH, .. }) => None,
+            Self::Check(Check { exit, .. }) | Self::Guard { exit, .. } | Self::Poll { exit } => Some(exit),
             Self::Call(call) => Some(&mut call.exit),
             _ => None,
         }

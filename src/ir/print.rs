@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{BlockId, Cell, Cfg, Effect, Exit, Function, Home, Node, Point, Space, Terminator, Type, Value};
+use super::{BlockId, Cell, Cfg, Effect, Exit, Function, Home, Node, Point, Side, Space, Terminator, Type, Value};
 
 impl Display for BlockId {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -61,7 +61,12 @@ impl Printer<'_> {
                     Space::Natural => "natural".into(),
                     Space::Word => "word".into(),
                 };
-                let implied = if check.is_implied { ", implied" } else { "" };
+                let implied = match (check.is_implied[Side::Low], check.is_implied[Side::High]) {
+                    (true, true) => ", implied",
+                    (true, false) => ", low side implied",
+                    (false, true) => ", high side implied",
+                    (false, false) => "",
+                };
                 format!("check {} + {}..={} in {space}{implied}", self.value(check.base), check.low, check.high)
             }
             Effect::Guard { condition, .. } => format!("guard {}", self.value(*condition)),
@@ -109,6 +114,9 @@ impl Printer<'_> {
 
     /// The name of `value`, after showing how it is computed.
     fn value(&mut self, value: Value) -> String {
+        for operand in self.function.values.tall_operands(value, |operand| self.shown[operand.index()]) {
+            self.value(operand);
+        }
         let (node, ty) = (self.function.values.node(value), self.function.values.ty(value));
         let operation = match node {
             Node::Const(bits) if ty == Type::F64 => return format!("{:?}", f64::from_bits(bits)),

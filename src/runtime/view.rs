@@ -40,6 +40,8 @@ pub struct RawView {
     pub origin: usize,
     pub first: i64,
     pub len: usize,
+    /// `first + len`.
+    pub end: i64,
     /// `len` less [`SLACK`], or 0.
     pub roomy_len: usize,
     pub element_bytes: usize,
@@ -152,6 +154,7 @@ fn view<T: Element>(cells: &mut [T], first: i64, fence: usize) -> RawView {
         origin: origin.expose_provenance(),
         first,
         len,
+        end: first.saturating_add(len as i64),
         roomy_len: len.saturating_sub(SLACK),
         element_bytes: size_of::<T>(),
         fenced: fence > 0,

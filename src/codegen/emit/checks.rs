@@ -3,16 +3,18 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Emitter;
-use crate::ir::{Area, AreaKind, Check, Space, WORD_LIMIT};
+use crate::ir::{Area, AreaKind, Check, Side, Space, WORD_LIMIT};
 use crate::runtime::{Extent, RawView};
 
 impl Emitter<'_> {
     pub(super) fn check(&mut self, check: &Check) {
         let base = self.value(check.base);
         let fails = match check.space {
+            Space::Area(area) if check.is_implied[Side::Low] => self.is_past(area, base, check.high, Side::High),
+            Space::Area(area) if check.is_implied[Side::High] => self.is_past(area, base, check.low, Side::Low),
             Space::Area(area) => {
                 let Some(Extent { first, len }) = self.linkage.extents.of(area) else {
                     return self.check_view(area, base, check);
@@ -31,6 +33,20 @@ impl Emitter<'_> {
             }
         };
         self.leave_if(fails, &check.exit);
+    }
+
+    /// Whether `base + offset` lies outside the area on that side, given that it does not on the other.
+    fn is_past(&mut self, area: Area, base: clif::Value, offset: i64, side: Side) -> clif::Value {
+        let (comparison, field) = match side {
+            Side::Low => (IntCC::SignedLessThan, offset_of!(RawView, first)),
+            Side::High => (IntCC::SignedGreaterThanOrEqual, offset_of!(RawView, end)),
+        };
+        if let Some(Extent { first, len }) = self.linkage.extents.of(area) {
+            let bound = if side == Side::Low { first } else { first + len as i64 };
+            return self.compare_with(comparison, base, bound - offset);
+        }
+        let (index, bound) = (self.plus(base, offset), self.view_field(area, field));
+        self.builder.ins().icmp(comparison, index, bound)
     }
 
     /// Checks against the area's bounds as they are at run time.
@@ -61,7 +77,8 @@ impl Emitter<'_> {
     }
 
     pub(super) fn compare_with(&mut self, comparison: IntCC, value: clif::Value, constant: i64) -> clif::Value {
-        let constant = self.builder.ins().iconst(types::I64, constant);
+        let ty = self.builder.func.dfg.value_type(value);
+        let constant = self.builder.ins().iconst(ty, constant);
         self.builder.ins().icmp(comparison, value, constant)
     }
 }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::Emitter;
 use crate::codegen::Context;
-use crate::ir::{Check, Effect, Exit};
+use crate::ir::{Check, Effect, Exit, Sides};
 
 /// A value that takes more operations than this is computed before the exit that writes it. Otherwise
 /// a long chain of arithmetic would be repeated in every exit along it.
@@ -26,7 +26,7 @@ impl Emitter<'_> {
                 self.define(result, loaded);
             }
             &Effect::Store { cell, value } => self.store(cell, value),
-            Effect::Discard { .. } | Effect::Check(Check { is_implied: true, .. }) => {}
+            Effect::Discard { .. } | Effect::Check(Check { is_implied: Sides::BOTH, .. }) => {}
             Effect::Check(check) => self.check(check),
             Effect::Guard { condition, exit } => {
                 self.leave_unless(exit, |emitter, stay, leave| emitter.branch(*condition, stay, leave))
@@ -42,8 +42,10 @@ impl Emitter<'_> {
 
     fn poll(&mut self, exit: &Exit) {
         let address = self.builder.ins().iconst(types::I64, self.linkage.alarm as i64);
-        // Cranelift neither merges nor moves this load while its optimiser is off.
-        let mut leaves = self.builder.ins().load(types::I8, MemFlagsData::trusted(), address, 0);
+        // Cranelift neither merges nor moves this load while its optimiser is off. It makes the comparison in memory,
+        // unless that is with 0.
+        let alarm = self.builder.ins().load(types::I32, MemFlagsData::trusted(), address, 0);
+        let mut leaves = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, alarm, 1);
         if self.function.counts_laps {
             let laps = self.context_field(offset_of!(Context, laps));
             let laps = self.plus(laps, -1);

@@ -80,6 +80,14 @@ impl Emitter<'_> {
             Home::Slots => size_of::<u64>(),
             Home::Area(area) => area.element.bytes(),
         };
+        if let Home::Area(area) = cell.home
+            && self.linkage.unproved.contains(&cell)
+        {
+            let (base, len) = (self.value(cell.base), self.view_field(area, offset_of!(RawView, len)));
+            let (index, last) = (self.plus(base, cell.offset), self.plus(len, -1));
+            let clamped = self.builder.ins().umin(index, last);
+            return (self.element_address(address, clamped, bytes), 0);
+        }
         if cell.base != Value::ZERO {
             let base = self.value(cell.base);
             address = self.element_address(address, base, bytes);

@@ -6,6 +6,7 @@
 mod calls;
 mod checks;
 mod effects;
+mod latch;
 mod memory;
 mod scan;
 mod switch;
@@ -21,12 +22,15 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Extents};
-use crate::ir::{BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Value, hoisted_values};
+use crate::ir::{
+    BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Unproved, Value, hoisted_values,
+};
 
 /// The addresses and bounds that are built into the code.
 #[derive(Clone, Copy)]
 pub struct Linkage<'a> {
     pub extents: &'a Extents,
+    pub unproved: &'a Unproved,
     pub call_helper: usize,
     pub trampoline: usize,
     pub alarm: usize,
@@ -45,8 +49,10 @@ struct Emitter<'a> {
     exits: Vec<Exit>,
     /// The values that are available here.
     computed: Vec<Option<clif::Value>>,
-    /// The same in the order they came, to forget them when their block is left.
-    history: Vec<Value>,
+    /// The same in the order they came, each with what it replaced, to go back to that when their block is left.
+    history: Vec<(Value, Option<clif::Value>)>,
+    /// For a block that leaves a loop, the pointers that have moved on before it.
+    moved: FxHashMap<BlockId, Vec<latch::Moved>>,
     /// The addresses of homes, unless a helper may move them.
     origins: FxHashMap<Home, clif::Value>,
 }
@@ -54,6 +60,7 @@ struct Emitter<'a> {
 /// Fills `target` with a function from a context to the number of an exit, and returns the exits.
 pub fn emit(
     function: &Function,
+    cfg: &Cfg,
     linkage: Linkage,
     isa: &dyn TargetIsa,
     target: &mut clif::Function,
@@ -65,7 +72,6 @@ pub fn emit(
         call_conv: isa.default_call_conv(),
     };
     let mut builder = FunctionBuilder::new(target, scratch);
-    let cfg = Cfg::of(function);
     let mut blocks = vec![None; function.blocks.len()];
     cfg.order.iter().for_each(|block| blocks[block.index()] = Some(builder.create_block()));
     let epilogue = builder.create_block();
@@ -82,9 +88,10 @@ pub fn emit(
         exits: Vec::new(),
         computed: vec![None; function.values.count()],
         history: Vec::new(),
+        moved: FxHashMap::default(),
         origins: FxHashMap::default(),
     };
-    emitter.body(&cfg);
+    emitter.body(cfg);
     emitter.builder.set_cold_block(epilogue);
     emitter.builder.switch_to_block(epilogue);
     emitter.builder.ins().return_(&[exit_number]);
@@ -116,11 +123,13 @@ impl Emitter<'_> {
             }
             open.push((id, self.history.len()));
             self.start_block(id);
+            self.recover_pointers(id);
             function[id].effects.iter().for_each(|effect| self.effect(effect));
             for &value in &hoisted[id.index()] {
                 let computed = self.value(value);
                 self.define(value, computed);
             }
+            self.prepare_next_lap(cfg, id);
             self.terminator(&function[id].end);
         }
     }
@@ -190,12 +199,10 @@ impl Emitter<'_> {
     }
 
     fn define(&mut self, value: Value, computed: clif::Value) {
-        if self.computed[value.index()].replace(computed).is_none() {
-            self.history.push(value);
-        }
+        self.history.push((value, self.computed[value.index()].replace(computed)));
     }
 
     fn forget_since(&mut self, mark: usize) {
-        self.history.drain(mark..).for_each(|value| self.computed[value.index()] = None);
+        self.history.drain(mark..).rev().for_each(|(value, earlier)| self.computed[value.index()] = earlier);
     }
 }

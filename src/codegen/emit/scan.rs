@@ -7,7 +7,7 @@ use super::{Emitter, clif_type};
 use crate::ir::{Cell, Type};
 
 /// The cells that one lap tests, one by one.
-const PROBES: i64 = 4;
+const PROBES: usize = 4;
 
 const VECTOR_BYTES: i64 = 16;
 
@@ -45,19 +45,19 @@ impl Emitter<'_> {
     }
 
     /// Tests some cells from `index` on, and returns the index of the next.
-    fn probe(&mut self, search: Search, index: clif::Value) -> clif::Value {
-        let bytes = search.element.bytes();
-        for distance in (0..PROBES).map(|probe| probe * search.stride) {
+    fn probe(&mut self, search: Search, mut index: clif::Value) -> clif::Value {
+        let (ty, bytes) = (clif_type(search.element), search.element.bytes());
+        for _ in 0..PROBES {
             let address = self.element_address(search.origin, index, bytes);
-            let cell = self.builder.ins().load(
-                clif_type(search.element),
-                MemFlagsData::trusted(),
-                address,
-                (distance * bytes as i64) as i32,
-            );
-            self.finish_unless(cell, true, search, |emitter| emitter.plus(index, distance));
+            let cell = self.builder.ins().load(ty, MemFlagsData::trusted(), address, 0);
+            let go_on = self.builder.create_block();
+            let is_zero = self.compare_with(IntCC::Equal, cell, 0);
+            // Cranelift places the second target next, so going on takes no jump.
+            self.builder.ins().brif(is_zero, search.found, &[index.into()], go_on, &[]);
+            self.builder.switch_to_block(go_on);
+            index = self.plus(index, search.stride);
         }
-        self.plus(index, PROBES * search.stride)
+        index
     }
 
     fn probe_vector(&mut self, search: Search, index: clif::Value) -> clif::Value {
@@ -67,42 +67,25 @@ impl Emitter<'_> {
         let address = self.element_address(search.origin, index, 1);
         let offset = if forward { 0 } else { 1 - VECTOR_BYTES as i32 };
         let cells = self.builder.ins().load(types::I8X16, MemFlagsData::new().with_notrap(), address, offset);
-        let zero = self.builder.ins().iconst(types::I8, 0);
-        let zeros = self.builder.ins().splat(types::I8X16, zero);
+        let zeros = self.builder.func.dfg.constants.insert([0; VECTOR_BYTES as usize][..].into());
+        let zeros = self.builder.ins().vconst(types::I8X16, zeros);
         let are_zero = self.builder.ins().icmp(IntCC::Equal, cells, zeros);
         let bits = self.builder.ins().vhigh_bits(types::I64, are_zero);
         let wanted = self.builder.ins().iconst(types::I64, wanted);
         let hits = self.builder.ins().band(bits, wanted);
-        self.finish_unless(hits, false, search, |emitter| {
-            if forward {
-                let distance = emitter.builder.ins().ctz(hits);
-                emitter.builder.ins().iadd(index, distance)
-            } else {
-                let above = emitter.builder.ins().clz(hits);
-                let beyond = emitter.builder.ins().isub(index, above);
-                emitter.plus(beyond, 64 - VECTOR_BYTES)
-            }
-        });
-        self.plus(index, lanes.count() as i64 * search.stride)
-    }
-
-    /// Goes on if `tested` is, or is not, other than zero; else the search has found `result`.
-    fn finish_unless(
-        &mut self,
-        tested: clif::Value,
-        is_nonzero: bool,
-        search: Search,
-        result: impl FnOnce(&mut Self) -> clif::Value,
-    ) {
-        let [go_on, finish] = [(); 2].map(|()| self.builder.create_block());
-        let ty = self.builder.func.dfg.value_type(tested);
-        let zero = self.builder.ins().iconst(ty, 0);
-        let finishes = self.builder.ins().icmp(if is_nonzero { IntCC::Equal } else { IntCC::NotEqual }, tested, zero);
-        // Cranelift places the second target next, so going on takes no jump.
-        self.builder.ins().brif(finishes, finish, &[], go_on, &[]);
+        let [finish, go_on] = [(); 2].map(|()| self.builder.create_block());
+        self.builder.ins().brif(hits, finish, &[], go_on, &[]);
         self.builder.switch_to_block(finish);
-        let result = result(self);
-        self.builder.ins().jump(search.found, &[result.into()]);
+        let found = if forward {
+            let distance = self.builder.ins().ctz(hits);
+            self.builder.ins().iadd(index, distance)
+        } else {
+            let above = self.builder.ins().clz(hits);
+            let beyond = self.builder.ins().isub(index, above);
+            self.plus(beyond, 64 - VECTOR_BYTES)
+        };
+        self.builder.ins().jump(search.found, &[found.into()]);
         self.builder.switch_to_block(go_on);
+        self.plus(index, lanes.count() as i64 * search.stride)
     }
 }

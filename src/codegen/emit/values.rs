@@ -12,6 +12,9 @@ impl Emitter<'_> {
             return computed;
         }
         let values = &self.function.values;
+        for operand in values.tall_operands(value, |operand| self.computed[operand.index()].is_some()) {
+            self.value(operand);
+        }
         let ty = clif_type(values.ty(value));
         let computed = match values.node(value) {
             // Made again at each use, where most become immediates.

@@ -1,7 +1,7 @@
 //! Reading and writing slots and areas.
 
 use super::Builder;
-use crate::ir::{Area, BinaryOp, Bits, Cause, Cell, Check, Effect, Slot, Space, Type, Value};
+use crate::ir::{Area, BinaryOp, Bits, Cause, Cell, Check, Effect, Sides, Slot, Space, Type, Value};
 
 /// How many elements of areas a path remembers, which keeps lowering linear.
 const MAX_KNOWN: usize = 96;
@@ -71,7 +71,7 @@ impl Builder<'_> {
             }
         }
         self.emit_leaving(Cause::OutOfRange(space), |exit| {
-            Effect::Check(Check { space, base, low: offset, high: offset, exit, is_implied: false })
+            Effect::Check(Check { space, base, low: offset, high: offset, exit, is_implied: Sides::default() })
         });
         self.path.checks.push((block, self.function[block].effects.len() - 1));
     }

@@ -1,58 +1,86 @@
-//! Lets the checks on the ways into a block stand for one on its parameter.
+//! Lets earlier checks stand for a side of a later one.
 //!
-//! Where paths meet, the tape's pointer becomes a parameter, and is checked anew. If each path has
-//! checked its own pointer, widening those checks does the same for nothing. The check stays in the
-//! function, as the record that its cells are in range, but no code is made for it. So no pass that
-//! moves or widens checks may follow.
-
-use rustc_hash::FxHashMap;
+//! Where paths meet, the tape's pointer becomes a parameter, and is checked anew. If each path has checked its own
+//! pointer, widening those checks does the same for nothing. That works for each side by itself, and by induction
+//! around a loop: one that only moves right needs its low side checked just once, before it starts.
+//!
+//! The check stays in the function, as the record that its cells are in range, but no code is made for an implied
+//! side. So no pass that moves or widens checks may follow.
 
 use super::Caution;
-use crate::ir::{AreaKind, BlockId, Cfg, Check, Effect, Function, Space, Value};
+use crate::ir::suppliers::{AreaChecks, Position, Suppliers};
+use crate::ir::{Area, AreaKind, Cfg, Check, Effect, Function, Side, Space};
 
-/// A block, and an index among its effects.
-type Position = (BlockId, usize);
+/// The most checks that are widened for the sake of one.
+const MAX_WIDENED: usize = 24;
 
 pub fn imply_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
-    let (mut positions, mut by_base) = (Vec::new(), FxHashMap::<(Space, Value), Vec<Position>>::default());
-    let mut params: FxHashMap<Value, (BlockId, usize)> = FxHashMap::default();
-    for &block in &cfg.order {
-        if !cfg.has_back_edge(block) {
-            params
-                .extend(function[block].params.iter().enumerate().map(|(index, param)| (param.value, (block, index))));
-        }
-        for (index, effect) in function[block].effects.iter().enumerate() {
+    let (suppliers, checks) = (Suppliers::of(function, cfg), AreaChecks::of(function, cfg));
+    let mut search = Search { function, cfg, suppliers, checks, path: Vec::new(), undo: Vec::new() };
+    // The checks of inner loops run most often, so they get the first chance. Otherwise the last comes first, so
+    // that a check has all its width before it is passed on in turn.
+    let mut blocks = cfg.order.clone();
+    blocks.sort_by_cached_key(|&block| cfg.loops_around(block).count());
+    for &block in blocks.iter().rev() {
+        for index in (0..search.function[block].effects.len()).rev() {
             // Only a tape makes room wherever a check fails early.
-            if let &Effect::Check(Check { space: space @ Space::Area(area), base, .. }) = effect
+            if let Effect::Check(Check { space: space @ Space::Area(area), .. }) = search.function[block].effects[index]
                 && area.kind == AreaKind::Tape
                 && !caution.covers(space)
             {
-                positions.push((block, index));
-                by_base.entry((space, base)).or_default().push((block, index));
+                [Side::Low, Side::High].into_iter().for_each(|side| search.try_to_imply((block, index), area, side));
             }
-        }
-    }
-    // Last first, so that a check has all its width before it is passed on in turn.
-    for &position in positions.iter().rev() {
-        let Check { space, base, low, high, .. } = *check_at(function, position);
-        let Some(&(block, index)) = params.get(&base) else { continue };
-        let mut widened: FxHashMap<Position, Check> = FxHashMap::default();
-        let is_implied = cfg.predecessors(block).iter().all(|&from| {
-            let (base, offset) = function.values.split_offset(function[from].end.arguments()[index]);
-            let mut earlier = by_base.get(&(space, base)).into_iter().flatten();
-            let (Some(low), Some(high)) = (low.checked_add(offset), high.checked_add(offset)) else { return false };
-            earlier
-                .find(|at| cfg.dominates(at.0, from))
-                .is_some_and(|&at| widened.entry(at).or_insert_with(|| check_at(function, at).clone()).widen(low, high))
-        });
-        if is_implied {
-            widened.into_iter().for_each(|(at, wider)| *check_at(function, at) = wider);
-            check_at(function, position).is_implied = true;
         }
     }
 }
 
-fn check_at(function: &mut Function, (block, index): Position) -> &mut Check {
-    let Effect::Check(check) = &mut function[block].effects[index] else { unreachable!("only checks are noted") };
-    check
+struct Search<'a> {
+    function: &'a mut Function,
+    cfg: &'a Cfg,
+    suppliers: Suppliers,
+    checks: AreaChecks,
+    /// The checks that are being passed on. One that a loop leads back to must be wide enough as it is.
+    path: Vec<Position>,
+    /// The ranges from before this attempt.
+    undo: Vec<(Position, i64, i64)>,
+}
+
+impl Search<'_> {
+    fn try_to_imply(&mut self, position: Position, area: Area, side: Side) {
+        if self.pass_on(position, area, side).is_some() {
+            self.function.check_at_mut(position).is_implied[side] = true;
+            self.undo.clear();
+        }
+        self.path.clear();
+        while let Some((position, low, high)) = self.undo.pop() {
+            let check = self.function.check_at_mut(position);
+            (check.low, check.high) = (low, high);
+        }
+    }
+
+    /// Has earlier checks cover that side of the one at `position`.
+    fn pass_on(&mut self, position: Position, area: Area, side: Side) -> Option<()> {
+        let check = Some(self.function.check_at(position)).filter(|check| check.is_near())?;
+        let (end, suppliers) = (check.end(side), self.suppliers.bounding(self.function, self.cfg, check.base, side)?);
+        self.path.push(position);
+        for supplier in suppliers {
+            let (earlier, needed) =
+                (self.checks.before(self.cfg, area, supplier).next()?, end.checked_add(supplier.offset)?);
+            let check = self.function.check_at_mut(earlier);
+            if check.reaches(side, needed) {
+                continue;
+            }
+            self.undo.push((earlier, check.low, check.high));
+            if self.undo.len() > MAX_WIDENED
+                || self.path.contains(&earlier)
+                || !(check.widen(needed, needed) && check.is_near())
+            {
+                return None;
+            }
+            if check.is_implied[side] {
+                self.pass_on(earlier, area, side)?;
+            }
+        }
+        self.path.pop().map(drop)
+    }
 }

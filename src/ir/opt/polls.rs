@@ -22,7 +22,12 @@ pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
                 || walks_an_area(function, &tested)
         }) {
             let point = function[block].resume.expect("a jump leads to a site");
-            function[block].effects.insert(0, Effect::Poll { exit: Exit::new(point, Cause::Poll) });
+            let poll = Effect::Poll { exit: Exit::new(point, Cause::Poll) };
+            match *cfg.predecessors(block) {
+                // An outer loop often runs just once, and then never gets to its back edge.
+                [_, latch] if innermost.is_none() => function[latch].effects.push(poll),
+                _ => function[block].effects.insert(0, poll),
+            }
         }
     }
 }

@@ -271,7 +271,7 @@ fn checks_on_each_way_into_a_block_stand_for_its_own_unless_too_wide() {
             builder.jump(site(3));
         }]);
         let checks = function.effects().filter_map(|effect| match effect {
-            Effect::Check(check) if !check.is_implied => Some((check.low, check.high)),
+            Effect::Check(check) if effect.exit().is_some() => Some((check.low, check.high)),
             _ => None,
         });
         checks.collect::<Vec<_>>()

@@ -50,7 +50,10 @@ impl Walk<'_> {
         state.entries.extend(self.param_entries(block));
         for entry in &mut state.entries {
             let is_dirty = |from: &BlockId| self.states[from.index()].entry(entry.cell).is_some_and(|held| held.dirty);
-            entry.dirty = sources.iter().any(is_dirty) && self.is_in_range(entry.cell, block);
+            // An element is likely to be stored in the end, and a path that has done so would do it twice.
+            let stays_dirty =
+                if entry.cell.area().is_some() { sources.iter().all(is_dirty) } else { sources.iter().any(is_dirty) };
+            entry.dirty = stays_dirty && self.is_in_range(entry.cell, block);
         }
         self.fit_forward_edges(block, &state);
         state

@@ -58,7 +58,7 @@ impl Walk<'_> {
 
     fn block(&mut self, id: BlockId) {
         let mut state = self.enter(id);
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(self.function[id].effects.len());
         for mut effect in std::mem::take(&mut self.function[id].effects) {
             self.rewriter.effect(&mut self.function.values, &mut effect);
             if let Effect::Check(check) = &effect {
@@ -72,12 +72,26 @@ impl Walk<'_> {
         if let Terminator::Exit(exit) = &mut block.end {
             exit.writes = state.dirty_cells();
         }
-        block.effects = kept;
+        self.store_before_latch(id, &mut state, &mut kept);
+        self.function[id].effects = kept;
         self.states[id.index()] = state;
-        if let Terminator::Jump { target, .. } = block.end
+        if let Terminator::Jump { target, .. } = self.function[id].end
             && self.cfg.is_back_edge(id, target)
         {
             self.fit_edge(id, target);
+        }
+    }
+
+    /// If an arm of the block only goes back to a header, makes here the stores that the header expects. The arm then
+    /// needs no code.
+    fn store_before_latch(&self, id: BlockId, state: &mut State, kept: &mut Vec<Effect>) {
+        let Terminator::Branch { then, otherwise, .. } = self.function[id].end else { return };
+        for arm in [then, otherwise].into_iter().filter(|&arm| self.delays && self.function[arm].effects.is_empty()) {
+            if let Terminator::Jump { target, .. } = self.function[arm].end
+                && self.cfg.is_back_edge(arm, target)
+            {
+                state.flush(kept, |cell| cell.area().is_some() && !self.dirty_on_entry[&target].contains(&cell));
+            }
         }
     }
 
