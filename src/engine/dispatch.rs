@@ -8,11 +8,12 @@ use super::lowering::{self, Request};
 use super::pipeline::{Compiled, Pipeline};
 use super::planner::{Plan, Planner};
 use super::profile::Profile;
+use super::supervisor::Breakpoints;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
 use super::{Config, Event, Machine, Never, Stats};
 use crate::ir::{Cause, Place, Point, Reason};
-use crate::runtime::{Alarm, Env, Stop};
+use crate::runtime::{Alarm, Env, Limit, Stop};
 
 /// Stands for what led to an arrival, when that was not seen.
 const NO_PLACE: Place = Place(u32::MAX - 1);
@@ -31,6 +32,9 @@ pub struct Engine<'a, M> {
     void_epochs: u32,
     stats: Stats,
     tallies: Tallies,
+    breakpoints: Option<Breakpoints<'a, M>>,
+    /// The arrivals of all windows so far.
+    arrivals: u64,
 }
 
 /// What follows an arrival that the engine has attended to.
@@ -58,18 +62,20 @@ impl<'a, M: Machine> Engine<'a, M> {
             void_epochs: 0,
             stats: Stats::default(),
             tallies: Tallies::default(),
+            breakpoints: None,
+            arrivals: 0,
         }
     }
 
     /// Profiles the program a window of arrivals at a time. While no compiled code comes to run, it skips more and
     /// more windows in between, and lets the one that it sees stand for them.
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
-        let (mut from, mut interpreted_windows, mut arrivals) = (NO_PLACE, 0_u32, 0);
+        let (mut from, mut interpreted_windows) = (NO_PLACE, 0_u32);
         loop {
             let exits = self.gate.side_exits;
             from = self.profile_window::<METERED>(machine, env, from)?;
-            arrivals += self.tuning.window * self.profile.weight;
-            let now = arrivals + self.gate.side_exits * self.tuning.arrivals_per_entry;
+            self.arrivals += self.tuning.window * self.profile.weight;
+            let now = self.arrivals + self.gate.side_exits * self.tuning.arrivals_per_entry;
             self.planner.look_for_outer_loops(now, &mut self.profile, &self.cache);
             interpreted_windows = if self.gate.side_exits == exits { interpreted_windows.saturating_add(1) } else { 0 };
             self.profile.weight = self.tuning.sampling_period(interpreted_windows);
@@ -78,6 +84,38 @@ impl<'a, M: Machine> Engine<'a, M> {
                 from = NO_PLACE;
             }
         }
+    }
+
+    /// A breakpoint pauses the run in the same way as the end of its fuel.
+    pub fn run_supervised(
+        mut self,
+        machine: &mut M,
+        env: &mut Env,
+        breakpoints: Breakpoints<'a, M>,
+    ) -> Result<Never, Stop> {
+        self.breakpoints = Some(breakpoints);
+        loop {
+            let Err(stop) = self.finish_place(machine, env).and_then(|()| self.run::<true>(machine, env));
+            match (stop, &mut self.breakpoints) {
+                (Stop::Limit(Limit::Steps), Some(breakpoints)) => breakpoints.pause(machine, env)?,
+                (stop, _) => return Err(stop),
+            }
+        }
+    }
+
+    /// Interprets up to an arrival, which is the only place for a region to start.
+    fn finish_place(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
+        if machine.epoch() != self.epoch {
+            self.start_epoch(machine);
+        }
+        self.pause_at_breakpoint(machine)?;
+        if machine.point().inside { machine.advance::<true>(env) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn pause_at_breakpoint(&mut self, machine: &M) -> Result<(), Stop> {
+        let pauses = self.breakpoints.as_mut().is_some_and(|all| all.include(machine, machine.point().place));
+        if pauses { Err(Stop::Limit(Limit::Steps)) } else { Ok(()) }
     }
 
     pub fn finish(self, env: &Env) -> Stats {
@@ -120,6 +158,9 @@ impl<'a, M: Machine> Engine<'a, M> {
             if machine.epoch() != self.epoch {
                 self.start_epoch(machine);
             }
+            if METERED {
+                self.pause_at_breakpoint(machine)?;
+            }
             let point = machine.point();
             let next = if self.profile.arrive(from, point.place) {
                 self.attend(machine, env, point)?
@@ -131,6 +172,7 @@ impl<'a, M: Machine> Engine<'a, M> {
                     from = left;
                     continue;
                 }
+                Next::TakeOver if METERED => self.pause_at_breakpoint(machine).map(|()| machine.point().place)?,
                 Next::TakeOver => machine.point().place,
                 Next::Interpret if tallies => {
                     self.tallies.count_interpreted(machine.extent(point.place));
@@ -216,7 +258,10 @@ impl<'a, M: Machine> Engine<'a, M> {
             metered: self.config.metered,
             alarm: &env.alarm,
         };
-        let Some(lowered) = lowering::lower(machine, &request, self.config.tallies.then_some(&mut self.tallies)) else {
+        let tallies = self.config.tallies.then_some(&mut self.tallies);
+        let mut is_barred =
+            |machine: &M, place| self.breakpoints.as_mut().is_some_and(|all| all.include(machine, place));
+        let Some(lowered) = lowering::lower(machine, &request, tallies, &mut is_barred) else {
             return;
         };
         if self.tuning.compiles_unseen {
@@ -308,6 +353,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             (self.observer)(Event::Evicted { at, why: "each region that held code which has been dropped" });
         }
         self.planner.forget(is_retired);
+        self.breakpoints.iter_mut().for_each(Breakpoints::forget);
         self.profile.forget(is_retired, self.tuning.back_off(self.void_epochs.min(self.tuning.max_epoch_back_off)));
     }
 

@@ -76,8 +76,13 @@ struct Lowering<'a> {
     relied_on: FxHashMap<Point, Vec<(Slot, u64)>>,
 }
 
-/// Gives up if the alarm goes.
-pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mut Tallies>) -> Option<Lowered> {
+/// The region leaves for a place that `is_barred`. Gives up if the alarm goes.
+pub fn lower<M: Machine>(
+    machine: &mut M,
+    request: &Request,
+    tallies: Option<&mut Tallies>,
+    is_barred: &mut dyn FnMut(&M, Place) -> bool,
+) -> Option<Lowered> {
     let mut lowering = Lowering {
         request,
         tallies,
@@ -98,7 +103,7 @@ pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mu
     while let Some(&turn) = lowering.stale.range(last..).next().or(lowering.stale.first()) {
         request.alarm.check().ok()?;
         lowering.stale.remove(&turn);
-        lowering.site(machine, turn.1);
+        lowering.site(machine, turn.1, is_barred);
         last = turn;
     }
     let mut assumed: FxHashMap<Slot, u64> = FxHashMap::default();
@@ -111,7 +116,7 @@ pub fn lower<M: Machine>(machine: &mut M, request: &Request, tallies: Option<&mu
 }
 
 impl Lowering<'_> {
-    fn site<M: Machine>(&mut self, machine: &mut M, point: Point) {
+    fn site<M: Machine>(&mut self, machine: &mut M, point: Point, is_barred: &mut dyn FnMut(&M, Place) -> bool) {
         self.learn_slots(machine);
         let site = &self.sites[&point];
         let request = self.request;
@@ -133,7 +138,11 @@ impl Lowering<'_> {
         self.relied_on.insert(point, context.relied_on);
         let facts = site.facts.clone();
         self.learn_slots(machine);
-        outgoing.into_iter().for_each(|jump| self.connect(point.place, &facts, jump));
+        for Outgoing { block, target, slots } in outgoing {
+            let site = (!is_barred(machine, target.place)).then(|| self.connect(point.place, &facts, target, slots));
+            let exit = || Terminator::Exit(Exit { from: point.place, ..Exit::new(target, Cause::Boundary) });
+            self.function[block].end = site.flatten().map_or_else(exit, Terminator::jump);
+        }
     }
 
     /// Starts the region by storing each steady value that it loads, and returns their slots. The
@@ -164,25 +173,20 @@ impl Lowering<'_> {
         }
     }
 
-    fn connect(&mut self, from: Place, facts: &Facts, Outgoing { block, target, slots }: Outgoing) {
+    /// The block of the site at `target`, if that joins the region. `slots` is what the way there has written.
+    fn connect(&mut self, from: Place, facts: &Facts, target: Point, slots: Vec<(Slot, Bits)>) -> Option<BlockId> {
         let Request { plan, profile, tuning, .. } = self.request;
-        let is_wanted = self.places.contains(&target.place)
-            || plan.scope.admits(plan.root.place, target.place, self.places.len(), profile, tuning);
-        let joined = is_wanted.then(|| {
-            let mut facts = facts.clone();
-            for (slot, bits) in slots {
-                self.record(&mut facts, slot, bits);
-            }
-            self.reach(target, facts)
-        });
-        self.function[block].end = match joined.flatten() {
-            Some(site) => {
-                self.places.insert(target.place);
-                self.edges.extend((!target.inside).then_some((from, target.place)));
-                Terminator::jump(site)
-            }
-            None => Terminator::Exit(Exit { from, ..Exit::new(target, Cause::Boundary) }),
-        };
+        if !self.places.contains(&target.place)
+            && !plan.scope.admits(plan.root.place, target.place, self.places.len(), profile, tuning)
+        {
+            return None;
+        }
+        let mut facts = facts.clone();
+        slots.into_iter().for_each(|(slot, bits)| self.record(&mut facts, slot, bits));
+        let site = self.reach(target, facts)?;
+        self.places.insert(target.place);
+        self.edges.extend((!target.inside).then_some((from, target.place)));
+        Some(site)
     }
 
     /// Notes what a path has written to a slot.

@@ -14,6 +14,7 @@ mod planner;
 mod profile;
 mod scope;
 mod stats;
+mod supervisor;
 mod survey;
 mod tallies;
 mod tuning;
@@ -25,6 +26,8 @@ pub use self::config::{Config, Event, Jit};
 use self::dispatch::Engine;
 pub use self::machine::{Location, Machine, Speculation};
 pub use self::stats::Stats;
+use self::supervisor::Breakpoints;
+pub use self::supervisor::Supervisor;
 pub use self::tallies::Tally;
 use self::tuning::Tuning;
 use crate::runtime::{Env, Stop};
@@ -52,6 +55,25 @@ pub fn run<M: Machine>(
     };
     stats.close(start.elapsed());
     (stop, stats)
+}
+
+/// Runs `machine` with its steps counted, and lets `supervisor` have it at each breakpoint and when the fuel is used up.
+#[allow(dead_code)]
+pub fn supervise<M: Machine>(
+    machine: &mut M,
+    env: &mut Env,
+    config: &Config,
+    supervisor: &mut dyn Supervisor<M>,
+) -> Stop {
+    machine.keep_in_step();
+    let config = Config { metered: true, ..config.clone() };
+    let (tuning, mut observer) = (Tuning { max_sampling_period: 1, ..Tuning::new(&config) }, |_| {});
+    let Err(stop) = Engine::new(&config, &tuning, &env.alarm, &mut observer).run_supervised(
+        machine,
+        env,
+        Breakpoints::new(supervisor),
+    );
+    stop
 }
 
 /// A run only ever ends by a [`Stop`].
