@@ -30,7 +30,14 @@ pub fn event(event: Event, source: &Arc<Source>, logs: bool) {
                     place(&at)
                 ));
             }
-            listing.inspect(|listing| console::note(format_args!("; region at {}\n{listing}", place(&at))));
+            let annotate = |(text, at): (String, Option<Location>)| match at {
+                Some(at) => format!("{text:<40} ; {}\n", place(&at)),
+                None => text + "\n",
+            };
+            if let Some(lines) = listing {
+                let text: String = lines.into_iter().map(annotate).collect();
+                console::note(format_args!("; region at {}\n{text}", place(&at)));
+            }
         }
         Event::Invalidated { at, reason } if logs => {
             console::note(format_args!("jit: invalidated {}: {}", place(&at), describe(reason)))

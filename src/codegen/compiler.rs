@@ -12,17 +12,10 @@ use super::code::{Code, Requirements};
 use super::context::call_helper;
 use super::emit::{self, Linkage};
 use super::executable::{Arena, Mapping};
+use super::listing::{self, Line, Listing};
 use super::{Extents, libcalls, trampoline};
 use crate::ir::{Cfg, Function, audit};
 use crate::runtime::{Alarm, Exposed};
-
-/// A stage of compilation that can be shown as text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listing {
-    Ir,
-    Clif,
-    Asm,
-}
 
 /// Compiles for the machine `M`, and keeps Cranelift's buffers from one function to the next.
 pub struct Compiler<M> {
@@ -67,7 +60,7 @@ impl<M: Exposed + 'static> Compiler<M> {
         extents: &Extents,
         alarm: &Alarm,
         listing: Option<Listing>,
-    ) -> Result<(Code<M>, Option<String>), String> {
+    ) -> Result<(Code<M>, Option<Vec<Line>>), String> {
         let cfg = Cfg::of(function);
         let unproved = audit(function, &cfg).map_err(|why| format!("a region is not safe to run: {why}"))?;
         let requirements = Requirements::of::<M>(function, extents)?;
@@ -78,16 +71,24 @@ impl<M: Exposed + 'static> Compiler<M> {
             self.trampoline = Some(Arc::new(self.map()?));
         }
         let trampoline = self.trampoline.as_ref().map_or(0, |trampoline| trampoline.entry());
-        let linkage =
-            Linkage { extents, unproved: &unproved, call_helper, trampoline, alarm: alarm.address() as usize };
+        let linkage = Linkage {
+            extents,
+            unproved: &unproved,
+            call_helper,
+            trampoline,
+            alarm: alarm.address() as usize,
+            marks_sites: listing.is_some(),
+        };
         self.context.clear();
         let exits = emit::emit(function, &cfg, linkage, &*self.isa, &mut self.context.func, &mut self.builder_context);
         let clif = (listing == Some(Listing::Clif)).then(|| self.context.func.display().to_string());
         self.context.set_disasm(listing == Some(Listing::Asm));
         let mapping = self.map()?;
         let text = match listing {
-            Some(Listing::Ir) => Some(function.to_string()),
-            _ => clif.or_else(|| self.context.compiled_code()?.vcode.clone()),
+            Some(Listing::Ir) => Some(listing::of_ir(function)),
+            _ => clif
+                .or_else(|| self.context.compiled_code()?.vcode.clone())
+                .map(|text| listing::of_cranelift(function, &text)),
         };
         Ok((Code::new(mapping, exits, requirements, alarm.clone(), self.trampoline.clone()), text))
     }

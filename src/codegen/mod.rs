@@ -7,9 +7,11 @@ mod emit;
 mod executable;
 mod extents;
 mod libcalls;
+mod listing;
 mod trampoline;
 
 pub use code::Code;
-pub use compiler::{Compiler, Listing};
+pub use compiler::Compiler;
 pub use context::{Context, Departure};
 pub use extents::Extents;
+pub use listing::{Line, Listing};

@@ -38,7 +38,8 @@ pub enum Event {
         why: &'static str,
         places: usize,
         bytes: usize,
-        listing: Option<String>,
+        /// Its lines, each with the command whose code starts there.
+        listing: Option<Vec<(String, Option<Location>)>>,
     },
     Invalidated {
         at: Location,

@@ -12,6 +12,7 @@ use super::supervisor::Breakpoints;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
 use super::{Config, Event, Machine, Never, Stats};
+use crate::codegen::Line;
 use crate::ir::{Cause, Place, Point, Reason};
 use crate::runtime::{Alarm, Env, Limit, Stop};
 
@@ -306,6 +307,8 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
         self.stats.regions_compiled += 1;
         let (at, places, bytes) = (machine.locate(root), region.places.len(), region.code.bytes());
+        let locate = |(text, point): Line| (text, point.map(|point| machine.locate(point)));
+        let listing = listing.map(|lines| lines.into_iter().map(locate).collect());
         (self.observer)(Event::Compiled { at, why, places, bytes, listing });
         region.places.iter().for_each(|&place| self.profile.mark_paid(place, self.tuning.threshold));
         if region.kind != Kind::Loop {

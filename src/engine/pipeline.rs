@@ -13,6 +13,7 @@ use super::scope::Scope;
 use super::tuning::Tuning;
 use super::worker::{Finished, Job, Worker};
 use super::{Config, Machine};
+use crate::codegen::Line;
 use crate::ir::Place;
 use crate::runtime::Alarm;
 
@@ -33,7 +34,7 @@ pub struct Compiled<M> {
     pub why: &'static str,
     /// The machine's epoch when it was lowered.
     pub epoch: u32,
-    pub listing: Option<String>,
+    pub listing: Option<Vec<Line>>,
     /// The time on the compiler's thread.
     pub took: Duration,
 }

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Machine;
-use crate::codegen::{Code, Compiler, Extents, Listing};
+use crate::codegen::{Code, Compiler, Extents, Line, Listing};
 use crate::ir::Function;
 use crate::ir::opt::{Caution, optimise};
 use crate::runtime::Alarm;
@@ -27,7 +27,7 @@ pub struct Job {
 
 pub struct Finished<M> {
     pub code: Code<M>,
-    pub listing: Option<String>,
+    pub listing: Option<Vec<Line>>,
     pub took: Duration,
 }
 

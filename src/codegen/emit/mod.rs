@@ -34,6 +34,8 @@ pub struct Linkage<'a> {
     pub call_helper: usize,
     pub trampoline: usize,
     pub alarm: usize,
+    /// For a listing, each site starts with a mark that makes no code.
+    pub marks_sites: bool,
 }
 
 struct Emitter<'a> {
@@ -145,6 +147,10 @@ impl Emitter<'_> {
             self.builder.set_cold_block(block);
         }
         self.builder.switch_to_block(block);
+        if self.linkage.marks_sites && function[id].resume.is_some() {
+            let mark = self.builder.ins().sequence_point();
+            self.builder.func.debug_tags.set(mark, [clif::DebugTag::User(id.0)]);
+        }
         if id == BlockId::ENTRY {
             self.context = self.builder.append_block_param(block, types::I64);
             self.builder.ins().stack_store(types::I64, self.context, self.saved, Self::SAVED_CONTEXT);
