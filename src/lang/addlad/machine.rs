@@ -135,10 +135,13 @@ impl engine::Machine for Machine {
     }
 
     fn extent(&self, place: Place) -> Vec<Span> {
-        let belongs = |&at: &usize| at == place.index() || !self.state.feedback[at].starts_place;
-        (place.index()..self.program.instructions.len())
-            .take_while(belongs)
-            .map(|at| self.program.instructions[at].span)
-            .collect()
+        let mut spans = Vec::new();
+        for (instruction, next) in self.program.instructions.iter().zip(&self.state.feedback[1..]).skip(place.index()) {
+            spans.push(instruction.span);
+            if instruction.is_jump() || next.starts_place {
+                break;
+            }
+        }
+        spans
     }
 }

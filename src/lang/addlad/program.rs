@@ -35,6 +35,12 @@ pub struct Instruction {
     pub span: Span,
 }
 
+impl Instruction {
+    pub fn is_jump(&self) -> bool {
+        matches!(self.destination, Operand::Register(Register::JumpForward | Register::JumpBack))
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Program {
     pub instructions: Vec<Instruction>,
