@@ -3,6 +3,7 @@
 #[path = "support/command.rs"]
 mod command;
 
+use anyjit::{Jit, Language, Options, Program};
 use command::{Ran, TIERS, rows, run_source};
 
 /// Runs with a low threshold, after checking that each tier prints `expected`.
@@ -187,4 +188,79 @@ fn a_hot_loop_after_a_long_cold_start_is_still_compiled() {
     let source = format!("{}={{60000000}}[>+s0<-]:", "={300}[>+s0<-]".repeat(3000));
     let stats = run_source("everybodylang", &source, &["--stats=json"], "").assert_output("0").json();
     assert!(stats["regions_compiled"].as_u64() > Some(0) && stats["side_exits"].as_u64() > Some(0), "{stats}");
+}
+
+#[test]
+fn a_nest_of_many_loops_settles_into_one_region_under_eager() {
+    // Squaring keeps the inner loops from being solved.
+    let source = format!("={{100000}}[>{}<-]:", "={3}[>s<-]".repeat(100));
+    let stats = run_source("everybodylang", source, &["--jit", "eager", "--stats=json"], "").assert_output("0").json();
+    assert!(stats["side_exits"].as_u64() < Some(50_000), "{stats}");
+}
+
+#[test]
+fn a_pointer_that_walks_far_and_writes_nothing_takes_no_memory() {
+    let source = format!("{}:", format!("{}[H]", ">".repeat(1000)).repeat(200));
+    in_each_tier("everybodylang", &source, &["--max-memory", "1K"], "", |ran| _ = ran.assert_output("0"));
+    let walk = rows("a 1 .<\nb 9999 i... i... .4 . . . 411=\nc 9999 .I.. .u ..o . . . ---.");
+    in_each_tier("anypl", &walk, &["--max-memory", "1K"], "", |ran| assert_eq!((ran.status, ran.bytes.len()), (0, 1)));
+}
+
+#[test]
+fn a_reader_or_writer_that_panics_unwinds_in_every_tier() {
+    struct Panics(usize);
+
+    impl Panics {
+        fn spend(&mut self, bytes: usize) -> std::io::Result<usize> {
+            self.0 = self.0.checked_sub(1).unwrap_or_else(|| std::panic::panic_any(77_u8));
+            Ok(bytes)
+        }
+    }
+
+    impl std::io::Read for Panics {
+        fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
+            bytes.fill(b'a');
+            self.spend(bytes.len())
+        }
+    }
+
+    impl std::io::Write for Panics {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.spend(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let cats = [
+        ("anypl", rows("a 1 ..i. ..o. . . . . ----")),
+        ("addlad", "-1,-2;-3,-1;".into()),
+        ("everybodylang", ",[.,]".into()),
+        ("leocode", ",.".into()),
+        ("anti-array", "loop | true | |\nprint \"{abcdefgh}\"\n}".into()),
+    ];
+    for (language, source) in cats {
+        let program = Program::load(Language::from_name(language).unwrap(), "cat", source).unwrap();
+        for jit in [Jit::Off, Jit::Eager] {
+            for (reads, writes) in
+                [(usize::MAX, 3), (3, usize::MAX)].into_iter().take(if language == "anti-array" { 1 } else { 2 })
+            {
+                let run = || program.run(&Options::new().jit(jit), Panics(reads), Panics(writes));
+                let payload = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run)).unwrap_err();
+                assert_eq!(payload.downcast_ref(), Some(&77_u8), "{language}, {jit:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_long_chain_of_arithmetic_compiles_on_a_small_stack() {
+    let source = format!("300,-2;{}-1,300;", "301,300;300,[301];".repeat(6000));
+    let expected = run_source("addlad", &source, &["--jit", "off"], "A").bytes;
+    for listing in ["ir", "asm"] {
+        let ran = run_source("addlad", &source, &["--jit", "eager", "--emit", listing], "A");
+        assert!(ran.status == 0 && ran.bytes == expected && ran.errors.contains("(instruction 0)"));
+    }
 }

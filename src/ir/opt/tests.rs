@@ -220,7 +220,7 @@ fn unrolling_takes_a_loop_of_few_known_laps() {
         let goes_on = builder.differs(half, 0);
         builder.branch(goes_on, site(1), site(2));
     };
-    assert_eq!([8, 255, 256, -1].map(|start| loops(&optimised(&[&set_counter(start), &halve]))), [0, 0, 1, 1]);
+    assert_eq!([8, 65535, 65536, -1].map(|start| loops(&optimised(&[&set_counter(start), &halve]))), [0, 0, 1, 1]);
 }
 
 #[test]
