@@ -5,7 +5,7 @@
 //! around a loop: one that only moves right needs its low side checked just once, before it starts.
 //!
 //! The check stays in the function, as the record that its cells are in range, but no code is made for an implied
-//! side. So no pass that moves or widens checks may follow.
+//! side. So no pass that changes checks or edges may follow.
 
 use super::Caution;
 use crate::ir::suppliers::{AreaChecks, Position, Suppliers};

@@ -68,9 +68,10 @@ pub fn optimise(function: &mut Function, caution: &Caution, is_wanted: &dyn Fn()
     passes.run("naturals", ranges::prove_from_naturals);
     passes.tidy();
     passes.run("polls", polls::insert_polls);
-    passes.run("implied checks", |function, cfg| implied::imply_checks(function, cfg, caution));
     passes.run("delay stores", forward::delay_stores);
     passes.clean_up();
+    passes.run("implied checks", |function, cfg| implied::imply_checks(function, cfg, caution));
+    passes.run("dead code", dead_code::remove_dead_code);
     passes.run("layout", layout::order_arms);
     is_wanted().then_some(())
 }
