@@ -60,6 +60,7 @@ pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
         {
             let landing = program.landing(at, register, distance);
             let (line, column) = source.line_and_column(program.instructions[landing as usize].span.start);
+            explanation.target = Some(program.instructions[landing as usize].span);
             explanation.meaning += &format!(" (by {distance} as first set up, to {line}:{column})");
         }
         explanation.doom = [instruction.source, instruction.destination].into_iter().find_map(|operand| {

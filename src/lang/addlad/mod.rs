@@ -2,19 +2,21 @@
 //!
 //! A place starts wherever a jump has landed or fallen through. A step is an instruction.
 
+mod hints;
 mod inspect;
 mod interpret;
 mod lower;
 mod machine;
+mod outline;
 mod parse;
 mod program;
 mod table;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Parsed, Session};
+use super::{Definition, Explanation, Outline, Parsed, Session};
 use crate::runtime::Eof;
-use crate::source::Source;
+use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
     name: "addlad",
@@ -33,5 +35,13 @@ impl Parsed for program::Program {
 
     fn explain(&self, source: &Source) -> Vec<Explanation> {
         inspect::explain(self, source)
+    }
+
+    fn outline(&self, source: &Source) -> Outline {
+        outline::outline(source.text())
+    }
+
+    fn hint(&self, source: &Source, hints: &mut Diagnostics) {
+        hints::hint(source.text(), hints);
     }
 }

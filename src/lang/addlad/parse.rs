@@ -19,8 +19,7 @@ pub fn parse(source: &Source, tape_size: u64, diagnostics: &mut Diagnostics) -> 
     let (mut marks, mut in_comment) = (Vec::new(), false);
     for (at, character) in source.text().char_indices() {
         in_comment = (in_comment || character == '#') && character != '\n';
-        // Python, and so the original, takes the four separators for white space too.
-        if in_comment || character.is_whitespace() || ('\x1c'..='\x1f').contains(&character) {
+        if in_comment || is_blank(character) {
             continue;
         }
         marks.push((Span::of_char(at, character), character));
@@ -33,6 +32,11 @@ pub fn parse(source: &Source, tape_size: u64, diagnostics: &mut Diagnostics) -> 
         parser.diagnostics.warning(extent(&marks), "this unfinished instruction is ignored").help("end it with `;`");
     }
     parser.program
+}
+
+/// Python, and so the original, takes the four separators for white space too.
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace() || ('\x1c'..='\x1f').contains(&character)
 }
 
 struct Parser<'a> {
