@@ -210,7 +210,21 @@ fn number(dice: &mut Dice) -> String {
 }
 
 fn address(dice: &mut Dice) -> &'static str {
-    dice.pick(&["0", "0", "1", "2", ":7S", "1mP", "1mP`900`*", "`1e12`", "`-70000`", "1mP`1e9`*"])
+    dice.pick(&[
+        "0",
+        "0",
+        "1",
+        "2",
+        ":7S",
+        "1mP",
+        "1mP`900`*",
+        "`1e12`",
+        "`-70000`",
+        "1mP`1e9`*",
+        "n",
+        "`3e15`m",
+        "1mP3/m",
+    ])
 }
 
 fn maze(dice: &mut Dice, players: usize) -> String {

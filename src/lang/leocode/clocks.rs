@@ -46,6 +46,26 @@ impl Clock {
     }
 }
 
+/// A bit for each player.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlayerSet(pub u64);
+
+impl PlayerSet {
+    pub const ALL: Self = Self((1 << PLAYER_ROWS) - 1);
+
+    pub fn of(player: u8) -> Self {
+        Self(1 << player)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = u8> {
+        (0..PLAYER_ROWS as u8).filter(move |&player| self.0 & Self::of(player).0 != 0)
+    }
+}
+
 /// A power of two, so that a mask keeps an index in range.
 pub const PLAYER_ROWS: usize = 32;
 
@@ -54,8 +74,10 @@ pub const PLAYER_ROWS: usize = 32;
 pub const CLOCKS: usize = 0;
 /// For each player that is asleep, its [`spin::Lap`].
 pub const LAPS: usize = CLOCKS + PLAYER_ROWS;
-/// For each bucket of tape cells, a bit for each player that a write there wakes.
-pub const WATCHERS: usize = LAPS + PLAYER_ROWS;
+/// For each player that is asleep, the [`PlayerSet`] of those that could wake it. For the others it is empty.
+pub const WAKERS: usize = LAPS + PLAYER_ROWS;
+/// For each bucket of tape cells, the [`PlayerSet`] of those that a store there wakes.
+pub const WATCHERS: usize = WAKERS + PLAYER_ROWS;
 /// For each tape cell near 0, who reads and who writes it.
 pub const CLAIMS: usize = WATCHERS + spin::BUCKETS;
 pub const BOARD_LENGTH: usize = CLAIMS + ownership::ROWS;
@@ -82,6 +104,12 @@ impl Board {
     #[inline]
     pub fn set_clock(&mut self, player: u8, clock: Clock) {
         self.words[CLOCKS + usize::from(player)] = clock.0;
+    }
+
+    /// Once nobody is asleep.
+    pub fn clear_watchers(&mut self) {
+        self.words[WAKERS..][..PLAYER_ROWS].fill(0);
+        self.words[WATCHERS..][..spin::BUCKETS].fill(0);
     }
 
     /// Those of the players that have not left.

@@ -1,5 +1,7 @@
 //! All of a player but its stack: where it stands, where it heads, and its modes.
 
+use std::collections::TryReserveError;
+
 use rustc_hash::FxHashMap;
 
 use super::field::{Field, Position};
@@ -43,6 +45,8 @@ impl Modes {
     pub const HAS_QUEUED: Self = Self(32);
     /// The stack has been given a bound.
     pub const HAS_BOUND: Self = Self(64);
+    /// No other player is left, so the tape is as private as the stack.
+    pub const ALONE: Self = Self(128);
     /// Those that change what a pop or a push does.
     pub const OF_THE_STACK: Self = Self(Self::QUEUE.0 | Self::KEEP.0 | Self::HAS_BOUND.0);
 
@@ -88,6 +92,12 @@ impl Drafts {
     #[inline]
     pub fn bytes(&self) -> usize {
         self.links.len() * BYTES_PER_DRAFT
+    }
+
+    /// For `count` more, or for as many as there are already if that is fewer.
+    pub fn make_room(&mut self, count: usize) -> Result<(), TryReserveError> {
+        let count = count.min(self.links.len());
+        self.links.try_reserve(count).and(self.known.try_reserve(count))
     }
 
     pub fn extend(&mut self, draft: u32, character: u8) -> u32 {

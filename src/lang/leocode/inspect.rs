@@ -14,7 +14,7 @@ use super::state::State;
 use super::tape::Tape;
 use super::{number, table};
 use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
-use crate::runtime::{Budget, Stop};
+use crate::runtime::{Alarm, Budget, Stop};
 
 const MODES: [(Modes, char); 5] =
     [(Modes::QUEUE, 'q'), (Modes::KEEP, 'u'), (Modes::LOGICAL, 'x'), (Modes::HYPERBOLIC, 'H'), (Modes::INVERSE, 'I')];
@@ -124,7 +124,7 @@ impl Inspect for Machine {
 
 impl<'a> Present<'a> {
     fn of(machine: &'a Machine) -> Self {
-        let Some((replayed, board)) = machine.replay() else {
+        let Ok(Some((replayed, board))) = machine.replay(&Alarm::default()) else {
             let members = machine.members(machine.point.place);
             // A solo does not know in which round it is due, but its clock does.
             let timed =
@@ -161,11 +161,13 @@ impl<'a> Present<'a> {
         let (state, segments) = (self.state(), &self.machine.segments);
         let (mut stack, mut bound) = (Cow::Borrowed(state.values(player)), state.bound(player));
         if unplayed > 0 {
-            let mut copy = State::new(1, Tape::default());
-            copy.restore(0, &state.save(player));
+            let (mut copy, budget) = (State::new(1, Tape::default()), &mut Budget::new(usize::MAX));
             // Without memory for that, the player is shown as it lags.
-            let _ = copy.catch_up(0, &segments[segment], unplayed, &mut Budget::new(usize::MAX));
-            (stack, bound) = (Cow::Owned(copy.values(0).to_vec()), copy.bound(0));
+            if copy.set_stack(0, &stack, bound, budget).is_ok()
+                && copy.catch_up(0, &segments[segment], unplayed, budget).is_ok()
+            {
+                (stack, bound) = (Cow::Owned(copy.values(0).to_vec()), copy.bound(0));
+            }
         }
         Player {
             letter: segments.field.players[usize::from(player)].0,

@@ -54,7 +54,7 @@ impl Machine {
         });
         let first = Kind::Formation(members.collect());
         Self {
-            point: Point::arrival(schedule.place(first, &segments).0, 0),
+            point: Point::arrival(schedule.place(first).0, 0),
             segments,
             schedule,
             accounted_bytes: 0,
@@ -155,6 +155,7 @@ impl engine::Machine for Machine {
 
     fn keep_in_step(&mut self) {
         self.run_ahead.forbid();
+        self.schedule.is_counted = true;
     }
 
     fn locate(&self, point: Point) -> Location {

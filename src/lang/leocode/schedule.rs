@@ -7,6 +7,8 @@
 //! The order of turns is then built into the code. Players whose laps differ may go through too many
 //! formations. From then on each segment is a place of its own, a *solo*, and clocks pick the next.
 
+use std::collections::TryReserveError;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -17,7 +19,7 @@ use crate::ir::Place;
 
 /// What the formations of several players may cost before they get clocks.
 const FORMATION_BUDGET: usize = 600;
-/// The cost of one whose segment is private, where any other costs 1: under clocks it need not wait its turn.
+/// Each costs 1, but for one that goes on with private work. Under clocks that need not wait its turn.
 const PRIVATE_FORMATION_COST: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +47,7 @@ pub struct Site {
     /// It is a formation too many, to be traded for clocks.
     pub is_surplus: bool,
     /// How often the interpreter has run it, if it is a solo.
-    visits: u64,
+    pub visits: u64,
     /// What follows, by [`Outcome::key`].
     links: SmallVec<[(u32, Place); 2]>,
 }
@@ -67,6 +69,15 @@ impl Outcome {
     }
 }
 
+/// What the interpreter has seen of one player's solos.
+#[derive(Clone, Copy, Default)]
+pub struct SoloRecord {
+    /// The one that it has run most often.
+    pub hottest: Option<Place>,
+    /// The turns of all that it has run, each counted once.
+    pub turns: u32,
+}
+
 #[derive(Default)]
 pub struct Schedule {
     sites: Vec<Site>,
@@ -74,8 +85,9 @@ pub struct Schedule {
     pub dispatch: Place,
     /// The solos that the interpreter has run, in the order of their first runs.
     pub visited_solos: Vec<Place>,
-    /// For each player, the solo that the interpreter has run most often.
-    pub hottest_solos: [Option<Place>; PLAYER_ROWS],
+    pub records: [SoloRecord; PLAYER_ROWS],
+    /// Arrivals are counted, so a segment may not be put back for a shorter one when the steps run out.
+    pub is_counted: bool,
     known: FxHashMap<Kind, Place>,
     formation_costs: usize,
     bytes: usize,
@@ -96,6 +108,13 @@ impl Schedule {
         self.bytes
     }
 
+    /// Grows the tables ahead of need, so that a system without memory makes this fail, and not [`Self::place`].
+    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
+        self.sites.try_reserve(PLAYER_ROWS)?;
+        self.visited_solos.try_reserve(PLAYER_ROWS)?;
+        self.known.try_reserve(PLAYER_ROWS)
+    }
+
     /// Whether this many players need clocks, since the formations are used up.
     pub fn needs_clocks(&self, players: usize) -> bool {
         players > 1 && self.formation_costs > FORMATION_BUDGET
@@ -107,17 +126,14 @@ impl Schedule {
         self[clock.solo()].mover.expect("a solo has a mover")
     }
 
-    pub fn place(&mut self, kind: Kind, segments: &Segments) -> Place {
+    pub fn place(&mut self, kind: Kind) -> Place {
         if let Some(&known) = self.known.get(&kind) {
             return known;
         }
         let (mover, is_surplus) = match kind {
             Kind::Formation(ref members) => {
                 let mover = members.iter().copied().min_by_key(|member| member.due);
-                let is_private = mover.is_some_and(|mover| segments[mover.segment].ending.is_private());
-                if members.len() > 1 {
-                    self.formation_costs += if is_private { PRIVATE_FORMATION_COST } else { 1 };
-                }
+                self.formation_costs += usize::from(members.len() > 1);
                 self.bytes += 2 * size_of_val(&**members);
                 (mover, self.needs_clocks(members.len()))
             }
@@ -133,13 +149,16 @@ impl Schedule {
     }
 
     #[inline]
-    pub fn count_visit(&mut self, player: u8, solo: Place) {
-        if self[solo].visits == 0 {
-            self.visited_solos.push(solo);
+    pub fn count_visit(&mut self, solo: Place, player: u8, turns: u32) {
+        let Self { sites, visited_solos, records, .. } = self;
+        let record = &mut records[usize::from(player)];
+        if sites[solo.index()].visits == 0 {
+            visited_solos.push(solo);
+            record.turns = record.turns.saturating_add(turns);
         }
-        self.sites[solo.index()].visits += 1;
-        if self.hottest_solos[usize::from(player)].is_none_or(|hottest| self[hottest].visits < self[solo].visits) {
-            self.hottest_solos[usize::from(player)] = Some(solo);
+        sites[solo.index()].visits += 1;
+        if record.hottest.is_none_or(|hottest| sites[hottest.index()].visits < sites[solo.index()].visits) {
+            record.hottest = Some(solo);
         }
     }
 
@@ -169,7 +188,9 @@ impl Schedule {
 
     #[cold]
     fn link(&mut self, place: Place, mover: Member, outcome: Outcome, segments: &mut Segments) -> Place {
-        let segment = segments.following(mover.segment, outcome.instruction, outcome.choice);
+        let is_alone = matches!(&self[place].kind, Kind::Formation(members) if members.len() == 1);
+        let segment =
+            segments.following(mover.segment, outcome.instruction, outcome.choice, is_alone && !self.is_counted);
         let moved = |&member: &Member| {
             if member == mover {
                 Member { segment, due: segments[segment].turns, ..member }
@@ -181,7 +202,11 @@ impl Schedule {
             Kind::Formation(members) => Kind::Formation(members.iter().map(moved).collect()),
             _ => Kind::Solo(mover.player, segment),
         };
-        let next = self.place(kind, segments);
+        let is_private = [mover.segment, segment].iter().all(|&id| segments[id].ending.is_private());
+        if is_private && !is_alone && matches!(kind, Kind::Formation(_)) {
+            self.formation_costs += PRIVATE_FORMATION_COST - 1;
+        }
+        let next = self.place(kind);
         self.sites[place.index()].links.push((outcome.key(), next));
         next
     }

@@ -2,27 +2,40 @@
 //!
 //! From any cursor, a player's way is fixed up to the first instruction that acts. A segment is that
 //! way with the blanks, arrows and changes of mode taken out.
+//!
+//! For a player that is alone it goes on through loads and stores. It ends instead on the last arrow before other
+//! code, where ways may join, so that a loop starts with a segment of its own.
 
+use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cursor::{Cursor, Drafts, Modes};
+use super::clocks::PLAYER_ROWS;
+use super::cursor::{Cursor, Drafts, Modes, Reading};
 use super::feedback::Feedback;
 use super::field::Field;
-use super::instruction::{Instruction, Operation, Steering};
+use super::instruction::{Access, Instruction, Operation, Steering};
 
 /// A segment this long ends on the next of some diagonals, so that each lap is cut alike.
 const LONG_TURNS: u32 = 256;
 /// This bounds the work of a place, and the code of a site.
 pub const MAX_TURNS: u32 = 1024;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Segments are numbered in the order in which they were found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SegmentId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
+pub enum Work {
+    Stack(Operation),
+    /// Only for a player that is alone.
+    Tape(Access),
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Op {
-    pub operation: Operation,
+    pub work: Work,
     pub modes: Modes,
     /// Counted from 0.
     pub turn: u32,
@@ -79,6 +92,15 @@ impl Segments {
         self.bytes + self.drafts.bytes()
     }
 
+    /// Grows the tables ahead of need, so that a system without memory makes this fail, and not the tracing.
+    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
+        self.all.try_reserve(PLAYER_ROWS)?;
+        self.feedback.try_reserve(PLAYER_ROWS)?;
+        self.by_start.try_reserve(PLAYER_ROWS)?;
+        self.rests.try_reserve(PLAYER_ROWS)?;
+        self.drafts.make_room(MAX_TURNS as usize)
+    }
+
     pub fn feedback(&self, id: SegmentId) -> &Feedback {
         &self.feedback[id.0 as usize]
     }
@@ -113,10 +135,13 @@ impl Segments {
     }
 
     /// The segment that follows when the last turn of `id` has executed `instruction`.
-    pub fn following(&mut self, id: SegmentId, instruction: Instruction, choice: u8) -> SegmentId {
-        let next = self[id]
+    pub fn following(&mut self, id: SegmentId, instruction: Instruction, choice: u8, is_alone: bool) -> SegmentId {
+        let mut next = self[id]
             .last
             .after(instruction, choice, &self.field, |draft, character| self.drafts.extend(draft, character));
+        if is_alone {
+            next.modes.0 |= Modes::ALONE.0;
+        }
         self.starting_at(next)
     }
 
@@ -146,23 +171,35 @@ impl Segments {
     }
 
     fn trace(&mut self, start: Cursor) -> Segment {
-        let (mut cursor, mut turns, mut ops, mut bends) = (start, 1, Vec::new(), FxHashSet::default());
-        loop {
+        let (mut cursor, mut turns, mut ops, mut bends) = (start, 1, Vec::<Op>::new(), FxHashSet::default());
+        let is_alone = start.modes.has(Modes::ALONE);
+        let mut join = None;
+        let (turns, last, ending) = loop {
             let instruction = cursor.decode(self.field.at(cursor.position), &self.drafts);
+            let work = match instruction {
+                Instruction::Private(operation) => Some(Work::Stack(operation)),
+                _ => instruction.access().filter(|_| is_alone).map(Work::Tape),
+            };
+            let is_steering = matches!(instruction, Instruction::Steer(_));
+            if let Some(join) = join.filter(|_| !is_steering) {
+                break join;
+            }
             let next =
                 cursor.after(instruction, 0, &self.field, |draft, character| self.drafts.extend(draft, character));
+            let is_bend = matches!(instruction, Instruction::Steer(Steering::Head(_)));
             let is_long = turns >= MAX_TURNS
                 || (turns >= LONG_TURNS && (cursor.position.x + cursor.position.y).is_multiple_of(LONG_TURNS));
-            let comes_round =
-                next == start || (matches!(instruction, Instruction::Steer(Steering::Head(_))) && !bends.insert(next));
-            if is_long || comes_round || matches!(instruction, Instruction::Act(_)) {
-                let is_plain = ops.iter().all(|op: &Op| !op.modes.has(Modes::OF_THE_STACK));
-                return Segment { start, turns, ops: ops.into(), is_plain, last: cursor, ending: instruction };
+            let comes_round = next == start || (is_bend && !bends.insert(next));
+            if is_long || comes_round || (work.is_none() && !is_steering) {
+                break (turns, cursor, instruction);
             }
-            if let Instruction::Private(operation) = instruction {
-                ops.push(Op { operation, modes: cursor.modes, turn: turns - 1 });
+            if is_alone && is_bend && cursor.reading == Reading::Code {
+                join = Some((turns, cursor, instruction));
             }
+            ops.extend(work.map(|work| Op { work, modes: cursor.modes, turn: turns - 1 }));
             (cursor, turns) = (next, turns + 1);
-        }
+        };
+        let is_plain = ops.iter().all(|op| !op.modes.has(Modes::OF_THE_STACK));
+        Segment { start, turns, ops: ops.into(), is_plain, last, ending }
     }
 }

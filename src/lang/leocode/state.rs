@@ -3,7 +3,7 @@
 use super::stack::{BOTTOM, BOUND, PlayerStack, STACK_SLOTS, TOP, UNBOUNDED};
 use super::tape::Tape;
 use crate::ir::Slot;
-use crate::runtime::{Budget, Stack};
+use crate::runtime::{Budget, Stack, Stop};
 
 /// The tape's window, as of the last entry into compiled code.
 pub const WINDOW_FIRST: Slot = Slot(0);
@@ -25,8 +25,8 @@ pub const HORIZON: Slot = Slot(7);
 pub const RUN_AHEAD_LIMIT: Slot = Slot(8);
 /// How often a player has touched a tape cell that another had to itself.
 pub const CONFLICTS: Slot = Slot(9);
-/// The clock of the last writer that has let a sleeper catch up first. That one is behind the present until it has.
-pub const WAITING_WRITER: Slot = Slot(10);
+/// The present as it was when a sleeper was last woken in the middle of a lap, which puts its clock behind that.
+pub const LATEST_PRESENT: Slot = Slot(10);
 const SHARED_SLOTS: usize = 11;
 
 #[inline]
@@ -38,13 +38,6 @@ pub struct State {
     pub slots: Vec<u64>,
     pub storage: Vec<Stack<f64>>,
     pub tape: Tape,
-}
-
-/// A copy of a player's stack.
-pub struct SavedStack {
-    /// Oldest first.
-    pub values: Vec<f64>,
-    pub bound: i64,
 }
 
 impl State {
@@ -80,18 +73,28 @@ impl State {
         self[player_slot(player, BOUND)] as i64
     }
 
-    pub fn save(&self, player: u8) -> SavedStack {
-        SavedStack { values: self.values(player).to_vec(), bound: self.bound(player) }
+    pub fn bytes(&self) -> usize {
+        self.tape.bytes() + self.players().map(|player| size_of_val(self.values(player))).sum::<usize>()
+    }
+
+    /// A copy of the stacks and the tape. It is not charged for, so it fails only if the system has no memory left.
+    pub fn try_clone(&self) -> Result<Self, Stop> {
+        let budget = &mut Budget::new(usize::MAX);
+        let mut copy = Self::new(self.storage.len(), self.tape.try_clone(budget)?);
+        self.players()
+            .try_for_each(|player| copy.set_stack(player, self.values(player), self.bound(player), budget))?;
+        Ok(copy)
     }
 
     /// It takes no new memory for a stack that has held these values before.
-    pub fn restore(&mut self, player: u8, SavedStack { values, bound }: &SavedStack) {
-        let storage = &mut self.storage[usize::from(player)];
-        storage.reserve(values.len(), &mut Budget::new(usize::MAX));
-        storage.storage()[..values.len()].copy_from_slice(values);
-        for (which, word) in [(TOP, values.len() as u64), (BOTTOM, 0), (BOUND, *bound as u64)] {
-            self[player_slot(player, which)] = word;
-        }
+    pub fn set_stack(&mut self, player: u8, values: &[f64], bound: i64, budget: &mut Budget) -> Result<(), Stop> {
+        self[player_slot(player, BOUND)] = UNBOUNDED as u64;
+        let mut stack = self.stack(player);
+        stack.clear();
+        stack.push_many(values.len(), budget)?.copy_from_slice(values);
+        stack.commit();
+        self[player_slot(player, BOUND)] = bound as u64;
+        Ok(())
     }
 }
 

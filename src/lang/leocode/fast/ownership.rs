@@ -1,26 +1,27 @@
-//! Tape cells that a player has to itself.
+//! Which players an access to the tape has to wait for.
 //!
-//! Programs keep their variables in cells near 0. While there are clocks, each player *claims* such a cell
-//! before it first loads it, and before it first stores to it. If no other player's claim clashes with an
-//! access, its order does not matter, so compiled code may make it while running ahead: the player *owns* it.
+//! Programs keep their variables in cells near 0. While there are clocks, each player *claims* such a cell before
+//! it first loads it, and before it first stores to it. The *rivals* of an access are the players whose claims clash
+//! with it. Compiled code may make it ahead of its turn once none of them can come first: each has a later clock, or
+//! is asleep and can be woken only by one of them or by the mover. With no rivals, the player owns the cell.
 //!
-//! That is a speculation. A later claim that clashes with it is a *conflict*: the run is rewound to the
+//! That is a speculation. A new claim that clashes with such an access is a *conflict*: the run is rewound to the
 //! present, and code that was compiled before fails its guard on the count of conflicts.
 
-use crate::lang::leocode::clocks::{Board, CLAIMS, Clock, PLAYER_ROWS};
+use crate::lang::leocode::clocks::{Board, CLAIMS, Clock, PLAYER_ROWS, PlayerSet};
 use crate::lang::leocode::instruction::Access;
 use crate::lang::leocode::machine::Machine;
 use crate::lang::leocode::state::CONFLICTS;
-use crate::runtime::Stop;
+use crate::runtime::{Env, Stop};
 
-/// The cells that can be owned, each with a row of claims.
+/// The cells that can be claimed, each with a row of claims.
 pub const TRACKED: std::ops::Range<i64> = -128..128;
 /// The row of all other cells, in which everyone has every claim.
 pub const UNTRACKED: usize = (TRACKED.end - TRACKED.start) as usize;
 /// A power of two, so that a mask keeps an index in range.
 pub const ROWS: usize = 2 * UNTRACKED;
 
-/// After so many conflicts nobody owns anything, since each costs a replay and a compile.
+/// After so many conflicts no code relies on claims, since each costs a replay and a compile.
 const MAX_CONFLICTS: u64 = 4;
 
 /// A row has a bit for each player that loads, and above those one for each that stores.
@@ -47,31 +48,39 @@ impl Board {
     }
 }
 
-/// For each row, the claims that compiled code takes to be owned.
-pub struct Owners(Box<[u64; UNTRACKED + 1]>);
+pub struct Owners {
+    /// For each row, the claims of the accesses whose rivals compiled code takes for known.
+    relied_on: Box<[u64; UNTRACKED + 1]>,
+    /// For each row, whether it has had a conflict.
+    is_contested: Box<[bool; UNTRACKED + 1]>,
+}
 
 impl Default for Owners {
     fn default() -> Self {
-        Self(Box::new([0; _]))
+        Self { relied_on: Box::new([0; _]), is_contested: Box::new([false; _]) }
     }
 }
 
 impl Owners {
     #[inline]
-    pub fn claimant<'a>(&'a self, board: &'a mut Board, player: u8, horizon: Clock) -> Claimant<'a> {
+    pub fn claimant<'a>(&'a mut self, board: &'a mut Board, player: u8, horizon: Clock) -> Claimant<'a> {
         Claimant { owners: self, is_ahead: board.clock(player) > horizon, board, player }
+    }
+
+    pub fn rely_on(&mut self, player: u8, index: i64, access: Access) {
+        self.relied_on[row(index)] |= claim_bit(player, access);
     }
 
     /// Drops the claims of a player that has left.
     pub fn release(&mut self, board: &mut Board, player: u8) {
         let claims = &mut board.words[CLAIMS..][..UNTRACKED];
-        claims.iter_mut().chain(&mut self.0[..]).for_each(|row| *row &= !bits_of(player));
+        claims.iter_mut().chain(&mut self.relied_on[..]).for_each(|row| *row &= !bits_of(player));
     }
 }
 
 /// A player whose last turn the interpreter is playing.
 pub struct Claimant<'a> {
-    owners: &'a Owners,
+    owners: &'a mut Owners,
     board: &'a mut Board,
     player: u8,
     is_ahead: bool,
@@ -79,11 +88,18 @@ pub struct Claimant<'a> {
 
 impl Claimant<'_> {
     /// Declines on a conflict, and if the player has run ahead to a cell that it does not own.
+    #[inline]
     pub fn claim(&mut self, index: i64, access: Access) -> Result<(), Stop> {
-        let (bit, owned) = (claim_bit(self.player, access), self.owners.0[row(index)]);
-        self.board.words[CLAIMS + row(index)] |= bit;
-        let is_safe = owned & clashing_bits(self.player, access) == 0 && (!self.is_ahead || owned & bit != 0);
-        if is_safe { Ok(()) } else { Err(Stop::Declined) }
+        let (row, bit, clashing) = (row(index), claim_bit(self.player, access), clashing_bits(self.player, access));
+        let (claims, relied_on) = (self.board.words[CLAIMS + row], self.owners.relied_on[row]);
+        self.board.words[CLAIMS + row] |= bit;
+        let is_conflict = claims & bit == 0 && relied_on & clashing != 0;
+        let is_owned = relied_on & bit != 0 && claims & clashing == 0;
+        if is_conflict || (self.is_ahead && !is_owned) {
+            self.owners.is_contested[row] = true;
+            return Err(Stop::Declined);
+        }
+        Ok(())
     }
 }
 
@@ -93,20 +109,19 @@ impl Machine {
         self.run_ahead.is_allowed() && self.state[CONFLICTS] < MAX_CONFLICTS
     }
 
-    /// Gives the player this access to a cell, if no claim speaks against that.
-    pub fn try_to_own(&mut self, player: u8, index: i64, access: Access) -> bool {
-        let (bit, claims) = (claim_bit(player, access), self.board.words[CLAIMS + row(index)]);
-        let owns = self.has_owners() && claims & bit != 0 && claims & clashing_bits(player, access) == 0;
-        if owns {
-            self.owners.0[row(index)] |= bit;
-        }
-        owns
+    /// The rivals of an access that has been claimed, if they are likely to stay the only ones.
+    pub fn rivals(&self, player: u8, index: i64, access: Access) -> Option<PlayerSet> {
+        let is_settled = self.has_owners() && TRACKED.contains(&index) && !self.owners.is_contested[row(index)];
+        let clashing = self.board.words[CLAIMS + row(index)] & clashing_bits(player, access);
+        let rivals = PlayerSet((clashing | clashing >> PLAYER_ROWS) & PlayerSet::ALL.0);
+        (is_settled && self.board.has_claim(index, claim_bit(player, access))).then_some(rivals)
     }
 
     #[cold]
-    pub fn resolve_conflict(&mut self) {
-        self.rewind();
-        self.owners = Owners::default();
+    pub fn resolve_conflict(&mut self, env: &mut Env) -> Result<(), Stop> {
+        self.rewind(env)?;
+        self.owners.relied_on.fill(0);
         self.state[CONFLICTS] += 1;
+        Ok(())
     }
 }

@@ -1,26 +1,25 @@
 //! Lets compiled code run a player ahead of its turn, and undoes that when it would show.
 //!
-//! Between two barriers, a player need only wait its turn for what others can notice. So those actions happen
-//! in strict order, and all before the *present*, which is the earliest clock. Only stacks and owned cells can be
-//! later than that.
+//! Between two barriers, a player need only wait its turn for what all others can notice. So those actions happen
+//! in strict order, and all before the *present*, which is the earliest clock. Only stacks and the cells that
+//! `ownership.rs` tracks can be later than that.
 //!
 //! Nothing is logged for them. Instead a snapshot is taken before anyone runs ahead, and input is recorded from
 //! then on. The state as of the present is found by replaying the turns since, in strict order and without output.
 //! That is needed only to show the state, on a conflict over a cell, and when memory runs out.
 
 use super::ownership::TRACKED;
-use super::spin::{BUCKETS, Lap};
+use super::spin::Lap;
 use crate::ir::Point;
-use crate::lang::leocode::clocks::{Board, Clock, LAPS, WATCHERS};
+use crate::lang::leocode::clocks::{Board, Clock, LAPS};
 use crate::lang::leocode::feedback::Feedback;
 use crate::lang::leocode::instruction::{Access, Action, Instruction};
 use crate::lang::leocode::interpret::World;
 use crate::lang::leocode::machine::Machine;
 use crate::lang::leocode::schedule::Schedule;
 use crate::lang::leocode::segment::Segments;
-use crate::lang::leocode::state::{BARRIER, HORIZON, RUN_AHEAD_LIMIT, SavedStack, State, WAITING_WRITER};
-use crate::lang::leocode::tape::Tape;
-use crate::runtime::{Budget, Env, Stop};
+use crate::lang::leocode::state::{BARRIER, HORIZON, LATEST_PRESENT, RUN_AHEAD_LIMIT, State};
+use crate::runtime::{Alarm, Budget, Env, Stop};
 
 /// The turns of all players together from one barrier to the next start at the first of these, and double up to
 /// the second, which bounds a replay and the recording of input.
@@ -42,8 +41,7 @@ pub struct RunAhead {
 }
 
 struct Snapshot {
-    stacks: Vec<SavedStack>,
-    tape: Tape,
+    state: State,
     board: Board,
     chance: fastrand::Rng,
 }
@@ -67,22 +65,18 @@ impl Machine {
 
     /// Called before compiled code is entered while there are clocks.
     pub fn allow_running_ahead(&mut self, env: &Env) {
-        if self.run_ahead.snapshot.is_none() && self.run_ahead.is_allowed() && !self.point.inside {
-            let Self { state, board, .. } = self;
-            let stack_bytes: usize = state.players().map(|player| size_of_val(state.values(player))).sum();
-            if stack_bytes + state.tape.bytes() > MAX_SNAPSHOT_BYTES.min(env.memory.left() / BUDGET_PER_SNAPSHOT) {
-                return;
-            }
-            self.run_ahead.snapshot = Some(Snapshot {
-                stacks: state.players().map(|player| state.save(player)).collect(),
-                tape: state.tape.clone(),
-                board: board.clone(),
-                chance: env.chance.clone(),
-            });
+        let Self { state, board, run_ahead, .. } = self;
+        if run_ahead.snapshot.is_none()
+            && run_ahead.is_allowed()
+            && !self.point.inside
+            && state.bytes() <= MAX_SNAPSHOT_BYTES.min(env.memory.left() / BUDGET_PER_SNAPSHOT)
+        {
+            let Ok(copy) = state.try_clone() else { return run_ahead.forbid() };
+            run_ahead.snapshot = Some(Snapshot { state: copy, board: board.clone(), chance: env.chance.clone() });
             self.files.get_mut().recording = Some(Vec::new());
             state[RUN_AHEAD_LIMIT] = state[BARRIER];
         }
-        self.run_ahead.may_have_sleepers = self.run_ahead.snapshot.is_some();
+        run_ahead.may_have_sleepers = run_ahead.snapshot.is_some();
     }
 
     /// Nobody may be ahead or asleep.
@@ -92,43 +86,42 @@ impl Machine {
         self.state[RUN_AHEAD_LIMIT] = 0;
     }
 
-    pub fn stop_running_ahead(&mut self) {
+    pub fn stop_running_ahead(&mut self, env: &mut Env) -> Result<(), Stop> {
         if self.run_ahead.snapshot.is_some() {
-            self.rewind();
             self.run_ahead.forbid();
         }
+        self.rewind(env)
     }
 
     /// Takes back all that was done ahead of the present.
-    pub fn rewind(&mut self) {
-        if let Some((replayed, board)) = self.replay() {
-            for player in self.state.players() {
-                self.state.restore(player, &replayed.save(player));
-                self.board.set_clock(player, board.clock(player));
-            }
-            self.state.tape.copy_cells(&replayed.tape, TRACKED);
-            self.board.words[WATCHERS..][..BUCKETS].fill(0);
-            self.point = Point::arrival(self.schedule.dispatch.0, 0);
-            self.drop_snapshot();
+    pub fn rewind(&mut self, env: &mut Env) -> Result<(), Stop> {
+        let Some((replayed, board)) = self.replay(&env.alarm)? else { return Ok(()) };
+        for player in self.state.players() {
+            self.state.set_stack(player, replayed.values(player), replayed.bound(player), &mut env.memory)?;
+            self.board.set_clock(player, board.clock(player));
         }
+        self.state.tape.copy_cells(&replayed.tape, TRACKED);
+        self.board.clear_watchers();
+        self.point = Point::arrival(self.schedule.dispatch.0, 0);
+        self.drop_snapshot();
+        Ok(())
     }
 
-    /// The state and the clocks as of the present, if anyone may be ahead of it.
-    pub fn replay(&self) -> Option<(State, Board)> {
-        let Snapshot { stacks, tape, board, chance } = self.run_ahead.snapshot.as_ref()?;
-        let (mut state, mut board) = (State::new(stacks.len(), tape.clone()), board.clone());
-        (0..).zip(stacks).for_each(|(player, saved)| state.restore(player, saved));
+    /// The state and the clocks as of the present, if anyone may be ahead of it. It fails only on the alarm, or if
+    /// the system has no memory left.
+    pub fn replay(&self, alarm: &Alarm) -> Result<Option<(State, Board)>, Stop> {
+        let Some(Snapshot { state, board, chance }) = &self.run_ahead.snapshot else { return Ok(None) };
         let (files, present) = (self.files.borrow(), self.present());
         let input = files.recording.as_deref().unwrap_or_default().iter();
         let mut world = Recording { input, chance: chance.clone(), memory: &mut Budget::new(usize::MAX) };
-        loop {
-            let (clock, _) = board.earliest_two(present);
-            // Turns that have been played once can fail again only if the system has no memory left.
-            let played =
-                (clock < present).then(|| play_again(clock, &mut state, &self.schedule, &self.segments, &mut world));
-            let Some(Ok(next)) = played else { return Some((state, board)) };
-            board.set_clock(clock.player(), next);
+        let (mut state, mut board) = (state.try_clone()?, board.clone());
+        while let (clock, _) = board.earliest_two(present)
+            && clock < present
+        {
+            alarm.check()?;
+            board.set_clock(clock.player(), play_again(clock, &mut state, &self.schedule, &self.segments, &mut world)?);
         }
+        Ok(Some((state, board)))
     }
 
     /// The interpreter knows no sleepers, so it brings them up to the present when it takes over.
@@ -153,12 +146,12 @@ impl Machine {
                 self.state[HORIZON] = self.state[HORIZON].min(clock.0);
             }
         }
-        self.board.words[WATCHERS..][..BUCKETS].fill(0);
+        self.board.clear_watchers();
         Ok(())
     }
 
     fn present(&self) -> Clock {
-        self.board.earliest_two(Clock(self.state[BARRIER])).0.max(Clock(self.state[WAITING_WRITER]))
+        self.board.earliest_two(Clock(self.state[BARRIER])).0.max(Clock(self.state[LATEST_PRESENT]))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::lang::leocode::clocks::Clock;
 use crate::lang::leocode::cursor::{Cursor, Modes};
 use crate::lang::leocode::instruction::{Action, Instruction, Operation};
 use crate::lang::leocode::schedule::{Member, Outcome, Schedule};
-use crate::lang::leocode::segment::{Op, Segments};
+use crate::lang::leocode::segment::{Op, Segments, Work};
 use crate::lang::leocode::stack::Surprises;
 
 /// Sleepers watch cells by their indexes modulo this. A write to another cell of the bucket wakes them in vain.
@@ -106,6 +106,8 @@ impl Search<'_> {
             spin.lap.period += self.segments[mover.segment].turns;
             spin.run_ops(mover, self.segments)?;
             if self.segments[mover.segment].last == self.start.0 {
+                // A replay makes the laps that were slept through, and follows only ways that are known.
+                self.schedule.following(next, mover, Outcome::of(Instruction::Act(Action::Load)), self.segments);
                 return (spin.stack == self.start.1).then_some(spin);
             }
             self.last_turn(spin, next, segments_left - 1)
@@ -155,7 +157,8 @@ impl Spin {
         segment.ops.iter().try_for_each(|op| self.run_op(op))
     }
 
-    fn run_op(&mut self, &Op { operation, modes, .. }: &Op) -> Option<()> {
+    fn run_op(&mut self, &Op { work, modes, .. }: &Op) -> Option<()> {
+        let Work::Stack(operation) = work else { return None };
         match operation {
             Operation::Push(value) => self.push(Term::Constant(value.to_bits())),
             Operation::Unary(_) | Operation::Binary(_) | Operation::Choose => {

@@ -167,7 +167,7 @@ mod tests {
     use super::*;
     use crate::lang::leocode::field::Field;
     use crate::lang::leocode::stack::UNBOUNDED;
-    use crate::lang::leocode::state::{SavedStack, State};
+    use crate::lang::leocode::state::State;
     use crate::lang::leocode::tape::Tape;
     use crate::runtime::Budget;
 
@@ -178,7 +178,7 @@ mod tests {
         modes: Modes,
         run: impl FnOnce(&mut PlayerStack) -> bool,
     ) -> Option<String> {
-        state.restore(0, &SavedStack { values: values.to_vec(), bound: UNBOUNDED });
+        state.set_stack(0, values, UNBOUNDED, &mut Budget::new(0)).unwrap();
         let mut stack = state.stack(0);
         stack.begin(modes);
         let (before, has_run) = (format!("{:?}", stack.values()), run(&mut stack));

@@ -6,7 +6,7 @@ use crate::lang::leocode::feedback::Feedback;
 use crate::lang::leocode::field::Field;
 use crate::lang::leocode::instruction::{Access, Action, Instruction, Steering};
 use crate::lang::leocode::schedule::Outcome;
-use crate::lang::leocode::segment::Segment;
+use crate::lang::leocode::segment::{Op, Segment, Work};
 use crate::lang::leocode::stack::PlayerStack;
 use crate::lang::leocode::state::{State, USES_FILES};
 use crate::lang::leocode::table;
@@ -30,16 +30,31 @@ impl State {
         let (mut stack, tape) = self.stack_and_tape(player);
         let mut outcome = Outcome::of(segment.ending);
         stack.begin(segment.last.modes);
-        // Most segments end in one of the first three, which keep the stack's ends in registers.
+        // Most segments end in one of the first four, which keep the stack's ends in registers.
         match segment.ending {
             Instruction::Act(Action::SkipIfZero) => outcome.choice = skips(&mut stack),
             Instruction::Act(Action::Load) => load(&mut stack, tape, feedback, world)?,
             Instruction::Act(Action::Store) => store(&mut stack, tape, feedback, world)?,
+            Instruction::Steer(_) => {}
             _ => return self.any_last_turn(player, segment, field, feedback, world),
         }
         stack.commit();
         feedback.surprises |= stack.surprises;
         Ok(outcome)
+    }
+
+    /// Plays an op that touches the tape, whatever its index.
+    #[cold]
+    pub fn access(&mut self, player: u8, op: &Op, feedback: &mut Feedback, world: &mut impl World) -> Result<(), Stop> {
+        let (mut stack, tape) = self.stack_and_tape(player);
+        stack.begin(op.modes);
+        match op.work {
+            Work::Tape(Access::Load) => load(&mut stack, tape, feedback, world)?,
+            _ => store(&mut stack, tape, feedback, world)?,
+        }
+        stack.commit();
+        feedback.surprises |= stack.surprises;
+        Ok(())
     }
 
     #[inline(never)]
@@ -123,12 +138,8 @@ fn skips(stack: &mut PlayerStack) -> u8 {
 #[inline(always)]
 fn load(stack: &mut PlayerStack, tape: &mut Tape, feedback: &mut Feedback, world: &mut impl World) -> Result<(), Stop> {
     let index = stack.pop() as i64;
-    feedback.cells.insert(index);
-    world.claim(index, Access::Load)?;
-    stack.push(tape.near(index, world.memory()).copied().unwrap_or_else(|| {
-        feedback.missed_window = Some(tape.window.len());
-        tape.get_distant(index)
-    }));
+    let near = near_cell(index, Access::Load, tape, feedback, world)?.copied();
+    stack.push(near.unwrap_or_else(|| tape.get_distant(index)));
     Ok(())
 }
 
@@ -140,13 +151,29 @@ fn store(
     world: &mut impl World,
 ) -> Result<(), Stop> {
     let (value, index) = (stack.pop(), stack.pop() as i64);
-    feedback.cells.insert(index);
-    world.claim(index, Access::Store)?;
-    if tape.near(index, world.memory()).map(|cell| *cell = value).is_none() {
-        feedback.missed_window = Some(tape.window.len());
-        tape.set_distant(index, value, world.memory())?;
+    match near_cell(index, Access::Store, tape, feedback, world)? {
+        Some(cell) => *cell = value,
+        None => tape.set_distant(index, value, world.memory())?,
     }
     Ok(())
+}
+
+/// The cell, if it is in the tape's window or that can grow to it.
+#[inline(always)]
+fn near_cell<'t>(
+    index: i64,
+    access: Access,
+    tape: &'t mut Tape,
+    feedback: &mut Feedback,
+    world: &mut impl World,
+) -> Result<Option<&'t mut f64>, Stop> {
+    feedback.cells.insert(index);
+    world.claim(index, access)?;
+    let (window, cell) = (tape.window.len(), tape.near(index, world.memory()));
+    if cell.is_none() {
+        feedback.missed_window = Some(window);
+    }
+    Ok(cell)
 }
 
 /// Fisher and Yates's shuffle.

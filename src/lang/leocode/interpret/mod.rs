@@ -9,12 +9,13 @@ pub use self::actions::shuffle;
 pub use self::strings::slice_bounds;
 pub use self::world::{Live, World};
 use super::clocks::Clock;
+use super::cursor::{Cursor, Modes};
 use super::instruction::{Action, Instruction};
 use super::machine::Machine;
 use super::schedule::{Kind, Member, Outcome, Site};
 use super::segment::MAX_TURNS;
 use super::stack::MAX_PUSHES;
-use super::state::{BARRIER, HORIZON, ROUND, WAITING_WRITER};
+use super::state::{BARRIER, HORIZON, LATEST_PRESENT, ROUND};
 use crate::ir::{Place, Point};
 use crate::runtime::{Env, Limit, Stop};
 
@@ -31,7 +32,7 @@ impl Machine {
     /// The limit is for what strict turns need, so all that was taken ahead of need is given back first.
     #[cold]
     fn retry_place<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        self.stop_running_ahead();
+        self.stop_running_ahead(env)?;
         let pushes = MAX_PUSHES * MAX_TURNS as usize;
         self.state.players().for_each(|player| self.state.stack(player).trim(pushes, &mut env.memory));
         self.try_place::<METERED>(env)
@@ -42,14 +43,13 @@ impl Machine {
     fn try_place<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
         // Number mode alone can make new segments without end.
         if self.traced_bytes() > self.accounted_bytes {
-            env.memory.charge(self.traced_bytes() - self.accounted_bytes)?;
-            self.accounted_bytes = self.traced_bytes();
+            self.account_for_tracing(env)?;
         }
         let place = self.point.place;
         match self.schedule[place] {
             Site { kind: Kind::Formation(_), mover: Some(mover), is_surplus: false, .. } => {
-                if !self.point.inside {
-                    self.begin_rounds::<METERED>(mover.due, env)?;
+                if METERED && !self.point.inside && !pay(mover.due, env) {
+                    return self.run_out(env);
                 }
                 let outcome = self.play_segment(mover, false, env)?;
                 if outcome.instruction == Instruction::Act(Action::Leave) {
@@ -65,6 +65,14 @@ impl Machine {
         }
     }
 
+    #[cold]
+    fn account_for_tracing(&mut self, env: &mut Env) -> Result<(), Stop> {
+        self.segments.make_room().and(self.schedule.make_room()).map_err(|_| Stop::Limit(Limit::Memory))?;
+        env.memory.charge(self.traced_bytes() - self.accounted_bytes)?;
+        self.accounted_bytes = self.traced_bytes();
+        Ok(())
+    }
+
     #[inline(always)]
     fn arrive(&mut self, place: Place) -> Result<(), Stop> {
         self.point = Point::arrival(place.0, 0);
@@ -75,27 +83,30 @@ impl Machine {
     fn play_segment(&mut self, mover: Member, is_solo: bool, env: &mut Env) -> Result<Outcome, Stop> {
         let (segment, feedback, field) = self.segments.with_feedback(mover.segment);
         self.point.inside = true;
-        let ops = self.point.offset as usize..segment.ops.len();
-        feedback.surprises |= self.state.play_ops(mover.player, segment, ops, &mut env.memory)?;
-        self.point.offset = segment.ops.len() as u32;
         let claimant = is_solo.then(|| self.owners.claimant(&mut self.board, mover.player, Clock(self.state[HORIZON])));
         let mut world = Live { files: self.files.get_mut(), env, claimant };
+        loop {
+            let ops = self.point.offset as usize..segment.ops.len();
+            let reached = self.state.play_ops(mover.player, segment, ops, &mut feedback.surprises, world.memory())?;
+            self.point.offset = reached as u32;
+            let Some(op) = segment.ops.get(reached) else { break };
+            self.state.access(mover.player, op, feedback, &mut world)?;
+            self.point.offset += 1;
+        }
         self.state.last_turn(mover.player, segment, field, feedback, &mut world)
     }
 
-    /// Pays for `rounds`. If the fuel does not last, every player plays on for as long as it does.
-    #[inline]
-    fn begin_rounds<const METERED: bool>(&mut self, rounds: u32, env: &mut Env) -> Result<(), Stop> {
-        if METERED {
-            let Some(left) = env.fuel.checked_sub(rounds.into()) else { return self.run_out(env) };
-            env.fuel = left;
-        }
-        Ok(())
-    }
-
+    /// The fuel does not last up to the next segment's end, so every player plays on for as long as it does.
     #[cold]
     fn run_out(&mut self, env: &mut Env) -> Result<(), Stop> {
         let mut members = self.members(self.point.place);
+        let start = self.segments[members[0].segment].start;
+        if start.modes.has(Modes::ALONE) {
+            // An access may fail, so it is played only as a last turn.
+            let segment = self.segments.starting_at(Cursor { modes: start.modes.without(Modes::ALONE), ..start });
+            return self
+                .regroup::<true>(vec![Member { segment, due: self.segments[segment].turns, ..members[0] }], env);
+        }
         for member in &members {
             let pushes = MAX_PUSHES * (self.segments[member.segment].ops.len() + 1);
             self.state.stack(member.player).make_room(pushes, &mut env.memory)?;
@@ -122,19 +133,19 @@ impl Machine {
     fn regroup<const METERED: bool>(&mut self, members: Vec<Member>, env: &Env) -> Result<(), Stop> {
         self.drop_snapshot();
         if !self.schedule.needs_clocks(members.len()) {
-            let formation = self.schedule.place(Kind::Formation(members.into()), &self.segments);
+            let formation = self.schedule.place(Kind::Formation(members.into()));
             return self.arrive(formation);
         }
         self.state.players().for_each(|player| self.board.set_clock(player, Clock::NEVER));
         for &Member { player, segment, due } in &members {
-            let solo = self.schedule.place(Kind::Solo(player, segment), &self.segments);
+            let solo = self.schedule.place(Kind::Solo(player, segment));
             self.board.set_clock(player, Clock::new(due, player, solo));
         }
         let rounds = self.rounds_to_next_barrier(members.len());
         let rounds = if METERED { env.fuel.min(rounds.into()) as u32 } else { rounds };
-        (self.state[ROUND], self.state[WAITING_WRITER]) = (0, 0);
+        (self.state[ROUND], self.state[LATEST_PRESENT]) = (0, 0);
         self.state[BARRIER] = Clock::start_of(rounds + 1).0;
-        self.schedule.dispatch = self.schedule.place(Kind::Dispatch, &self.segments);
+        self.schedule.dispatch = self.schedule.place(Kind::Dispatch);
         self.arrive(self.schedule.dispatch)
     }
 
@@ -144,7 +155,9 @@ impl Machine {
         let barrier = Clock(self.state[BARRIER]);
         let (earliest, horizon) = self.board.earliest_two(barrier);
         let round = earliest.round().clamp(self.state[ROUND] as u32, barrier.round() - 1);
-        self.begin_rounds::<METERED>(round - self.state[ROUND] as u32, env)?;
+        if METERED && !pay(round - self.state[ROUND] as u32, env) {
+            return self.run_out(env);
+        }
         self.state[ROUND] = round.into();
         if earliest < barrier {
             self.state[HORIZON] = horizon.0;
@@ -160,10 +173,15 @@ impl Machine {
     fn play_solo(&mut self, mover: Member, env: &mut Env) -> Result<(), Stop> {
         self.wake_sleepers(env)?;
         let (solo, clock) = (self.point.place, self.board.clock(mover.player));
-        self.schedule.count_visit(mover.player, solo);
+        let segment = &self.segments[mover.segment];
+        if clock.0 > self.state[HORIZON] && self.point.offset == 0 && !segment.ending.is_private() {
+            // Compiled code has come here ahead of its turn.
+            return self.arrive(self.schedule.dispatch);
+        }
+        self.schedule.count_visit(solo, mover.player, segment.turns);
         match self.play_segment(mover, true, env) {
             Err(Stop::Declined) => {
-                self.resolve_conflict();
+                self.resolve_conflict(env)?;
                 if self.point.inside {
                     // Nobody was ahead, so nothing has been taken back.
                     return self.play_solo(mover, env);
@@ -184,4 +202,10 @@ impl Machine {
         }
         self.arrive(self.schedule.dispatch)
     }
+}
+
+/// Says whether the fuel has lasted for `rounds`. If not, none is taken.
+#[inline(always)]
+fn pay(rounds: u32, env: &mut Env) -> bool {
+    env.fuel.checked_sub(rounds.into()).inspect(|&left| env.fuel = left).is_some()
 }

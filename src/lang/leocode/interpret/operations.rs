@@ -3,49 +3,71 @@
 use std::ops::Range;
 
 use crate::lang::leocode::cursor::Modes;
-use crate::lang::leocode::instruction::{Binary, Operation, Permutation};
+use crate::lang::leocode::instruction::{Access, Binary, Operation, Permutation};
 use crate::lang::leocode::number::{is_plain_remainder, is_true};
-use crate::lang::leocode::segment::Segment;
+use crate::lang::leocode::segment::{Op, Segment, Work};
 use crate::lang::leocode::stack::{MAX_PUSHES, PlayerStack, Surprises};
 use crate::lang::leocode::state::State;
+use crate::lang::leocode::tape::Tape;
 use crate::runtime::{Budget, Stop};
 
 impl State {
-    /// Plays some of a segment's ops, all or none, and leaves room for its last turn.
+    /// Plays some of a segment's ops, and leaves room for one more turn. It stops at an access beyond the window,
+    /// and returns how far it has come. If it fails, it has played none.
     #[inline(always)]
     pub fn play_ops(
         &mut self,
         player: u8,
         segment: &Segment,
         ops: Range<usize>,
+        met: &mut Surprises,
         budget: &mut Budget,
-    ) -> Result<Surprises, Stop> {
-        let mut stack = self.stack(player);
+    ) -> Result<usize, Stop> {
+        let (mut stack, tape) = self.stack_and_tape(player);
         stack.make_room(MAX_PUSHES * (ops.len() + 1), budget)?;
-        if segment.is_plain {
-            for op in &segment.ops[ops] {
-                // This changes nothing, but lets the compiler drop the tests of those modes.
-                stack.begin(op.modes.without(Modes::OF_THE_STACK));
-                stack.execute(op.operation);
-            }
+        let left = if segment.is_plain {
+            // This changes nothing, but lets the compiler drop the tests of those modes.
+            stack.play(&segment.ops[ops.clone()], Modes::OF_THE_STACK, tape)
         } else {
-            for op in &segment.ops[ops] {
-                stack.begin(op.modes);
-                stack.execute(op.operation);
-            }
-        }
+            stack.play(&segment.ops[ops.clone()], Modes::default(), tape)
+        };
         stack.commit();
-        Ok(stack.surprises)
+        *met |= stack.surprises;
+        Ok(ops.end - left)
     }
 
-    /// Plays the first `turns` of a segment, which must not include its last.
+    /// Plays the first `turns` of a segment, which must include neither its last nor an access.
     #[inline(never)]
     pub fn catch_up(&mut self, player: u8, segment: &Segment, turns: u32, budget: &mut Budget) -> Result<(), Stop> {
-        self.play_ops(player, segment, 0..segment.ops.partition_point(|op| op.turn < turns), budget).map(drop)
+        let ops = 0..segment.ops.partition_point(|op| op.turn < turns);
+        self.play_ops(player, segment, ops, &mut Surprises::default(), budget).map(drop)
     }
 }
 
 impl PlayerStack<'_> {
+    /// Returns how many of the ops are left.
+    #[inline(always)]
+    fn play(&mut self, mut ops: &[Op], unused_modes: Modes, tape: &mut Tape) -> usize {
+        while let [op, rest @ ..] = ops {
+            self.begin(op.modes.without(unused_modes));
+            match op.work {
+                Work::Stack(operation) => self.execute(operation),
+                Work::Tape(Access::Load) => {
+                    let Some(&mut value) = self.peek(0).and_then(|index| tape.in_window(index as i64)) else { break };
+                    self.pop();
+                    self.push(value);
+                }
+                Work::Tape(Access::Store) => {
+                    let Some(cell) = self.peek(1).and_then(|index| tape.in_window(index as i64)) else { break };
+                    *cell = self.pop();
+                    self.pop();
+                }
+            }
+            ops = rest;
+        }
+        ops.len()
+    }
+
     #[inline(always)]
     pub fn execute(&mut self, operation: Operation) {
         let result = match operation {

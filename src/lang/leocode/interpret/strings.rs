@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
+use smallvec::{Array, SmallVec};
 
 use crate::lang::leocode::field::Field;
 use crate::lang::leocode::instruction::Bulk;
 use crate::lang::leocode::number;
 use crate::lang::leocode::stack::PlayerStack;
-use crate::runtime::{Budget, Stop};
+use crate::runtime::{Budget, Limit, Stop};
 
 /// No system has longer paths, so more of a name is never needed to find that it cannot be opened.
 const MAX_NAME_LENGTH: usize = 1 << 16;
@@ -43,10 +43,10 @@ impl PlayerStack<'_> {
             }
             Bulk::ToNumber => {
                 let text = self.pop_text();
-                scratch.charge::<u8>(text.len())?;
+                let mut bytes = scratch.room_for::<[u8; 32]>(text.len())?;
                 // Any character outside ASCII makes it no number, as does this one.
                 let byte = |value: f64| Some(value as u8).filter(u8::is_ascii).unwrap_or(0);
-                let bytes: SmallVec<[u8; 32]> = self.characters(text).map(byte).collect();
+                bytes.extend(self.characters(text).map(byte));
                 str::from_utf8(&bytes).map_or(f64::NAN, number::parse)
             }
             Bulk::Join => {
@@ -98,8 +98,7 @@ impl PlayerStack<'_> {
 
     fn pop_copy(&mut self, scratch: &mut Scratch) -> Result<Text, Stop> {
         let text = self.pop_text();
-        scratch.charge::<f64>(text.len())?;
-        let mut copy = Text::with_capacity(text.len());
+        let mut copy: Text = scratch.room_for(text.len())?;
         copy.extend(self.characters(text));
         Ok(copy)
     }
@@ -140,8 +139,11 @@ struct Scratch<'a> {
 }
 
 impl Scratch<'_> {
-    fn charge<T>(&mut self, count: usize) -> Result<(), Stop> {
-        self.budget.charge(count * size_of::<T>()).map(|()| self.bytes += count * size_of::<T>())
+    fn room_for<A: Array>(&mut self, count: usize) -> Result<SmallVec<A>, Stop> {
+        let (bytes, mut room) = (count * size_of::<A::Item>(), SmallVec::new());
+        self.budget.charge(bytes)?;
+        self.bytes += bytes;
+        room.try_reserve_exact(count).map(|()| room).map_err(|_| Stop::Limit(Limit::Memory))
     }
 }
 
@@ -160,8 +162,8 @@ struct Pattern<'a> {
 
 impl<'a> Pattern<'a> {
     fn new(wanted: &'a [f64], scratch: &mut Scratch) -> Result<Self, Stop> {
-        scratch.charge::<usize>(wanted.len())?;
-        let mut pattern = Self { wanted, borders: SmallVec::from_elem(0, wanted.len()) };
+        let mut pattern = Self { wanted, borders: scratch.room_for(wanted.len())? };
+        pattern.borders.resize(wanted.len(), 0);
         for (index, &value) in wanted.iter().enumerate().skip(1) {
             pattern.borders[index] = pattern.extend(pattern.borders[index - 1], value);
         }

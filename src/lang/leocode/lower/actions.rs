@@ -1,7 +1,7 @@
 //! Leocode in IR: the last turn of a segment.
 
 use super::{Lowering, helpers};
-use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::ir::{BinaryOp, Cause, Point, Type, Value};
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::feedback::Spellings;
 use crate::lang::leocode::instruction::{Access, Action, Binary, Instruction, Operation};
@@ -126,24 +126,28 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Until the segment has missed the window as it is now, a range check stands in for the test.
+    /// A load or a store that is the last turn.
     pub(super) fn use_tape(&mut self, access: Access, known_cell: Option<i64>, outcome: Outcome) {
-        let stored = (access == Access::Store).then(|| self.player.pop());
-        let popped = self.player.pop();
-        let index = match known_cell {
-            Some(cell) => self.player.builder.index(cell),
-            None => self.player.whole(popped),
-        };
+        self.access(access, known_cell, |lowering| lowering.go_on(outcome));
+    }
+
+    /// A load or a store that is the op before the one at `next`.
+    pub(super) fn use_tape_midway(&mut self, access: Access, next: Point) {
+        if self.misses_window() {
+            self.access(access, None, |lowering| lowering.player.builder.jump(next));
+        } else {
+            let (index, stored) = self.pop_access(access, None);
+            self.access_window(index, stored);
+        }
+    }
+
+    /// It parts into a path for the window and one for distant cells, which `end` must end.
+    fn access(&mut self, access: Access, known_cell: Option<i64>, end: impl Fn(&mut Self)) {
+        let (index, stored) = self.pop_access(access, known_cell);
         let is_near = self.is_near(index);
         let distant = self.player.builder.fork(is_near);
-        match stored {
-            Some(value) => self.player.builder.store(TAPE, index, value),
-            None => {
-                let value = self.player.builder.load(TAPE, index);
-                self.player.push(value);
-            }
-        }
-        self.go_on(outcome);
+        self.access_window(index, stored);
+        end(self);
         self.player.builder.resume(distant);
         match stored {
             Some(value) => drop(self.player.builder.call(&helpers::STORE_DISTANT, &[index, value], Type::I8)),
@@ -152,13 +156,36 @@ impl Lowering<'_, '_> {
                 self.player.push(value);
             }
         }
-        self.go_on(outcome);
+        end(self);
+    }
+
+    /// The index, and for a store the value.
+    fn pop_access(&mut self, access: Access, known_cell: Option<i64>) -> (Value, Option<Value>) {
+        let (stored, popped) = ((access == Access::Store).then(|| self.player.pop()), self.player.pop());
+        match known_cell {
+            Some(cell) => (self.player.builder.index(cell), stored),
+            None => (self.player.whole(popped), stored),
+        }
+    }
+
+    fn access_window(&mut self, index: Value, stored: Option<Value>) {
+        match stored {
+            Some(value) => self.player.builder.store(TAPE, index, value),
+            None => {
+                let value = self.player.builder.load(TAPE, index);
+                self.player.push(value);
+            }
+        }
+    }
+
+    /// Until the segment has missed the window as it is now, a range check stands in for a test.
+    fn misses_window(&self) -> bool {
+        self.machine.segments.feedback(self.mover.segment).missed_window == Some(self.machine.state.tape.window.len())
     }
 
     fn is_near(&mut self, index: Value) -> Value {
-        let (missed, builder) =
-            (self.machine.segments.feedback(self.mover.segment).missed_window, &mut *self.player.builder);
-        if missed != Some(self.machine.state.tape.window.len()) {
+        let (misses_window, builder) = (self.misses_window(), &mut *self.player.builder);
+        if !misses_window {
             return builder.truth(true);
         }
         let [first, length] = [WINDOW_FIRST, WINDOW_LENGTH].map(|slot| builder.get(slot, Type::I64));

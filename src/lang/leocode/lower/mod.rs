@@ -4,9 +4,12 @@
 //! string instruction, and one bit of an offset tells two copies of a solo apart: see `clocks.rs`.
 
 mod actions;
+mod board;
 mod clocks;
 mod helpers;
 mod operations;
+mod sharing;
+mod sleep;
 mod stack;
 mod strings;
 
@@ -15,7 +18,7 @@ use super::cursor::Reading;
 use super::instruction::Instruction;
 use super::machine::Machine;
 use super::schedule::{Kind, Member, Outcome};
-use super::segment::Segment;
+use super::segment::{Segment, Work};
 use crate::ir::{Builder, Cause, Place, Point};
 
 /// Set in the offsets of the copy of a solo that is reached only through its player's hottest one.
@@ -73,7 +76,13 @@ impl Lowering<'_, '_> {
         for index in offset..count {
             let op = self.segment().ops[index];
             self.player.begin(self.inside(index), op.modes);
-            self.player.operation(op.operation);
+            match op.work {
+                Work::Stack(operation) => self.player.operation(operation),
+                Work::Tape(access) => self.use_tape_midway(access, self.inside(index + 1)),
+            }
+            if !self.player.builder.is_live() {
+                return;
+            }
         }
         self.player.begin(self.inside(offset.max(count)), last.modes);
         if offset > count {

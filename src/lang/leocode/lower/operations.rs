@@ -2,7 +2,7 @@
 
 use super::helpers;
 use super::stack::Player;
-use crate::ir::{BinaryOp, Cause, Type, UnaryOp, Value};
+use crate::ir::{BinaryOp, Cause, Node, Type, UnaryOp, Value};
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::{Binary, Operation, Unary};
 use crate::lang::leocode::number::{EXACT_LIMIT, Function};
@@ -141,6 +141,9 @@ impl Player<'_, '_> {
     }
 
     fn is_true(&mut self, value: Value) -> Value {
+        if let Node::Unary(UnaryOp::IntToFloat, whole) = self.builder.node(value) {
+            return self.builder.differs(whole, 0);
+        }
         let (zero, size) = (self.builder.float(0.0), self.builder.unary(UnaryOp::FloatAbs, value, Type::F64));
         self.builder.binary(BinaryOp::FloatLess, zero, size)
     }
