@@ -1,11 +1,18 @@
 //! The program: a rectangle of characters that wraps on all sides.
 
-use crate::source::Span;
+use crate::source::{Source, Span};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Position {
     pub x: u32,
     pub y: u32,
+}
+
+impl Position {
+    /// As messages give it, which count a `#!` line.
+    pub fn in_source(self, source: &Source) -> String {
+        format!("{}:{}", source.lines().start() + self.y as usize, self.x + 1)
+    }
 }
 
 /// The padding of short lines is not stored.
@@ -37,6 +44,11 @@ impl Field {
         let end = self.lines[position.y as usize].1;
         let cell = self.line(position.y).get(position.x as usize);
         cell.map_or(Span { start: end, end }, |&(character, at)| Span::of_char(at as usize, character))
+    }
+
+    /// All but the padding, in the order of the text.
+    pub fn written_cells(&self) -> impl Iterator<Item = (Position, char)> {
+        (0..self.height()).flat_map(|y| (0..).zip(self.line(y)).map(move |(x, cell)| (Position { x, y }, cell.0)))
     }
 
     pub fn line(&self, y: u32) -> &[(char, u32)] {

@@ -1,20 +1,23 @@
 //! Leocode as people see it.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::cursor::{Cursor, Modes, Reading};
 use super::field::{Field, Position};
-use super::instruction::{Instruction, Operation, Steering};
+use super::instruction::{Action, Instruction, Operation, Steering};
 use super::machine::Machine;
 use super::schedule::Member;
 use super::stack::UNBOUNDED;
 use super::state::State;
 use super::tape::Tape;
-use super::{number, table};
+use super::{number, reach, table};
 use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
 use crate::runtime::{Alarm, Budget, Stop};
+use crate::source::Source;
 
 const MODES: [(Modes, char); 5] =
     [(Modes::QUEUE, 'q'), (Modes::KEEP, 'u'), (Modes::LOGICAL, 'x'), (Modes::HYPERBOLIC, 'H'), (Modes::INVERSE, 'I')];
@@ -187,20 +190,35 @@ fn modes(cursor: Cursor) -> String {
 }
 
 /// The cells that some player can reach, each as it is read there.
-pub fn explain(field: &Field) -> Vec<Explanation> {
-    let reached = super::reach::reachable(field);
-    let mut explanations = Vec::new();
-    for (y, x) in (0..field.height()).flat_map(|y| (0..field.line(y).len() as u32).map(move |x| (y, x))) {
-        let (position, spelling) = (Position { x, y }, field.at(Position { x, y }));
-        let starts = field
-            .players
-            .contains(&(spelling, position))
-            .then(|| format!("player {spelling} starts here, heading right"));
-        let meanings: Vec<String> =
-            starts.into_iter().chain(reached.get(&position).into_iter().flatten().cloned()).collect();
-        if !meanings.is_empty() {
-            explanations.push(Explanation::new(field.span(position), spelling, meanings.join("; or ")));
-        }
-    }
-    explanations
+pub fn explain(field: &Field, source: &Source) -> Vec<Explanation> {
+    let (mut reached, mut targets) = (FxHashMap::<_, BTreeSet<_>>::default(), FxHashMap::default());
+    let executes = reach::walk(field, |cursor, instruction| {
+        let spelling = field.at(cursor.position);
+        let meaning = match (instruction, cursor.reading) {
+            (Instruction::Steer(Steering::Nothing), _) => return,
+            (Instruction::Steer(Steering::Collect(_)), _) => "part of a number".into(),
+            (Instruction::Steer(Steering::Read(Reading::Code)), _) => "read instructions again".into(),
+            (Instruction::Private(_), Reading::Number) => "push that number".into(),
+            (Instruction::Private(_), Reading::String | Reading::Character) => format!("push {}", u32::from(spelling)),
+            (Instruction::Steer(Steering::Skip) | Instruction::Act(Action::SkipIfZero), _) => {
+                let target = reach::after(field, cursor, instruction, 1).position;
+                targets.insert(cursor.position, field.span(target));
+                format!("{} (to {})", table::meaning(spelling), target.in_source(source))
+            }
+            _ => table::meaning(spelling),
+        };
+        reached.entry(cursor.position).or_default().insert(meaning);
+    });
+    let explain = |(position, spelling): (Position, char)| {
+        let starts = field.players.contains(&(spelling, position));
+        let start = starts.then(|| format!("player {spelling} starts here, heading right"));
+        let may_run = executes && spelling != ' ' && table::instruction(spelling).is_some();
+        let met = reached.remove(&position).or_else(|| may_run.then(|| [table::meaning(spelling)].into()));
+        let meanings: Vec<String> = start.into_iter().chain(met.into_iter().flatten()).collect();
+        (!meanings.is_empty()).then(|| Explanation {
+            target: targets.get(&position).copied(),
+            ..Explanation::new(field.span(position), spelling, meanings.join("; or "))
+        })
+    };
+    field.written_cells().filter_map(explain).collect()
 }

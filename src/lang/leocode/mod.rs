@@ -8,12 +8,14 @@ mod fast;
 mod feedback;
 mod field;
 mod files;
+mod hints;
 mod inspect;
 mod instruction;
 mod interpret;
 mod lower;
 mod machine;
 mod number;
+mod outline;
 mod parse;
 mod reach;
 mod schedule;
@@ -25,9 +27,9 @@ mod tape;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Parsed, Session};
+use super::{Definition, Explanation, Outline, Parsed, Session};
 use crate::runtime::Eof;
-use crate::source::Source;
+use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
     name: "leocode",
@@ -44,7 +46,15 @@ impl Parsed for field::Field {
         Box::new(machine::Machine::new(self))
     }
 
-    fn explain(&self, _: &Source) -> Vec<Explanation> {
-        inspect::explain(self)
+    fn explain(&self, source: &Source) -> Vec<Explanation> {
+        inspect::explain(self, source)
+    }
+
+    fn outline(&self, _: &Source) -> Outline {
+        outline::outline(self)
+    }
+
+    fn hint(&self, _: &Source, hints: &mut Diagnostics) {
+        hints::hint(self, hints);
     }
 }

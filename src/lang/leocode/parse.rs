@@ -22,7 +22,7 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Field {
             field.cells.push((character, span.start));
             field.width = field.width.max(x + 1);
             if is_player(character) {
-                add_player(&mut field, character, Position { x, y }, span, diagnostics);
+                add_player(&mut field, character, Position { x, y }, source, diagnostics);
             } else if character == '\t' && !text[..at].ends_with('\t') {
                 diagnostics
                     .warning(span, "a tab is one cell, however wide it looks")
@@ -38,15 +38,13 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Field {
     field
 }
 
-fn add_player(field: &mut Field, letter: char, position: Position, span: Span, diagnostics: &mut Diagnostics) {
+fn add_player(field: &mut Field, letter: char, position: Position, source: &Source, diagnostics: &mut Diagnostics) {
     match field.players.iter().find(|player| player.0 == letter) {
         None => field.players.push((letter, position)),
-        Some((_, Position { x, y })) => {
-            diagnostics.error(span, format!("the player {letter} stands on the field twice")).label(format!(
-                "it starts at {}:{} already",
-                y + 1,
-                x + 1
-            ));
+        Some((_, first)) => {
+            diagnostics
+                .error(field.span(position), format!("the player {letter} stands on the field twice"))
+                .label(format!("it starts at {} already", first.in_source(source)));
         }
     }
 }

@@ -1,21 +1,17 @@
-//! Follows every way that a player could take, for `explain`. Comments on the field are never reached.
+//! Follows every way that a player could take, for the tools. Comments on the field are never reached.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::cursor::{Cursor, Drafts, Modes};
+use super::field::Field;
+use super::instruction::{Action, Instruction};
 
-use super::cursor::{Cursor, Drafts, Modes, Reading};
-use super::field::{Field, Position};
-use super::instruction::{Action, Instruction, Steering};
-use super::table;
-
-/// What each cell that can be reached means there. After a `y` the player is taken to go straight on,
-/// so with one on the field the other cells are listed too.
-pub fn reachable(field: &Field) -> FxHashMap<Position, BTreeSet<String>> {
+/// Tells `visit` of each way in which a cell can be met, and says whether a `y` is among them. After one the
+/// player is taken to go straight on, so any other cell may be reached too.
+pub fn walk(field: &Field, mut visit: impl FnMut(Cursor, Instruction)) -> bool {
     let mut waiting: Vec<Cursor> =
         field.players.iter().map(|&(_, position)| Cursor { position, ..Cursor::default() }).collect();
-    let (mut visited, mut meanings, mut executes) =
-        (FxHashSet::default(), FxHashMap::<_, BTreeSet<_>>::default(), false);
+    let (mut visited, mut executes) = (FxHashSet::default(), false);
     while let Some(cursor) = waiting.pop() {
         let spelling = field.at(cursor.position);
         // Blanks are remembered only at the edges, which every way that never bends passes.
@@ -30,29 +26,14 @@ pub fn reachable(field: &Field) -> FxHashMap<Position, BTreeSet<String>> {
             Instruction::Act(Action::HeadAnywhere) => 4,
             _ => 1,
         };
-        let after = |choice| Cursor { modes: Modes::default(), ..cursor.after(instruction, choice, field, |_, _| 0) };
-        waiting.extend((0..choices).map(after));
+        waiting.extend((0..choices).map(|choice| after(field, cursor, instruction, choice)));
         executes |= instruction == Instruction::Act(Action::Execute);
-        let meaning = match (instruction, cursor.reading) {
-            (Instruction::Steer(Steering::Nothing), _) => continue,
-            (Instruction::Steer(Steering::Collect(_)), _) => "part of a number".into(),
-            (Instruction::Steer(Steering::Read(Reading::Code)), _) => "read instructions again".into(),
-            (Instruction::Private(_), Reading::Number) => "push that number".into(),
-            (Instruction::Private(_), Reading::String | Reading::Character) => format!("push {}", u32::from(spelling)),
-            (Instruction::Steer(Steering::Skip) | Instruction::Act(Action::SkipIfZero), _) => {
-                let Position { x, y } = after(1).position;
-                format!("{} (to {}:{})", table::meaning(spelling), y + 1, x + 1)
-            }
-            _ => table::meaning(spelling),
-        };
-        meanings.entry(cursor.position).or_default().insert(meaning);
+        visit(cursor, instruction);
     }
-    for y in (0..field.height()).filter(|_| executes) {
-        for (x, &(spelling, _)) in
-            (0..).zip(field.line(y)).filter(|(_, cell)| cell.0 != ' ' && table::instruction(cell.0).is_some())
-        {
-            meanings.entry(Position { x, y }).or_insert_with(|| [table::meaning(spelling)].into());
-        }
-    }
-    meanings
+    executes
+}
+
+/// The next cursor, without the modes and digits that do not change where it goes.
+pub fn after(field: &Field, cursor: Cursor, instruction: Instruction, choice: u8) -> Cursor {
+    Cursor { modes: Modes::default(), ..cursor.after(instruction, choice, field, |_, _| 0) }
 }
