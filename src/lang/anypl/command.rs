@@ -19,6 +19,11 @@ impl Variable {
         (0..8).map(move |index| Self(if way == Way::Forward { index } else { 7 - index }))
     }
 
+    #[inline]
+    pub fn index(self) -> usize {
+        usize::from(self.0 % 8)
+    }
+
     /// Its bit among the locks.
     pub fn bit(self) -> u8 {
         1 << self.0

@@ -51,7 +51,7 @@ pub fn rows(text: &str) -> impl Iterator<Item = &str> {
 
 /// What a character means as command `number`, from 0, of a quadraset.
 pub fn command(number: usize, spelling: char) -> Option<Command> {
-    table::command(number, spelling)
+    table::command(number, spelling.try_into().ok()?)
 }
 
 fn is_gap(character: char) -> bool {

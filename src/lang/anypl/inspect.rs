@@ -9,7 +9,6 @@ use super::progress::Progress;
 use super::table;
 use crate::engine::Machine as _;
 use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
-use crate::source::Span;
 
 impl Inspect for Machine {
     fn dump(&self) -> serde_json::Value {
@@ -57,7 +56,7 @@ impl Inspect for Machine {
 
     fn overlay(&self) -> Overlay {
         let mut overlay = Overlay::default();
-        let quadraset = |row: &Row, index: usize| Span::new(row.starts[index] as usize..row.starts[index] as usize + 4);
+        let quadraset = |row: &Row, index: usize| row.quadraset_span(index);
         for (id, order) in self.orders() {
             let row = self.program.row(id);
             overlay.moved.extend(
@@ -118,14 +117,13 @@ pub fn explain(program: &Program) -> Vec<Explanation> {
             } else {
                 format!("skip this row once it has run {limit} times")
             };
-            let span = Span::new(row.starts[0] as usize..row.starts[0] as usize + 4);
+            let span = row.quadraset_span(0);
             explanations.push(Explanation {
                 place: Some("1:1".into()),
                 ..Explanation::new(span, format!("{limit:04}"), meaning)
             });
         }
-        let used = (0..Column::COMMANDS).filter(|&index| row.commands[index] != Command::Nothing);
-        explanations.extend(used.map(|index| explain_command(row, index)));
+        explanations.extend(row.used_commands().map(|(index, _)| explain_command(row, index)));
         if row.ending.condition != Condition::Never || row.ending.action == Action::End {
             explanations.push(explain_ending(program, id));
         }
@@ -135,7 +133,7 @@ pub fn explain(program: &Program) -> Vec<Explanation> {
 
 fn explain_command(row: &Row, index: usize) -> Explanation {
     let spelling = row.spellings[index] as char;
-    let listed = if row.commands[index] == Command::Write { 'o' } else { spelling };
+    let listed = if row.command(index) == Command::Write { 'o' } else { spelling };
     let meaning = table::meaning(table::COMMANDS[index % 4], listed).unwrap_or_default();
     Explanation {
         place: Some(Column(index as u32).to_string()),

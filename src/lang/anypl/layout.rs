@@ -1,6 +1,7 @@
 //! The 90 columns of a row, counted from 0 here.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use crate::source::Span;
 
@@ -31,7 +32,12 @@ pub fn is_blank(character: char) -> bool {
 
 #[inline]
 pub fn is_label_character(character: char) -> bool {
-    character == '.' || character.is_ascii_alphanumeric() || LABEL_PUNCTUATION.contains(character)
+    static IS_ALLOWED: LazyLock<[bool; 256]> = LazyLock::new(|| {
+        let mut is_allowed = std::array::from_fn(|code| (code as u8).is_ascii_alphanumeric());
+        LABEL_PUNCTUATION.chars().for_each(|character| is_allowed[character as usize] = true);
+        is_allowed
+    });
+    IS_ALLOWED.get(character as usize) == Some(&true)
 }
 
 /// Splits a line, without its trailing blanks, into the rows that were run together on it.
@@ -39,6 +45,9 @@ pub fn rows_of(line: &str) -> impl Iterator<Item = &str> {
     let mut rest = Some(line);
     std::iter::from_fn(move || {
         let text = rest.take()?;
+        if text.len() < 2 * CODE_WIDTH {
+            return Some(text);
+        }
         let after_code = text.char_indices().nth(CODE_WIDTH).map_or(text.len(), |found| found.0);
         for (at, _) in text[after_code..].match_indices(']') {
             let (row, following) = text.split_at(after_code + at + 1);

@@ -11,6 +11,7 @@ use super::lower;
 use super::order::Order;
 use super::program::{Column, Program, RowId};
 use super::progress::{Progress, Site, Stage};
+use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stack, Stop, Tape};
@@ -54,6 +55,7 @@ impl Program {
 pub struct Machine {
     pub program: Arc<Program>,
     pub state: State,
+    pub digests: Digests,
     pub versions: Versions,
 }
 
@@ -76,7 +78,13 @@ pub struct State {
 impl State {
     #[inline]
     pub fn get(&self, variable: Variable) -> u8 {
-        self.slots[usize::from(variable.0 & 7)] as u8
+        self.slots[variable.index()] as u8
+    }
+
+    #[inline]
+    pub fn variables(&self) -> [u8; 8] {
+        let slots = &self.slots[..8];
+        std::array::from_fn(|index| slots[index] as u8)
     }
 
     #[inline]
@@ -136,7 +144,7 @@ impl Machine {
             tables: Tables::of(&program),
             is_in_step: false,
         };
-        Self { program, state, versions: Versions::default() }
+        Self { program, state, digests: Digests::default(), versions: Versions::default() }
     }
 }
 
@@ -166,7 +174,23 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
+        if !METERED && !self.state.is_in_step && self.run_digests(1) > 0 {
+            return Ok(());
+        }
         self.state.finish_row::<METERED>(&self.program, env)
+    }
+
+    #[inline(never)]
+    fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
+        while arrivals > 0 {
+            env.alarm.check()?;
+            let made = if METERED || self.state.is_in_step { 0 } else { self.run_digests(arrivals) };
+            if made == 0 {
+                self.state.finish_row::<METERED>(&self.program, env)?;
+            }
+            arrivals -= made.max(1);
+        }
+        Ok(())
     }
 
     fn lower(&mut self, point: Point, builder: &mut Builder) {

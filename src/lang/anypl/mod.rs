@@ -3,7 +3,6 @@
 //! A place is a row. A step is a command that is executed, or a row's quadraset 8.
 
 mod command;
-mod digest;
 mod fast;
 mod feedback;
 mod format;

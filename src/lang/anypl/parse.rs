@@ -6,11 +6,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::command::{Action, Command};
-use super::digest::Digests;
 use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
 use super::machine::count_slot;
 use super::program::{Column, Limit, Program, Row, RowId};
-use super::table::{self, Entry};
+use super::table::{self, DECODER, Entry};
 use crate::source::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 const RUN_FMT: &str = "`anyjit fmt` rewrites a file into its exact 90 columns";
@@ -19,8 +18,16 @@ const SHAPE: &str =
 
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     let text = source.text();
-    let mut parser =
-        Parser { text, diagnostics, program: Program::default(), labels: FxHashMap::default(), targets: Vec::new() };
+    let program = Program { rows: Vec::with_capacity(text.len() / CODE_WIDTH), ..Program::default() };
+    let mut parser = Parser {
+        text,
+        diagnostics,
+        program,
+        next: RowId(0),
+        resets_previous: false,
+        labels: FxHashMap::default(),
+        targets: Vec::new(),
+    };
     for line in text.trim_end_matches([' ', '\t', '\n']).split_terminator('\n') {
         parser.line(line.trim_end_matches([' ', '\t']));
     }
@@ -36,21 +43,48 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
 struct Parser<'a> {
     text: &'a str,
     diagnostics: &'a mut Diagnostics,
+    /// It gets no more rows after an error, since a broken one may be as short as one character.
     program: Program,
+    next: RowId,
+    resets_previous: bool,
     labels: FxHashMap<&'a str, RowId>,
     targets: Vec<(RowId, &'a str)>,
 }
 
 /// The characters of a row's code, and where each starts. One more entry marks the end.
-struct Code([(usize, char); CODE_WIDTH + 1]);
+struct Code {
+    characters: [char; CODE_WIDTH + 1],
+    starts: [u32; CODE_WIDTH + 1],
+    /// How many of them the row has.
+    width: usize,
+}
 
 impl Code {
+    #[inline]
+    fn new(text: &str, whole: Span) -> Self {
+        if let Some(bytes) = text.as_bytes().first_chunk().filter(|bytes| bytes.is_ascii()) {
+            let starts = std::array::from_fn(|column| whole.start + column as u32);
+            return Self { characters: bytes.map(char::from), starts, width: CODE_WIDTH + 1 };
+        }
+        let mut code = Self { characters: ['\n'; _], starts: [whole.end; _], width: 0 };
+        for (column, (at, character)) in text.char_indices().take(CODE_WIDTH + 1).enumerate() {
+            (code.characters[column], code.starts[column], code.width) =
+                (character, whole.start + at as u32, column + 1);
+        }
+        code
+    }
+
     fn at(&self, column: usize) -> (Span, char) {
-        (Span::new(self.bytes(column..column + 1)), self.0[column].1)
+        (Span::new(self.bytes(column..column + 1)), self.characters[column])
     }
 
     fn bytes(&self, columns: Range<usize>) -> Range<usize> {
-        self.0[columns.start].0..self.0[columns.end].0
+        self.starts[columns.start] as usize..self.starts[columns.end] as usize
+    }
+
+    /// The character as a byte, or as one that spells nothing.
+    fn byte(&self, column: usize) -> u8 {
+        u8::try_from(self.characters[column]).unwrap_or(u8::MAX)
     }
 }
 
@@ -68,17 +102,20 @@ impl<'a> Parser<'a> {
                     .label("a new row starts here")
                     .help(RUN_FMT);
             }
-            let row = self.code(text).map(|code| self.row(&code, text)).unwrap_or_default();
-            self.program.rows.push(row);
+            let code = Code::new(text, self.span(text));
+            let row = self.has_columns(&code, text).then(|| self.row(&code, text));
+            self.program.rows.extend(row.filter(|_| !self.diagnostics.has_errors()));
+            self.next.0 += 1;
         }
     }
 
     fn finish(mut self) -> Program {
-        if self.program.rows.is_empty() {
+        if self.next == RowId(0) {
             self.diagnostics.push(Diagnostic::new(Severity::Error, None, "the program has no row"));
         }
         for &(row, target) in &self.targets {
             match self.labels.get(target) {
+                Some(_) if self.diagnostics.has_errors() => {}
                 Some(&labelled) => self.program.rows[row.index()].target = labelled,
                 None => {
                     let help = format!("start a row with it, or write `{NO_LABEL}` for this row itself");
@@ -86,18 +123,18 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        survey(&mut self.program);
-        self.program.digests = Digests::of(&self.program);
+        if self.resets_previous {
+            find_needs_for_previous(&mut self.program);
+        }
         self.program
     }
 
-    /// The columns of code, if they are all there and the blanks are in place.
-    fn code(&mut self, text: &'a str) -> Option<Code> {
-        let whole = self.span(text).range();
-        let mut characters = text.char_indices().map(|(at, character)| (whole.start + at, character));
-        let code = Code(std::array::from_fn(|_| characters.next().unwrap_or((whole.end, '\n'))));
-        let width = code.0.iter().take_while(|(_, character)| *character != '\n').count();
-        if let Some(column) = layout::blanks().find(|&column| column < width && !layout::is_blank(code.0[column].1)) {
+    /// Whether the columns of code are all there, and the blanks are in place.
+    fn has_columns(&mut self, code: &Code, text: &'a str) -> bool {
+        let (whole, width) = (self.span(text).range(), code.width);
+        if let Some(column) =
+            layout::blanks().find(|&column| column < width && !layout::is_blank(code.characters[column]))
+        {
             let (span, found) = code.at(column);
             self.diagnostics
                 .error(span, format!("column {} must be a blank, but is `{found}`", column + 1))
@@ -106,24 +143,30 @@ impl<'a> Parser<'a> {
             let message = format!("the row ends after {width} columns, but its code takes {CODE_WIDTH}");
             self.diagnostics.error(Span::new(whole.end..whole.end), message).help(SHAPE);
         } else {
-            if let Some(column) = layout::blanks().find(|&column| code.0[column].1 == NO_BREAK_SPACE) {
+            if let Some(column) = layout::blanks().find(|&column| code.characters[column] == NO_BREAK_SPACE) {
                 self.diagnostics.warning(code.at(column).0, "a no-break space stands for a blank").help(RUN_FMT);
             }
-            return Some(code);
+            return true;
         }
         // Its label still counts, so that one broken row does not make every jump to it an error too.
-        self.labels.entry(&self.text[code.bytes(layout::LABEL)]).or_default();
-        None
+        if width >= layout::LABEL.end {
+            self.labels.entry(&self.text[code.bytes(layout::LABEL)]).or_default();
+        }
+        false
     }
 
     fn row(&mut self, code: &Code, text: &'a str) -> Row {
-        let id = RowId(self.program.rows.len() as u32);
+        let id = self.next;
         let mut row = Row {
-            label: std::array::from_fn(|column| code.0[column].1 as u8),
+            label: std::array::from_fn(|column| code.byte(column)),
             limit: self.limit(code, id),
             target: id,
-            spellings: std::array::from_fn(|index| code.0[column_of(index)].1 as u8),
-            starts: std::array::from_fn(|index| code.0[layout::quadraset(index + 1).start].0 as u32),
+            spellings: std::array::from_fn(|index| code.byte(column_of(index))),
+            start: code.starts[layout::quadraset(1).start],
+            wide_blanks: (0..)
+                .zip(layout::blanks().skip(1))
+                .map(|(bit, column)| u8::from(code.characters[column] != ' ') << bit)
+                .sum(),
             ..Row::default()
         };
         if let Some(label) = self.label(code, layout::LABEL) {
@@ -132,12 +175,15 @@ impl<'a> Parser<'a> {
         if let Some(target) = self.label(code, layout::TARGET) {
             self.targets.push((id, target));
         }
-        for index in 0..Column::COMMANDS {
-            row.commands[index] = self.command(code, index);
-            row.occupied |= u32::from(row.commands[index] != Command::Nothing) << index;
+        row.occupied = (0..Column::COMMANDS).map(|index| u32::from(row.spellings[index] != b'.') << index).sum();
+        for (index, command) in row.used_commands() {
+            self.check_command(code, index, row.spellings[index]);
+            self.program.has_swaps |= matches!(command, Command::Swap(_));
+            self.program.copies_labels |= matches!(command, Command::LabelToTape(_) | Command::LabelToStack(_));
+            self.resets_previous |= command == Command::ResetPrevious;
         }
         self.ending(code, &mut row);
-        self.comment(&self.text[code.0[CODE_WIDTH].0..self.span(text).end as usize]);
+        self.comment(&self.text[code.starts[CODE_WIDTH] as usize..self.span(text).end as usize]);
         row
     }
 
@@ -195,32 +241,29 @@ impl<'a> Parser<'a> {
         Some(Limit { runs, count: count_slot(if runs > 0 { self.program.counts } else { 0 }) })
     }
 
-    fn command(&mut self, code: &Code, index: usize) -> Command {
-        let (span, spelling) = code.at(column_of(index));
-        if (index % 4, spelling) == (2, '0') {
+    #[inline]
+    fn check_command(&mut self, code: &Code, index: usize, spelling: u8) {
+        if (index % 4, spelling) == (2, table::MISSPELT_WRITE) {
             self.diagnostics
-                .warning(span, "`0` is taken for `o`, which writes m1")
+                .warning(code.at(column_of(index)).0, "`0` is taken for `o`, which writes m1")
                 .label(Column(index as u32).to_string())
                 .help(RUN_FMT);
-            return Command::Write;
-        }
-        table::command(index % 4, spelling).unwrap_or_else(|| {
+        } else if table::command(index % 4, spelling).is_none() {
             self.unlisted(code, index, "command", table::COMMANDS[index % 4]);
-            Command::Nothing
-        })
+        }
     }
 
     fn ending(&mut self, code: &Code, row: &mut Row) {
         let indexes = [0, 1, 2, 3].map(|number| Column::COMMANDS + number);
-        let [condition, quadraset, number, action] = indexes.map(|index| code.0[column_of(index)].1);
+        let [condition, quadraset, number, action] = indexes.map(|index| row.spellings[index]);
         let ending = &mut row.ending;
-        match table::decode(table::ACTIONS, action) {
+        match DECODER.actions[usize::from(action)] {
             Some(action) => ending.action = action,
             None => self.unlisted(code, indexes[3], "jump", table::ACTIONS),
         }
-        match table::decode(table::CONDITIONS, condition) {
+        match DECODER.conditions[usize::from(condition)] {
             Some(condition) => ending.condition = condition,
-            None if ending.action == Action::End && action == '.' && condition.is_ascii_graphic() => {}
+            None if ending.action == Action::End && action == b'.' && condition.is_ascii_graphic() => {}
             None => self.unlisted(code, indexes[0], "condition", table::CONDITIONS),
         }
         for (index, spelling, name, table) in [
@@ -231,10 +274,11 @@ impl<'a> Parser<'a> {
                 self.unlisted(code, index, name, table);
             }
         }
-        ending.quadraset = table::decode(table::QUADRASETS, quadraset).unwrap_or_default();
-        ending.number = table::decode(table::NUMBERS, number).unwrap_or_default();
+        ending.quadraset = DECODER.quadrasets[usize::from(quadraset)].unwrap_or_default();
+        ending.number = DECODER.numbers[usize::from(number)].unwrap_or_default();
     }
 
+    #[cold]
     fn unlisted<T>(&mut self, code: &Code, index: usize, kind: &str, table: &[Entry<T>]) {
         let ((span, found), place) = (code.at(column_of(index)), Column(index as u32));
         self.diagnostics
@@ -245,6 +289,10 @@ impl<'a> Parser<'a> {
 
     fn comment(&mut self, text: &'a str) {
         let inner = text.strip_prefix(" [ ").and_then(|rest| rest.strip_suffix(" ]"));
+        let is_plain = |byte: u8| byte == b' ' || (byte.is_ascii() && layout::is_label_character(byte.into()));
+        if inner.is_some_and(|inner| inner.len() == COMMENT_WIDTH && inner.bytes().all(is_plain)) {
+            return;
+        }
         let odd = inner
             .and_then(|inner| inner.match_indices(|found| found != ' ' && !layout::is_label_character(found)).next());
         let (part, message) = match (inner.map(|inner| inner.chars().count()), odd) {
@@ -267,20 +315,12 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Finds which of the language's costly features the program uses, and where.
-fn survey(program: &mut Program) {
-    let mut resets_previous = false;
-    for row in &mut program.rows {
-        for command in row.commands {
-            program.has_swaps |= matches!(command, Command::Swap(_));
-            program.copies_labels |= matches!(command, Command::LabelToTape(_) | Command::LabelToStack(_));
-            row.needs_previous |= command == Command::ResetPrevious;
-        }
-        resets_previous |= row.needs_previous;
-    }
+fn find_needs_for_previous(program: &mut Program) {
     // A 2D run may come across any `k`, and a row that is skipped passes the question on to the next.
-    let needs_it_itself =
-        |row: &Row| row.needs_previous || (resets_previous && matches!(row.ending.action, Action::Run(_)));
+    let needs_it_itself = |row: &Row| {
+        matches!(row.ending.action, Action::Run(_))
+            || row.used_commands().any(|(_, command)| command == Command::ResetPrevious)
+    };
     let mut next_needs_it = program.rows.first().is_some_and(needs_it_itself);
     for row in program.rows.iter_mut().rev() {
         row.needs_previous = needs_it_itself(row) || (row.limit.is_some() && next_needs_it);

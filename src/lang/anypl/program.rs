@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::command::{Action, Command, Condition, Coordinate, Origin, Swap, Way};
-use super::digest::Digests;
-use super::layout;
+use super::table;
 use crate::ir::Slot;
 use crate::source::Span;
 
@@ -95,24 +94,48 @@ pub struct Row {
     /// In Windows-1252, so that `¤` is one byte.
     pub label: [u8; 8],
     pub limit: Option<Limit>,
-    /// In the order of the source.
-    pub commands: [Command; Column::COMMANDS],
     /// A bit for each command that is not `.`.
     pub occupied: u32,
     pub ending: Ending,
     pub target: RowId,
     /// An arrival here may lead to a `k`, which asks for the row that ran before.
     pub needs_previous: bool,
-    /// How the commands and quadraset 8 are spelt.
+    /// How the commands and quadraset 8 are spelt, in the order of the source.
     pub spellings: [u8; Column::COMMANDS + 4],
-    /// Where the text of each of quadrasets 1 to 8 starts.
-    pub starts: [u32; layout::QUADRASETS],
+    /// Where the text of quadraset 1 starts.
+    pub start: u32,
+    /// A bit for each quadraset that a no-break space follows, which takes two bytes.
+    pub wide_blanks: u8,
 }
 
 impl Row {
+    /// The command that the source has at `index`.
+    #[inline]
+    pub fn command(&self, index: usize) -> Command {
+        table::command(index % 4, self.spellings[index]).unwrap_or_default()
+    }
+
+    /// Those that are not `.`, each with its index.
+    #[inline]
+    pub fn used_commands(&self) -> impl Iterator<Item = (usize, Command)> {
+        let mut ahead = self.occupied;
+        std::iter::from_fn(move || {
+            let index = (ahead != 0).then(|| ahead.trailing_zeros() as usize)?;
+            ahead &= ahead - 1;
+            Some((index, self.command(index)))
+        })
+    }
+
+    /// The text of a quadraset, counted from 0.
+    pub fn quadraset_span(&self, index: usize) -> Span {
+        let wide_blanks = u32::from(self.wide_blanks) % (1 << index);
+        let start = (self.start + wide_blanks.count_ones()) as usize + 5 * index;
+        Span::new(start..start + 4)
+    }
+
     /// The text of what the source has at `index` among the spellings.
     pub fn span(&self, index: usize, length: usize) -> Span {
-        let start = self.starts[index / 4 + 1] as usize + index % 4;
+        let start = self.quadraset_span(index / 4 + 1).start as usize + index % 4;
         Span::new(start..start + length)
     }
 }
@@ -125,7 +148,6 @@ pub struct Program {
     pub copies_labels: bool,
     /// How many rows count their runs.
     pub counts: u32,
-    pub digests: Digests,
 }
 
 impl Program {

@@ -173,15 +173,46 @@ pub const ACTIONS: &[Entry<Action>] = &[
     one("o", "run two lines of m2 commands in turns, in directions m3 and m4, m6 times", |_| Action::Run(Pattern::TwoLines { repeated: true })),
 ];
 
-/// The command that `spelling` stands for at x:`number + 1`.
-pub fn command(number: usize, spelling: char) -> Option<Command> {
-    static BY_ASCII: LazyLock<[[Option<Command>; 128]; 4]> =
-        LazyLock::new(|| COMMANDS.map(|table| std::array::from_fn(|code| decode(table, code as u8 as char))));
-    *BY_ASCII[number].get(spelling as usize)?
+/// What each byte means at each position.
+pub struct Decoder {
+    commands: [ByByte<Command>; 4],
+    pub conditions: ByByte<Condition>,
+    pub quadrasets: ByByte<Coordinate>,
+    pub numbers: ByByte<Coordinate>,
+    pub actions: ByByte<Action>,
 }
 
-pub fn decode<T>(table: &[Entry<T>], spelling: char) -> Option<T> {
-    find(table, spelling).map(|(entry, index)| (entry.decode)(index as u8))
+type ByByte<T> = [Option<T>; 256];
+
+/// At x:3 this is taken for `o`, with a warning.
+pub const MISSPELT_WRITE: u8 = b'0';
+
+pub static DECODER: LazyLock<Decoder> = LazyLock::new(|| {
+    let mut commands = COMMANDS.map(by_byte);
+    commands[2][usize::from(MISSPELT_WRITE)] = Some(Command::Write);
+    Decoder {
+        commands,
+        conditions: by_byte(CONDITIONS),
+        quadrasets: by_byte(QUADRASETS),
+        numbers: by_byte(NUMBERS),
+        actions: by_byte(ACTIONS),
+    }
+});
+
+fn by_byte<T: Copy>(table: &[Entry<T>]) -> ByByte<T> {
+    let mut decoded = [None; 256];
+    for entry in table {
+        for (index, spelling) in (0..).zip(entry.spellings.bytes()) {
+            decoded[usize::from(spelling)] = Some((entry.decode)(index));
+        }
+    }
+    decoded
+}
+
+/// The command that `spelling` stands for at x:`number + 1`.
+#[inline]
+pub fn command(number: usize, spelling: u8) -> Option<Command> {
+    DECODER.commands[number][usize::from(spelling)]
 }
 
 pub fn meaning<T>(table: &[Entry<T>], spelling: char) -> Option<String> {

@@ -9,6 +9,7 @@ use super::heap::Heap;
 use super::lower;
 use super::program::Program;
 use super::register::Register;
+use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
 use crate::runtime::{Env, Exposed, Exposure, Stop, Tape};
@@ -22,6 +23,7 @@ pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I6
 pub struct Machine {
     pub program: Arc<Program>,
     pub state: State,
+    pub digests: Digests,
 }
 
 pub struct State {
@@ -35,6 +37,8 @@ pub struct State {
     /// Each `a` and `á` that has been executed.
     pub spent: BitSet,
     pub feedback: Feedback,
+    /// No arrival may be passed over.
+    pub is_in_step: bool,
 }
 
 impl State {
@@ -54,8 +58,9 @@ impl Machine {
             buffer: RefCell::default(),
             spent: BitSet::default(),
             feedback: Feedback::new(program.commands.len()),
+            is_in_step: false,
         };
-        Self { program, state }
+        Self { program, state, digests: Digests::default() }
     }
 }
 
@@ -77,9 +82,25 @@ impl engine::Machine for Machine {
         self.state.point = point;
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
+        if !METERED && !self.state.is_in_step && self.run_digests(1) > 0 {
+            return Ok(());
+        }
         self.state.finish_place::<METERED>(&self.program, env)
+    }
+
+    #[inline(never)]
+    fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
+        while arrivals > 0 {
+            env.alarm.check()?;
+            let made = if METERED || self.state.is_in_step { 0 } else { self.run_digests(arrivals) };
+            if made == 0 {
+                self.state.finish_place::<METERED>(&self.program, env)?;
+            }
+            arrivals -= made.max(1);
+        }
+        Ok(())
     }
 
     fn lower(&mut self, point: Point, builder: &mut Builder) {
@@ -97,6 +118,10 @@ impl engine::Machine for Machine {
 
     fn prepare(&mut self, env: &mut Env) {
         self.state.tape.make_room(self.state.pointer(), &mut env.memory);
+    }
+
+    fn keep_in_step(&mut self) {
+        self.state.is_in_step = true;
     }
 
     fn locate(&self, point: Point) -> Location {

@@ -1,4 +1,5 @@
 //! What is only there for speed.
 
+mod digests;
 pub mod tables;
 pub mod versions;

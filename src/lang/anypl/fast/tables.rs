@@ -51,7 +51,7 @@ impl Tables {
         for (row, opcodes) in program.rows.iter().zip(self.opcodes.chunks_mut(Square::PER_ROW as usize)) {
             for (index, opcode) in opcodes.iter_mut().enumerate().take(Column::COMMANDS) {
                 let known = &mut by_spelling[index % 4][usize::from(row.spellings[index])];
-                *opcode = *known.get_or_insert_with(|| opcode_of(row.commands[index], &mut self.commands));
+                *opcode = *known.get_or_insert_with(|| opcode_of(row.command(index), &mut self.commands));
             }
         }
     }

@@ -14,13 +14,13 @@ impl State {
     #[inline(always)]
     pub(super) fn execute(
         &mut self,
-        command: &Command,
+        command: Command,
         row: RowId,
         program: &Program,
         env: &mut Env,
     ) -> Result<(), Stop> {
         let (m1, m2) = (self.get(M1), self.get(M2));
-        match *command {
+        match command {
             Command::Nothing => {}
             Command::Move(way) => self.shift(way.sign()),
             Command::MoveByM1(way) => self.shift(way.sign() * i64::from(m1)),
@@ -121,15 +121,10 @@ impl State {
     #[inline]
     fn set(&mut self, variable: Variable, value: u8) {
         if self.slots[LOCKS.index()] as u8 & variable.bit() == 0 {
-            self.set_freely(variable, value);
+            self.slots[variable.index()] = value.into();
         } else {
             self.feedback.locks |= variable.bit();
         }
-    }
-
-    #[inline]
-    pub(super) fn set_freely(&mut self, variable: Variable, value: u8) {
-        self.slots[usize::from(variable.0 & 7)] = value.into();
     }
 
     #[inline]
@@ -140,13 +135,8 @@ impl State {
     #[inline]
     fn shift(&mut self, distance: i64) {
         if self.slots[POINTER_LOCK.index()] == 0 {
-            self.move_freely(distance);
+            self.slots[POINTER.index()] = self.pointer().wrapping_add(distance) as u64;
         }
-    }
-
-    #[inline]
-    pub(super) fn move_freely(&mut self, distance: i64) {
-        self.slots[POINTER.index()] = self.pointer().wrapping_add(distance) as u64;
     }
 
     #[inline]

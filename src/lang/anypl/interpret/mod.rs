@@ -1,8 +1,6 @@
 //! The definition of AnyPL: how a row is entered, run and left.
 
 mod commands;
-mod digested;
-mod laps;
 
 use super::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
 use super::grid::{Run, Shape, Square};
@@ -24,10 +22,6 @@ impl State {
             Progress::Arriving(_) if !self.admit(program.row(self.row)) => {
                 (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
                 return Ok(());
-            }
-            Progress::Arriving(Column::FIRST) if !METERED && self.fits_digest(program) => {
-                let Some(column) = self.run_digest(program, env)? else { return Ok(()) };
-                column
             }
             Progress::Arriving(column) | Progress::At(column) => column,
             Progress::Running(index) => return self.finish_run::<METERED>(index, program, env),
@@ -100,7 +94,7 @@ impl State {
             if self.is_masked(column.mask_bit()) {
                 continue;
             }
-            let command = &row.commands[order.source_index(column)];
+            let command = row.command(order.source_index(column));
             let executed = env.step::<METERED>().and_then(|()| self.execute(command, self.row, program, env));
             executed.inspect_err(|_| self.progress = Progress::At(column))?;
             if matches!(command, Command::Swap(_)) {
@@ -198,12 +192,12 @@ impl State {
         for index in from..run.length() {
             let (row, column) = run.visit(index, &self.visits, program);
             let source = self.order(row).source_index(column);
-            let command = &program.row(row).commands[source];
+            let command = program.row(row).command(source);
             let opcode = self.tables.opcodes[Square::new(row, Column::FIRST).0 as usize + source];
             self.feedback.row_mut(self.row).opcodes.insert(opcode);
             self.progress = Progress::Running(index);
             env.alarm.check()?;
-            if *command != Command::Nothing && !self.is_masked(column.mask_bit()) {
+            if command != Command::Nothing && !self.is_masked(column.mask_bit()) {
                 env.step::<METERED>()?;
                 self.execute(command, row, program, env)?;
             }

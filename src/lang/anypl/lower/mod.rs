@@ -11,18 +11,19 @@ mod limits;
 mod runs;
 mod walk;
 
-use super::command::{Action, Command, Distance};
+use super::command::{Action, Command, Distance, Variable};
 use super::fast::versions::{Calls, Versions};
 use super::feedback::RowFeedback;
-use super::machine::{LOCKS, MASK, Machine, PREVIOUS_ROW, State};
+use super::machine::{LOCKS, MASK, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, State, TAPE};
 use super::order::Order;
 use super::program::{Column, Limit, Program, RowId};
 use super::progress::{Progress, Site};
+use crate::engine::digest::{Context, Digest};
 use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
     let (row, site) = Site::of(point);
-    let Machine { program, state, versions } = machine;
+    let Machine { program, state, digests, versions } = machine;
     let mut lowering = Lowering {
         program,
         state,
@@ -33,6 +34,9 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         calls: versions.known_at(point),
         versions,
     };
+    if let Some(digest) = digests.get(site.in_row(row)).filter(|_| !lowering.builder.is_metered()) {
+        return lowering.digest(digest);
+    }
     match site {
         Site::Plain(Progress::Arriving(column)) => lowering.arrive(column),
         Site::Plain(Progress::At(column)) => lowering.row_from(column),
@@ -60,6 +64,22 @@ impl Lowering<'_, '_> {
             self.admit(limit, |lowering| lowering.jump_to(lowering.program.after(lowering.row), Column::FIRST));
         }
         if self.own_loop_limit().is_some() { self.go(Progress::At(column)) } else { self.row_from(column) }
+    }
+
+    fn digest(&mut self, digest: &Digest) {
+        let Context { mask, bits } = digest.context;
+        let used = Variable::all().filter(|variable| mask.to_le_bytes()[variable.index()] != 0);
+        let expected = used.map(|variable| (variable.slot(), bits.to_le_bytes()[variable.index()]));
+        for (slot, byte) in expected.chain([(LOCKS, 0), (POINTER_LOCK, 0)]) {
+            let value = self.builder.get(slot, Type::I8);
+            if self.builder.as_constant(value) != Some(byte.into()) {
+                let is_same = self.builder.equals(value, byte.into());
+                self.builder.guard(is_same, Cause::Rare);
+                self.builder.assume(slot, Type::I8, u8::MAX.into(), byte.into());
+            }
+        }
+        let jump = |builder: &mut Builder, target| builder.jump(self.versions.choose(target, &self.calls));
+        digest.lower(self.builder, TAPE, POINTER, jump);
     }
 
     /// The limit of a row that jumps to itself. Such a loop is rotated: each lap ends by admitting the
@@ -105,7 +125,7 @@ impl Lowering<'_, '_> {
             self.calls.clone_from(&calls);
             for column in (from.0..end.0).map(Column) {
                 self.checkpoint(Progress::At(column));
-                let command = row.commands[quadraset * 4 + column.index() % 4];
+                let command = row.command(quadraset * 4 + column.index() % 4);
                 if command != Command::Nothing {
                     self.command_unless_masked(
                         command,
@@ -182,7 +202,7 @@ impl Lowering<'_, '_> {
             self.builder.guard(is_same, Cause::Broken(Reason::SelfModification));
             self.guarded.push(row);
         }
-        self.program.row(row).commands[expected.source_index(column)]
+        self.program.row(row).command(expected.source_index(column))
     }
 
     /// The row's [`Order::arrangement`].

@@ -1,3 +1,4 @@
 //! What is only there for speed.
 
+mod digests;
 pub mod helpers;
