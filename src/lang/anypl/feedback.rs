@@ -1,6 +1,6 @@
 //! What the interpreter has seen, which decides how general compiled code must be.
 
-use super::program::RowId;
+use super::program::{Column, RowId};
 
 /// The distinct values seen so far, up to a cap.
 #[derive(Clone, Debug, Default)]
@@ -44,14 +44,28 @@ pub struct RowFeedback {
     /// The bits of m8 that have switched something off.
     pub masked: u8,
     pub popped_empty: bool,
-    /// Its computed jumps, as distance + 256 × column.
-    pub jumps: Seen<{ 256 * 25 }>,
+    /// Each column that it has jumped to, with the distances.
+    jumps: Vec<(Column, ByteSet)>,
     /// The rows whose counts it has reset.
     pub resets: Seen<512>,
     /// The shapes of its 2D runs. A second one is enough to show that they vary.
     pub shapes: Seen<2>,
     /// The opcodes that its 2D runs have visited.
     pub opcodes: ByteSet,
+}
+
+impl RowFeedback {
+    #[inline]
+    pub fn note_jump(&mut self, distance: u8, column: Column) {
+        match self.jumps.iter_mut().find(|(seen, _)| *seen == column) {
+            Some((_, distances)) => distances.insert(distance),
+            None => self.jumps.push_mut((column, ByteSet::default())).1.insert(distance),
+        }
+    }
+
+    pub fn jumps(&self) -> impl Iterator<Item = (u8, Column)> {
+        self.jumps.iter().flat_map(|&(column, distances)| distances.iter().map(move |distance| (distance, column)))
+    }
 }
 
 pub struct Feedback {

@@ -31,10 +31,10 @@ impl Shape {
 }
 
 /// The rows and the columns of one step in each direction.
-pub const DIRECTIONS: [(i64, i64); 8] = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, -1), (-1, 1)];
+const DIRECTIONS: [(i64, i64); 8] = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, -1), (-1, 1)];
 
 /// What any other number stands for.
-pub const DOWN: u8 = 1;
+const DOWN: usize = 1;
 
 /// A row and a column of the grid, in one number.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +55,7 @@ impl Square {
     /// The square `steps` further in `direction`, around the torus.
     #[inline]
     pub fn moved(self, direction: u8, steps: u32, program: &Program) -> Self {
-        let (down, right) = *DIRECTIONS.get(usize::from(direction)).unwrap_or(&DIRECTIONS[usize::from(DOWN)]);
+        let (down, right) = *DIRECTIONS.get(usize::from(direction)).unwrap_or(&DIRECTIONS[DOWN]);
         let (row, column) = self.split();
         let column = (i64::from(column.0) + right * i64::from(steps)).rem_euclid(Column::COMMANDS as i64);
         Self::new(program.wrapped(i64::from(row.0) + down * i64::from(steps)), Column(column as u32))
@@ -81,9 +81,11 @@ impl Run {
     }
 
     /// Where command number `index` stands. `visits` has each [`Square`] of a run from the stack.
+    #[inline]
     pub fn visit(self, index: u32, visits: &[u32], program: &Program) -> (RowId, Column) {
         let [m2, m3, m4, m5, ..] = self.shape.0.to_le_bytes();
-        let (index, start, width) = (index % self.lap(), self.start(), u32::from(m2));
+        let index = if self.pattern.is_repeated() { index % self.lap() } else { index };
+        let (start, width) = (self.start(), u32::from(m2));
         let square = match self.pattern {
             Pattern::Line { .. } => start.moved(m3, index, program),
             Pattern::Area { .. } => start.moved(m5, index / width, program).moved(m3, index % width, program),

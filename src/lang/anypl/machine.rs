@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::command::{Action, Variable};
+use super::fast::decoded::DecodedRows;
 use super::fast::tables::Tables;
 use super::fast::versions::Versions;
 use super::feedback::Feedback;
@@ -56,6 +57,7 @@ pub struct Machine {
     pub program: Arc<Program>,
     pub state: State,
     pub digests: Digests,
+    pub decoded: DecodedRows,
     pub versions: Versions,
 }
 
@@ -135,7 +137,7 @@ impl Machine {
         let state = State {
             row: RowId(0),
             progress: Progress::Arriving(Column::FIRST),
-            slots: vec![0; count_slot(program.counts).index() + 1],
+            slots: vec![0; count_slot(program.counted_rows.len() as u32).index() + 1],
             tape: Tape::default(),
             stack: Stack::default(),
             orders: vec![Order::AS_WRITTEN.0; rows],
@@ -144,7 +146,29 @@ impl Machine {
             tables: Tables::of(&program),
             is_in_step: false,
         };
-        Self { program, state, digests: Digests::default(), versions: Versions::default() }
+        Self {
+            program,
+            state,
+            digests: Digests::default(),
+            decoded: DecodedRows::default(),
+            versions: Versions::default(),
+        }
+    }
+
+    /// Makes from one up to so many arrivals, and returns how many.
+    #[inline(always)]
+    fn run_fast(&mut self, env: &mut Env, arrivals: u64) -> Result<u64, Stop> {
+        match self.run_digests(arrivals) {
+            0 => self.finish_decoded_row(env).map(|()| 1),
+            made => Ok(made),
+        }
+    }
+
+    /// Whether a count is likely to be 0 at each arrival here, so that its loop has a known number of laps.
+    fn is_count_at_rest(&self, slot: Slot) -> bool {
+        let latch = self.program.counted_rows[slot.index() - count_slot(1).index()];
+        let head = self.program.fixed_jump(latch).map_or(latch, |(target, _)| target.min(latch));
+        self.state.slots[slot.index()] == 0 && !(head..=latch).contains(&self.state.row)
     }
 }
 
@@ -159,6 +183,7 @@ impl Exposed for Machine {
         exposure.table(orders);
         exposure.table(&mut tables.labels);
         exposure.table(&mut tables.opcodes);
+        exposure.table(&mut tables.strides);
     }
 }
 
@@ -174,21 +199,14 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        if !METERED && !self.state.is_in_step && self.run_digests(1) > 0 {
-            return Ok(());
-        }
-        self.state.finish_row::<METERED>(&self.program, env)
+        if METERED { self.state.finish_row::<true>(&self.program, env) } else { self.run_fast(env, 1).map(drop) }
     }
 
     #[inline(never)]
     fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
         while arrivals > 0 {
             env.alarm.check()?;
-            let made = if METERED || self.state.is_in_step { 0 } else { self.run_digests(arrivals) };
-            if made == 0 {
-                self.state.finish_row::<METERED>(&self.program, env)?;
-            }
-            arrivals -= made.max(1);
+            arrivals -= if METERED { self.advance::<true>(env).map(|()| 1)? } else { self.run_fast(env, arrivals)? };
         }
         Ok(())
     }
@@ -206,8 +224,7 @@ impl engine::Machine for Machine {
             MASK => Speculation::structural(Reason::Mask),
             LOCKS | POINTER_LOCK => Speculation::structural(Reason::Locks),
             _ if slot < MASK => Speculation::IF_STEADY,
-            // A loop that a limit ends has a known number of laps if it starts from 0.
-            _ if slot > count_slot(0) && self.state.slots[slot.index()] == 0 => Speculation::IF_STEADY,
+            _ if slot > count_slot(0) && self.is_count_at_rest(slot) => Speculation::IF_STEADY,
             _ => Speculation::NEVER,
         }
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::command::{Action, Command};
+use super::fast::survey::survey;
 use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
 use super::machine::count_slot;
 use super::program::{Column, Limit, Program, Row, RowId};
@@ -123,8 +124,8 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        if self.resets_previous {
-            find_needs_for_previous(&mut self.program);
+        if !self.diagnostics.has_errors() {
+            survey(&mut self.program, self.resets_previous);
         }
         self.program
     }
@@ -237,8 +238,9 @@ impl<'a> Parser<'a> {
         }
         let runs = number.filter(|&limit| !is_first && limit != 9999)?;
         // The rows that never run share a count, which stays 0.
-        self.program.counts += u32::from(runs > 0);
-        Some(Limit { runs, count: count_slot(if runs > 0 { self.program.counts } else { 0 }) })
+        let counted = &mut self.program.counted_rows;
+        counted.extend((runs > 0).then_some(row));
+        Some(Limit { runs, count: count_slot(if runs > 0 { counted.len() as u32 } else { 0 }) })
     }
 
     #[inline]
@@ -312,19 +314,6 @@ impl<'a> Parser<'a> {
 
     fn span(&self, part: &str) -> Span {
         layout::span_in(self.text, part)
-    }
-}
-
-fn find_needs_for_previous(program: &mut Program) {
-    // A 2D run may come across any `k`, and a row that is skipped passes the question on to the next.
-    let needs_it_itself = |row: &Row| {
-        matches!(row.ending.action, Action::Run(_))
-            || row.used_commands().any(|(_, command)| command == Command::ResetPrevious)
-    };
-    let mut next_needs_it = program.rows.first().is_some_and(needs_it_itself);
-    for row in program.rows.iter_mut().rev() {
-        row.needs_previous = needs_it_itself(row) || (row.limit.is_some() && next_needs_it);
-        next_needs_it = row.needs_previous;
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use super::command::{Action, Command, Condition, Coordinate, Origin, Swap, Way};
+use super::command::{Action, Command, Condition, Coordinate, Distance, Origin, Swap, Way};
 use super::table;
 use crate::ir::Slot;
 use crate::source::Span;
 
 /// The index of a row, from 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RowId(pub u32);
 
 impl RowId {
@@ -98,6 +98,8 @@ pub struct Row {
     pub occupied: u32,
     pub ending: Ending,
     pub target: RowId,
+    /// The first of the rows that jump back to this one until their limits end that.
+    pub innermost_latch: Option<RowId>,
     /// An arrival here may lead to a `k`, which asks for the row that ran before.
     pub needs_previous: bool,
     /// How the commands and quadraset 8 are spelt, in the order of the source.
@@ -126,6 +128,10 @@ impl Row {
         })
     }
 
+    pub fn only_falls_through(&self) -> bool {
+        self.ending.condition == Condition::Never && self.ending.action != Action::End
+    }
+
     /// The text of a quadraset, counted from 0.
     pub fn quadraset_span(&self, index: usize) -> Span {
         let wide_blanks = u32::from(self.wide_blanks) % (1 << index);
@@ -146,8 +152,8 @@ pub struct Program {
     /// Without a swap, no row's order needs watching.
     pub has_swaps: bool,
     pub copies_labels: bool,
-    /// How many rows count their runs.
-    pub counts: u32,
+    /// The rows that count their runs, in the order of their slots.
+    pub counted_rows: Vec<RowId>,
 }
 
 impl Program {
@@ -176,6 +182,19 @@ impl Program {
         match origin {
             Origin::ThisRow => row,
             Origin::Target => self.row(row).target,
+        }
+    }
+
+    /// Where the row jumps to when its condition holds, if no variable has a say in that.
+    pub fn fixed_jump(&self, row: RowId) -> Option<(RowId, Column)> {
+        let Ending { action, quadraset, number, .. } = self.row(row).ending;
+        match (action, quadraset, number) {
+            (
+                Action::Jump(origin, way, Distance::Fixed(rows)),
+                Coordinate::Fixed(quadraset),
+                Coordinate::Fixed(number),
+            ) => Some((self.away(self.origin(row, origin), way, rows), Column::of_jump(quadraset, number))),
+            _ => None,
         }
     }
 

@@ -6,7 +6,7 @@
 //! made from the digest too.
 
 use crate::engine::digest::{Context, Cursor, Digest, Draft};
-use crate::lang::anypl::command::{Action, Command, Condition, Coordinate, Distance, Operation, Variable, Way};
+use crate::lang::anypl::command::{Command, Condition, Operation, Variable, Way};
 use crate::lang::anypl::machine::{LOCKS, Machine, POINTER, POINTER_LOCK};
 use crate::lang::anypl::program::{Column, Program, RowId};
 use crate::lang::anypl::progress::Progress;
@@ -23,7 +23,7 @@ impl Machine {
     pub fn run_digests(&mut self, arrivals: u64) -> u64 {
         let Self { program, state, digests, .. } = self;
         let point = Progress::Arriving(Column::FIRST).in_row(state.row);
-        if digests.is_absent(point.place) || state.progress != Progress::Arriving(Column::FIRST) {
+        if digests.is_absent(point.place) || state.is_in_step || state.progress != Progress::Arriving(Column::FIRST) {
             return 0;
         }
         let variables = state.variables();
@@ -105,7 +105,7 @@ impl<'a> Rehearsal<'a> {
                 }
                 (self.variables, self.is_exchanged) = (self.initial, false);
             }
-            let goes_on = if_zero == otherwise && if_zero.0 > row.0 && Some(if_zero) != end;
+            let goes_on = if_zero == otherwise && if_zero > row && Some(if_zero) != end;
             match (goes_on, is_settled) {
                 (false, true) => return Ok(Passage { draft, if_zero, otherwise }),
                 (false, false) => return Err(reachable),
@@ -125,20 +125,11 @@ impl<'a> Rehearsal<'a> {
         let (row, next) = (self.program.row(id), self.program.after(id));
         self.rows_left = self.rows_left.checked_sub(1).filter(|_| row.limit.is_none())?;
         row.used_commands().try_for_each(|(_, command)| self.command(command, draft))?;
-        let ending = row.ending;
-        let target = match (ending.action, ending.quadraset, ending.number) {
-            (Action::End, ..) => return None,
-            _ if ending.condition == Condition::Never => return Some([next; 2]),
-            (
-                Action::Jump(origin, way, Distance::Fixed(rows)),
-                Coordinate::Fixed(quadraset),
-                Coordinate::Fixed(number),
-            ) if Column::of_jump(quadraset, number) == Column::FIRST => {
-                self.program.away(self.program.origin(id, origin), way, rows)
-            }
-            _ => return None,
-        };
-        match ending.condition {
+        if row.only_falls_through() {
+            return Some([next; 2]);
+        }
+        let (target, Column::FIRST) = self.program.fixed_jump(id)? else { return None };
+        match row.ending.condition {
             Condition::CellIs(0) => Some([target, next]),
             Condition::CellAbove(variable) if self.read(variable)? == 0 => Some([next, target]),
             _ => None,

@@ -16,6 +16,8 @@ pub struct Tables {
     pub opcodes: Vec<u8>,
     /// The command of each opcode.
     pub commands: Vec<Command>,
+    /// For each direction, the square that one step from the first leads to.
+    pub strides: Vec<u32>,
 }
 
 impl Tables {
@@ -28,6 +30,7 @@ impl Tables {
         }
         if program.rows.iter().any(|row| matches!(row.ending.action, Action::Run(_))) {
             tables.number_commands(program);
+            tables.strides = (0..=u8::MAX).map(|direction| Square(0).moved(direction, 1, program).0).collect();
         }
         tables
     }
@@ -43,6 +46,10 @@ impl Tables {
 
     pub fn opcodes_area(&self) -> Area {
         Area { number: 5, kind: AreaKind::Table, element: Type::I8, min_len: self.opcodes.len() as u32 }
+    }
+
+    pub fn strides_area(&self) -> Area {
+        Area { number: 6, kind: AreaKind::Table, element: Type::I32, min_len: self.strides.len() as u32 }
     }
 
     fn number_commands(&mut self, program: &Program) {

@@ -12,15 +12,9 @@ const M3: Variable = Variable::M3;
 impl State {
     /// Executes a command that stands in `row`.
     #[inline(always)]
-    pub(super) fn execute(
-        &mut self,
-        command: Command,
-        row: RowId,
-        program: &Program,
-        env: &mut Env,
-    ) -> Result<(), Stop> {
+    pub fn execute(&mut self, command: &Command, row: RowId, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let (m1, m2) = (self.get(M1), self.get(M2));
-        match command {
+        match *command {
             Command::Nothing => {}
             Command::Move(way) => self.shift(way.sign()),
             Command::MoveByM1(way) => self.shift(way.sign() * i64::from(m1)),

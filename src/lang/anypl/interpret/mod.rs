@@ -15,14 +15,10 @@ pub const LIMITS_BIT: u8 = 1;
 
 impl State {
     /// Goes on up to the next arrival at a row.
-    #[inline(always)]
     pub fn finish_row<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let progress = self.progress;
         let column = match progress {
-            Progress::Arriving(_) if !self.admit(program.row(self.row)) => {
-                (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
-                return Ok(());
-            }
+            Progress::Arriving(_) if !self.admit(program) => return Ok(()),
             Progress::Arriving(column) | Progress::At(column) => column,
             Progress::Running(index) => return self.finish_run::<METERED>(index, program, env),
         };
@@ -30,7 +26,7 @@ impl State {
     }
 
     #[inline(never)]
-    fn finish_from<const METERED: bool>(
+    pub fn finish_from<const METERED: bool>(
         &mut self,
         column: Column,
         program: &Program,
@@ -38,7 +34,9 @@ impl State {
     ) -> Result<(), Stop> {
         let row = program.row(self.row);
         self.feedback.locks |= self.slots[LOCKS.index()] as u8;
-        self.run_commands::<METERED>(row, column, program, env)?;
+        if column < Column::JUMP {
+            self.run_commands::<METERED>(row, column, program, env)?;
+        }
         self.progress = Progress::At(Column::JUMP);
         env.step::<METERED>()?;
         if self.is_masked(Column::JUMP.mask_bit()) {
@@ -51,7 +49,7 @@ impl State {
                 let (quadraset, number) = self.coordinates(row)?;
                 let (rows, column) = (self.distance(distance), Column::of_jump(quadraset, number));
                 if row.has_computed_jump() {
-                    self.feedback.row_mut(self.row).jumps.insert(u64::from(rows) + 256 * u64::from(column.0));
+                    self.feedback.row_mut(self.row).note_jump(rows, column);
                 }
                 if distance == Distance::M1 {
                     self.feedback.distances.insert(rows);
@@ -63,14 +61,15 @@ impl State {
         }
     }
 
-    /// Counts an arrival against the row's limit, and says whether the row runs.
-    #[inline]
-    fn admit(&mut self, row: &Row) -> bool {
-        if let Some(limit) = row.limit
+    /// Counts an arrival against the row's limit, and says whether the row runs. If not, it is skipped.
+    #[inline(always)]
+    pub fn admit(&mut self, program: &Program) -> bool {
+        if let Some(limit) = program.row(self.row).limit
             && !self.is_masked(LIMITS_BIT)
         {
             let count = &mut self.slots[limit.count.index()];
             if *count >= limit.runs.into() {
+                (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
                 return false;
             }
             *count += 1;
@@ -95,7 +94,7 @@ impl State {
                 continue;
             }
             let command = row.command(order.source_index(column));
-            let executed = env.step::<METERED>().and_then(|()| self.execute(command, self.row, program, env));
+            let executed = env.step::<METERED>().and_then(|()| self.execute(&command, self.row, program, env));
             executed.inspect_err(|_| self.progress = Progress::At(column))?;
             if matches!(command, Command::Swap(_)) {
                 order = self.order(self.row);
@@ -121,13 +120,13 @@ impl State {
     }
 
     #[inline]
-    fn leave_for(&mut self, row: RowId, column: Column) {
+    pub fn leave_for(&mut self, row: RowId, column: Column) {
         self.slots[PREVIOUS_ROW.index()] = self.row.0.into();
         (self.row, self.progress) = (row, Progress::Arriving(column));
     }
 
     #[inline(always)]
-    fn holds(&self, condition: Condition) -> bool {
+    pub fn holds(&self, condition: Condition) -> bool {
         match condition {
             Condition::Never => false,
             Condition::Always => true,
@@ -139,7 +138,7 @@ impl State {
     }
 
     /// The quadraset and the command number that 8:2 and 8:3 name.
-    #[inline]
+    #[inline(always)]
     fn coordinates(&self, row: &Row) -> Result<(u8, u8), Stop> {
         let resolve = |coordinate, highest| match coordinate {
             Coordinate::Fixed(value) => Some(value),
@@ -153,7 +152,7 @@ impl State {
         Ok((quadraset, number.ok_or_else(|| Stop::fault(row.invalid_coordinate(2)))?))
     }
 
-    #[inline]
+    #[inline(always)]
     fn distance(&self, distance: Distance) -> u8 {
         let nonzero = || Variable::all().map(|variable| self.get(variable)).filter(|&value| value != 0);
         match distance {
@@ -199,7 +198,7 @@ impl State {
             env.alarm.check()?;
             if command != Command::Nothing && !self.is_masked(column.mask_bit()) {
                 env.step::<METERED>()?;
-                self.execute(command, row, program, env)?;
+                self.execute(&command, row, program, env)?;
             }
         }
         self.fall_through(program)

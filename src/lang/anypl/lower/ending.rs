@@ -46,7 +46,8 @@ impl Lowering<'_, '_> {
         }
         let (distance, column) = (self.distance(distance), self.target_column(false));
         let choice = self.pack(&[(0, distance), (1, column)], Type::I32);
-        for (choice, path) in self.builder.switch_on_seen(choice, self.feedback.jumps.values().iter().copied()) {
+        let seen = self.feedback.jumps().map(|(distance, column)| u64::from(column.0) << 8 | u64::from(distance));
+        for (choice, path) in self.builder.switch_on_seen(choice, seen) {
             self.builder.resume(path);
             let target = self.program.away(self.program.origin(self.row, origin), way, choice as u8);
             self.leave_for(target, Column((choice >> 8) as u32));

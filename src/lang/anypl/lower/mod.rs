@@ -11,22 +11,23 @@ mod limits;
 mod runs;
 mod walk;
 
-use super::command::{Action, Command, Distance, Variable};
+use super::command::{Command, Variable};
 use super::fast::versions::{Calls, Versions};
 use super::feedback::RowFeedback;
 use super::machine::{LOCKS, MASK, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, State, TAPE};
 use super::order::Order;
 use super::program::{Column, Limit, Program, RowId};
 use super::progress::{Progress, Site};
-use crate::engine::digest::{Context, Digest};
+use crate::engine::digest::{Context, Digest, Digests};
 use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
     let (row, site) = Site::of(point);
-    let Machine { program, state, digests, versions } = machine;
+    let Machine { program, state, digests, versions, .. } = machine;
     let mut lowering = Lowering {
         program,
         state,
+        digests,
         feedback: state.feedback.row(row),
         row,
         builder,
@@ -48,6 +49,7 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
 struct Lowering<'a, 'b> {
     program: &'a Program,
     state: &'a State,
+    digests: &'a Digests,
     feedback: &'a RowFeedback,
     row: RowId,
     builder: &'a mut Builder<'b>,
@@ -63,7 +65,8 @@ impl Lowering<'_, '_> {
         if let Some(limit) = self.program.row(self.row).limit {
             self.admit(limit, |lowering| lowering.jump_to(lowering.program.after(lowering.row), Column::FIRST));
         }
-        if self.own_loop_limit().is_some() { self.go(Progress::At(column)) } else { self.row_from(column) }
+        let heads_loop = self.own_loop_limit().is_some() || self.innermost_latch(self.row).is_some();
+        if heads_loop { self.go(Progress::At(column)) } else { self.row_from(column) }
     }
 
     fn digest(&mut self, digest: &Digest) {
@@ -85,10 +88,15 @@ impl Lowering<'_, '_> {
     /// The limit of a row that jumps to itself. Such a loop is rotated: each lap ends by admitting the
     /// next, so that its one test comes last, and what follows it knows that this row has run.
     fn own_loop_limit(&self) -> Option<Limit> {
-        let row = self.program.row(self.row);
-        let Action::Jump(origin, way, Distance::Fixed(rows)) = row.ending.action else { return None };
-        let is_loop = self.program.away(self.program.origin(self.row, origin), way, rows) == self.row;
-        row.limit.filter(|_| is_loop && !self.state.is_in_step)
+        let is_loop = self.program.fixed_jump(self.row).is_some_and(|(target, _)| target == self.row);
+        self.program.row(self.row).limit.filter(|_| is_loop && !self.state.is_in_step)
+    }
+
+    /// Nested loops often start at one row. The innermost jumps past the arrival there, which gives it a
+    /// header of its own.
+    fn innermost_latch(&self, head: RowId) -> Option<RowId> {
+        let has_digest = self.digests.get(Progress::Arriving(Column::FIRST).in_row(head)).is_some();
+        self.program.row(head).innermost_latch.filter(|_| !has_digest && !self.state.is_in_step)
     }
 
     fn row_from(&mut self, mut column: Column) {
@@ -232,6 +240,10 @@ impl Lowering<'_, '_> {
                 self.note_as_previous(target);
                 self.admit(limit, Self::fall_through);
                 self.go(Progress::At(column));
+            }
+            None if self.innermost_latch(target) == Some(self.row) => {
+                self.note_as_previous(target);
+                self.jump_to_version(Progress::At(column).in_row(target));
             }
             None => self.arrive_from_here(target, column),
         }

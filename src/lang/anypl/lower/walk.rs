@@ -7,7 +7,7 @@ use super::Lowering;
 use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
 use crate::lang::anypl::command::{Action, Command, Pattern};
 use crate::lang::anypl::fast::versions::Calls;
-use crate::lang::anypl::grid::{self, DIRECTIONS, Shape, Square};
+use crate::lang::anypl::grid::{Shape, Square};
 use crate::lang::anypl::machine::{HEIGHT, MASK, RUN_INDEX, SHAPE, VISITS, WALK_SLOTS};
 use crate::lang::anypl::program::Column;
 use crate::lang::anypl::progress::Stage;
@@ -23,6 +23,8 @@ const LINE_END: Slot = WALK_SLOTS[4];
 const LAP_END: Slot = WALK_SLOTS[5];
 /// The height of the stack without the pairs that have been read. A run from the stack has no lines.
 const HEIGHT_LEFT: Slot = LINE_END;
+
+const MAX_UNROLLED_PAIRS: u64 = 8;
 
 /// The bytes of a [`Shape`], each as an `I64`.
 type Parts = [Value; Shape::COLUMN_BYTE + 1];
@@ -44,6 +46,9 @@ impl Lowering<'_, '_> {
             let height = self.slot(HEIGHT);
             self.builder.set(HEIGHT_LEFT, height);
             self.calls = Calls::default();
+            // The last of a known number of pairs ends the path.
+            let known = self.builder.as_constant(length).filter(|&pairs| pairs <= MAX_UNROLLED_PAIRS);
+            (0..known.unwrap_or(0)).for_each(|_| self.gather());
             self.go(Stage::Gather);
         } else {
             self.builder.charge(1);
@@ -56,7 +61,10 @@ impl Lowering<'_, '_> {
             return self.builder.exit(Cause::Leave);
         };
         match stage {
-            Stage::Gather => self.gather(),
+            Stage::Gather => {
+                self.gather();
+                self.go(Stage::Gather);
+            }
             Stage::Repeat => {
                 let parts = self.unpack_shape();
                 self.start_lap(pattern, parts);
@@ -92,11 +100,12 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Reads one pair from the stack, and notes the square that it leads to.
+    /// Reads one pair from the stack, and notes the square that it leads to. Goes on unless that was the last.
     fn gather(&mut self) {
         let (direction, steps) = (self.read_from_stack(), self.read_from_stack());
         let (square, index, lap_end) = (self.slot(SQUARE), self.slot(RUN_INDEX), self.slot(LAP_END));
-        let ((row, column), (down, right)) = (self.split_square(square), self.heading(direction));
+        let stride = self.stride(direction);
+        let ((row, column), (down, right)) = (self.split_square(square), self.split_square(stride));
         let row = self.moved(row, down, steps, self.program.rows.len() as u64);
         let column = self.moved(column, right, steps, Column::COMMANDS as u64);
         let square = self.square(row, column);
@@ -113,7 +122,6 @@ impl Lowering<'_, '_> {
         self.builder.resume(gathering);
         self.builder.set(SQUARE, square);
         self.builder.set(RUN_INDEX, next);
-        self.go(Stage::Gather);
     }
 
     fn read_from_stack(&mut self) -> Value {
@@ -233,26 +241,18 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// The rows and the columns of one step. Going back by one is going forward by all but one.
-    fn heading(&mut self, direction: Value) -> (Value, Value) {
-        let is_listed = self.builder.binary_with(BinaryOp::LessUnsigned, direction, DIRECTIONS.len() as u64);
-        let down = self.builder.index(grid::DOWN.into());
-        let direction = self.builder.select(is_listed, direction, down);
-        let shift = self.builder.binary_with(BinaryOp::Mul, direction, 8);
-        let mut look_up = |bytes: [u8; 8]| {
-            let table = self.builder.constant(Type::I64, u64::from_le_bytes(bytes));
-            let shifted = self.builder.binary(BinaryOp::ShiftRightUnsigned, table, shift);
-            self.builder.binary_with(BinaryOp::And, shifted, 0xff)
+    /// One step as a square, in which going back by one is going forward by all but one.
+    fn stride(&mut self, direction: Value) -> Value {
+        let tables = &self.state.tables;
+        let Some(known) = self.builder.as_constant(direction) else {
+            let stride = self.builder.load(tables.strides_area(), direction);
+            return self.builder.resize(stride, Type::I64);
         };
-        let rows = look_up(DIRECTIONS.map(|(rows, _)| rows as u8));
-        let columns = look_up(DIRECTIONS.map(|(_, columns)| columns.rem_euclid(Column::COMMANDS as i64) as u8));
-        let (is_up, up) = (self.builder.equals(rows, 0xff), self.builder.index(self.program.rows.len() as i64 - 1));
-        (self.builder.select(is_up, up, rows), columns)
+        self.builder.index(tables.strides[known as usize].into())
     }
 
     fn set_stride(&mut self, slot: Slot, direction: Value) {
-        let (rows, columns) = self.heading(direction);
-        let stride = self.square(rows, columns);
+        let stride = self.stride(direction);
         self.builder.set(slot, stride);
     }
 
@@ -274,6 +274,9 @@ impl Lowering<'_, '_> {
 
     /// `(start + stride * steps) % size`.
     fn moved(&mut self, start: Value, stride: Value, steps: Value, size: u64) -> Value {
+        // Both are below `size` already. Saying so lets a multiplication stand for the division.
+        let [start, stride] =
+            [start, stride].map(|part| self.builder.binary_with(BinaryOp::And, part, size.next_power_of_two() - 1));
         let distance = self.builder.mul(stride, steps);
         let sum = self.builder.add(start, distance);
         let sum = self.builder.resize(sum, Type::I32);
