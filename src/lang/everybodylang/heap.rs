@@ -8,23 +8,32 @@ use std::borrow::Cow;
 use dashu_int::ops::DivRem;
 use dashu_int::{IBig, Sign, Word};
 
-use super::number::{MAX_BITS, TOO_LARGE, is_small};
+use super::fast::sums::Big;
+use super::number::{MAX_BITS, TOO_LARGE, is_small, make_sure_of};
 use crate::runtime::{Budget, Limit, Stop};
 
 /// The least garbage that is worth a collection.
 const MIN_GARBAGE_BYTES: usize = 1 << 20;
 
-#[derive(Default)]
+const MAX_WORDS: usize = MAX_BITS / Word::BITS as usize;
+
 struct Entry {
-    number: IBig,
-    is_shared: bool,
+    number: Big,
+    holders: Holders,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Holders {
+    /// The entry is vacant, and so is this next one.
+    None(Option<u32>),
+    One,
+    Several,
 }
 
 #[derive(Default)]
 pub struct Heap {
     entries: Vec<Entry>,
-    /// The entry that was given up last, unless it has been used again.
-    vacant: Option<usize>,
+    first_vacant: Option<u32>,
     bytes: usize,
     /// A collection is due when `bytes` passes this.
     ceiling: usize,
@@ -33,14 +42,14 @@ pub struct Heap {
 impl Heap {
     #[inline]
     pub fn get(&self, cell: i64) -> Cow<'_, IBig> {
-        if is_small(cell) { Cow::Owned(cell.into()) } else { Cow::Borrowed(&self.entries[index_of(cell)].number) }
+        if is_small(cell) { Cow::Owned(cell.into()) } else { self.entries[index_of(cell)].number.number() }
     }
 
     /// Notes that a second cell now holds the same as `cell`.
     #[inline]
     pub fn share(&mut self, cell: i64) {
         if !is_small(cell) {
-            self.entries[index_of(cell)].is_shared = true;
+            self.entries[index_of(cell)].holders = Holders::Several;
         }
     }
 
@@ -65,11 +74,9 @@ impl Heap {
     ) -> Result<i64, Stop> {
         // A run that meets a limit keeps the old number, so none may be met once it has been taken.
         let is_in_place = words <= MAX_WORDS && self.is_unshared(cell);
-        let reused = if is_in_place { self.words(cell) } else { 0 };
-        if cost(words.saturating_sub(reused)) > budget.left() {
-            return Err(Stop::Limit(Limit::Memory));
-        }
-        let mut number = if is_in_place { self.take(cell, budget) } else { self.get(cell).into_owned() };
+        // The number may be copied for a moment even so, to make it longer or to change its form.
+        make_sure_of(cost(words), budget)?;
+        let mut number = if is_in_place { self.take(cell, budget).into_number() } else { self.get(cell).into_owned() };
         change(&mut number, self);
         self.put(number, budget)
     }
@@ -77,7 +84,7 @@ impl Heap {
     /// Whether a few additions to `cell` are sure to meet no limit.
     pub fn has_room_to_add(&self, cell: i64, budget: &Budget) -> bool {
         let words = self.words(cell) + 2;
-        words <= MAX_WORDS && 2 * cost(words) <= budget.left()
+        words <= MAX_WORDS && make_sure_of(3 * cost(words), budget).is_ok()
     }
 
     /// Frees the number at once if `cell`, which is being overwritten, was its only holder.
@@ -90,12 +97,12 @@ impl Heap {
 
     #[inline]
     pub fn is_negative(&self, cell: i64) -> bool {
-        if is_small(cell) { cell < 0 } else { self.entries[index_of(cell)].number.sign() == Sign::Negative }
+        if is_small(cell) { cell < 0 } else { self.entries[index_of(cell)].number.sign_and_words().0 == Sign::Negative }
     }
 
     #[inline]
     pub fn words(&self, cell: i64) -> usize {
-        if is_small(cell) { 1 } else { self.entries[index_of(cell)].number.as_sign_words().1.len() }
+        if is_small(cell) { 1 } else { self.entries[index_of(cell)].number.sign_and_words().1.len() }
     }
 
     #[inline]
@@ -103,7 +110,7 @@ impl Heap {
         if is_small(cell) {
             return Some(cell.into());
         }
-        match self.entries[index_of(cell)].number.as_sign_words() {
+        match self.entries[index_of(cell)].number.sign_and_words() {
             (Sign::Positive, &[low]) => Some(low.into()),
             (Sign::Positive, &[low, high]) => Some(i128::from(i64::try_from(high).ok()?) << 64 | i128::from(low)),
             _ => None,
@@ -122,9 +129,7 @@ impl Heap {
         if step == -1 {
             return Ok((cell != 0 && !self.is_negative(cell)).then_some(cell));
         }
-        if cost(self.words(cell)) > budget.left() {
-            return Err(Stop::Limit(Limit::Memory));
-        }
+        make_sure_of(2 * cost(self.words(cell)), budget)?;
         let (steps, rest) = (&*self.get(cell)).div_rem(IBig::from(-step));
         (steps > IBig::ZERO && rest == IBig::ZERO).then(|| self.put(steps, budget)).transpose()
     }
@@ -132,7 +137,7 @@ impl Heap {
     /// `base + factor * times`. If that succeeds, `base` is used up.
     #[inline]
     pub fn add_multiple(&mut self, base: i64, factor: i64, times: i64, budget: &mut Budget) -> Result<i64, Stop> {
-        if times == 1 && self.add_in_place(base, factor, budget) {
+        if times > 0 && self.add_in_place(base, factor, times as Word, budget) {
             return Ok(base);
         }
         let product = self.as_double_word(factor).and_then(|factor| factor.checked_mul(times.into()));
@@ -140,9 +145,8 @@ impl Heap {
             return self.put_double_word(sum, budget);
         }
         let words = self.words(base).max(self.words(factor) + 1) + 1;
-        if times.abs() != 1 && 2 * cost(words) > budget.left() {
-            return Err(Stop::Limit(Limit::Memory));
-        }
+        // Room for the sum, the product and a copy of the factor.
+        make_sure_of(3 * cost(words), budget)?;
         self.update(base, words, budget, |sum, heap| match times {
             1 => *sum += &*heap.get(factor),
             -1 => *sum -= &*heap.get(factor),
@@ -152,15 +156,15 @@ impl Heap {
 
     /// The commonest sum, in which a large number only grows. Says whether this is one.
     #[inline(always)]
-    fn add_in_place(&mut self, base: i64, addend: i64, budget: &mut Budget) -> bool {
+    fn add_in_place(&mut self, base: i64, addend: i64, times: Word, budget: &mut Budget) -> bool {
         let Ok([sum, addend]) = self.entries.get_disjoint_mut([index_of(base), index_of(addend)]) else { return false };
-        let ((sign, words), (added_sign, added)) = (sum.number.as_sign_words(), addend.number.as_sign_words());
-        let (before, most) = (words.len(), words.len().max(added.len()) + 1);
-        if sum.is_shared || sign != added_sign || most > MAX_WORDS || cost(most - before) > budget.left() {
+        let before = sum.number.sign_and_words().1.len();
+        let most = before.max(addend.number.sign_and_words().1.len()) + 1;
+        let may_grow = sum.holders == Holders::One && most <= MAX_WORDS && cost(most) <= budget.left();
+        if !may_grow || !sum.number.try_add(&addend.number, times) {
             return false;
         }
-        sum.number += &addend.number;
-        let growth = (sum.number.as_sign_words().1.len() - before) * size_of::<Word>();
+        let growth = (sum.number.sign_and_words().1.len() - before) * size_of::<Word>();
         self.bytes += growth;
         budget.charge(growth).is_ok()
     }
@@ -171,61 +175,72 @@ impl Heap {
     }
 
     /// Keeps only the numbers that `cells` hold, and finds anew which are shared.
-    pub fn collect(&mut self, cells: &mut [i64], budget: &mut Budget) {
-        let mut old = std::mem::take(&mut self.entries);
-        let mut moved_to = vec![0; old.len()];
-        for cell in cells.iter_mut().filter(|cell| !is_small(**cell)) {
-            let index = index_of(*cell);
-            if moved_to[index] == 0 {
-                moved_to[index] = handle(self.entries.len());
-                self.entries.push(Entry { number: std::mem::take(&mut old[index].number), is_shared: false });
-            } else {
-                self.share(moved_to[index]);
-            }
-            *cell = moved_to[index];
+    pub fn collect(&mut self, cells: &[i64], budget: &mut Budget) {
+        self.entries.iter_mut().for_each(|entry| entry.holders = Holders::None(None));
+        for &cell in cells.iter().filter(|&&cell| !is_small(cell)) {
+            let holders = &mut self.entries[index_of(cell)].holders;
+            *holders = if matches!(holders, Holders::None(_)) { Holders::One } else { Holders::Several };
         }
-        let live: usize = self.entries.iter().map(|entry| cost(entry.number.as_sign_words().1.len())).sum();
+        while self.entries.pop_if(|entry| matches!(entry.holders, Holders::None(_))).is_some() {}
+        let (mut live, mut first_vacant) = (0, None);
+        for (index, entry) in self.entries.iter_mut().enumerate().rev() {
+            match entry.holders {
+                Holders::None(_) => *entry = Entry::vacant(first_vacant.replace(index as u32)),
+                _ => live += cost(entry.number.sign_and_words().1.len()),
+            }
+        }
         budget.release(self.bytes - live);
-        let garbage = (live + size_of_val(cells) / 4).max(MIN_GARBAGE_BYTES);
-        (self.bytes, self.ceiling, self.vacant) = (live, live + garbage.min(budget.left() / 4), None);
+        // Each collection is paid for by garbage in proportion to what it has to look at.
+        let garbage = (live + (size_of_val(cells) + size_of_val(&*self.entries)) / 4).max(MIN_GARBAGE_BYTES);
+        (self.bytes, self.ceiling, self.first_vacant) = (live, live + garbage.min(budget.left() / 4), first_vacant);
     }
 
     #[inline]
     fn is_unshared(&self, cell: i64) -> bool {
-        !is_small(cell) && !self.entries[index_of(cell)].is_shared
+        !is_small(cell) && self.entries[index_of(cell)].holders == Holders::One
     }
 
-    /// Empties the entry, which stays paid for until it is used again or collected.
     #[inline]
-    fn take(&mut self, cell: i64, budget: &mut Budget) -> IBig {
-        let number = std::mem::take(&mut self.entries[index_of(cell)].number);
-        let bytes = size_of_val(number.as_sign_words().1);
+    fn take(&mut self, cell: i64, budget: &mut Budget) -> Big {
+        let vacant = Entry::vacant(self.first_vacant.replace(index_of(cell) as u32));
+        let number = std::mem::replace(&mut self.entries[index_of(cell)], vacant).number;
+        let bytes = cost(number.sign_and_words().1.len());
         budget.release(bytes);
         self.bytes -= bytes;
-        self.vacant = Some(index_of(cell));
         number
     }
 
     #[inline]
     fn keep(&mut self, number: IBig, budget: &mut Budget) -> Result<i64, Stop> {
-        let bytes = cost(number.as_sign_words().1.len()) - if self.vacant.is_some() { cost(0) } else { 0 };
+        let index = match self.first_vacant {
+            Some(index) => index as usize,
+            None => self.add_vacancy()?,
+        };
+        let bytes = cost(number.as_sign_words().1.len());
         budget.charge(bytes)?;
         self.bytes += bytes;
-        let entry = Entry { number, is_shared: false };
-        match self.vacant.take() {
-            Some(index) => {
-                self.entries[index] = entry;
-                Ok(handle(index))
-            }
-            None => {
-                self.entries.push(entry);
-                Ok(handle(self.entries.len() - 1))
-            }
+        let entry = Entry { number: Big::Any(number), holders: Holders::One };
+        if let Holders::None(next) = std::mem::replace(&mut self.entries[index], entry).holders {
+            self.first_vacant = next;
         }
+        Ok(handle(index))
+    }
+
+    #[inline]
+    fn add_vacancy(&mut self) -> Result<usize, Stop> {
+        let index = u32::try_from(self.entries.len()).ok().filter(|_| self.entries.try_reserve(1).is_ok());
+        self.first_vacant = Some(index.ok_or(Stop::Limit(Limit::Memory))?);
+        self.entries.push(Entry::vacant(None));
+        Ok(self.entries.len() - 1)
     }
 }
 
-const MAX_WORDS: usize = MAX_BITS / Word::BITS as usize;
+impl Entry {
+    #[inline]
+    fn vacant(next: Option<u32>) -> Self {
+        Self { number: Big::default(), holders: Holders::None(next) }
+    }
+}
 
 #[inline]
 fn handle(index: usize) -> i64 {

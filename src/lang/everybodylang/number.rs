@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
-use crate::runtime::{Env, Limit, Stop};
+use crate::runtime::{Budget, Env, Limit, Stop};
 
 const SMALL: i64 = 1 << 62;
 
@@ -20,6 +20,9 @@ pub const TOO_LARGE: Stop = Stop::Limit(Limit::Fixed("a number would have more t
 
 /// Work on a number with more bits takes long enough to be worth racing against the alarm.
 const GIANT_BITS: usize = 1 << 18;
+
+/// A smaller request for memory is always met, out of a reserve if need be.
+const GIANT_BYTES: usize = 1 << 20;
 
 /// Squaring a number or printing it takes up to this many times its size, the result included.
 const SCRATCH_PER_BYTE: usize = 16;
@@ -49,7 +52,8 @@ pub fn to_decimal(number: &IBig, env: &Env) -> Result<String, Stop> {
 }
 
 fn work_on<T: Send + 'static>(number: &IBig, env: &Env, work: fn(&IBig) -> T) -> Result<T, Stop> {
-    make_sure_of(number.bit_len() / 8 * SCRATCH_PER_BYTE, env)?;
+    env.alarm.check()?;
+    make_sure_of(number.bit_len() / 8 * SCRATCH_PER_BYTE, &env.memory)?;
     if number.bit_len() < GIANT_BITS {
         return Ok(work(number));
     }
@@ -57,10 +61,16 @@ fn work_on<T: Send + 'static>(number: &IBig, env: &Env, work: fn(&IBig) -> T) ->
     env.long_operation(move || work(&number))
 }
 
-/// Stops the run unless it may take `scratch` more bytes for a moment.
-pub fn make_sure_of(scratch: usize, env: &Env) -> Result<(), Stop> {
-    env.alarm.check()?;
-    if scratch > env.memory.left() { Err(Stop::Limit(Limit::Memory)) } else { Ok(()) }
+/// Stops the run unless it may take so many more `bytes`, and the system has them.
+#[inline]
+pub fn make_sure_of(bytes: usize, budget: &Budget) -> Result<(), Stop> {
+    // The library cannot report that it has got no memory, so the system is asked beforehand.
+    let is_refused = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_err();
+    if bytes > budget.left() || (bytes > GIANT_BYTES && is_refused()) {
+        Err(Stop::Limit(Limit::Memory))
+    } else {
+        Ok(())
+    }
 }
 
 /// `digits` holds nothing else.
@@ -72,7 +82,7 @@ pub fn from_decimal(digits: &str, env: &Env) -> Result<IBig, Stop> {
     if bits >= MAX_BITS {
         return Err(TOO_LARGE);
     }
-    make_sure_of(digits.len() * SCRATCH_PER_DIGIT, env)?;
+    make_sure_of(digits.len() * SCRATCH_PER_DIGIT, &env.memory)?;
     if bits < GIANT_BITS {
         return Ok(parse(digits));
     }
@@ -98,7 +108,7 @@ impl Literal {
 
     pub fn value(&self, env: &Env) -> Result<IBig, Stop> {
         if let Some(value) = self.value.get() {
-            return make_sure_of(value.bit_len() / 8, env).map(|()| value.clone());
+            return make_sure_of(value.bit_len() / 8, &env.memory).map(|()| value.clone());
         }
         let value = from_decimal(&self.digits, env)?;
         Ok(self.value.get_or_init(|| value).clone())

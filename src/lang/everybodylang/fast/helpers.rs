@@ -18,20 +18,19 @@ pub static CALCULATE: Helper<Machine> = Helper {
         if heap.needs_collection() {
             return Err(Stop::Declined);
         }
-        let result = match heap.as_double_word(cell).and_then(|number| on_double_word(number, commands)) {
-            Some(number) => heap.put_double_word(number, &mut env.memory),
-            None => {
-                // If a later command fails, the cell must still hold its number.
-                if runs(commands).any(|command| command == Command::Square) || !heap.has_room_to_add(cell, &env.memory)
-                {
-                    heap.share(cell);
-                }
-                drop(heap);
-                env.alarm.check()?;
-                runs(commands).try_fold(cell, |cell, command| state.calculate(command, cell, program, env))
-            }
-        };
-        result.map(i64::cast_unsigned).map_err(decline_at_limit)
+        if let Some(number) = heap.as_double_word(cell).and_then(|number| on_double_word(number, commands)) {
+            return heap.put_double_word(number, &mut env.memory).map(i64::cast_unsigned).map_err(decline_at_limit);
+        }
+        // If a later command may meet a limit, the cell must still hold its number then.
+        let is_kept =
+            runs(commands).any(|command| command == Command::Square) || !heap.has_room_to_add(cell, &env.memory);
+        if is_kept {
+            heap.share(cell);
+        }
+        drop(heap);
+        env.alarm.check()?;
+        let result = runs(commands).try_fold(cell, |cell, command| state.calculate(command, cell, program, env));
+        result.map(i64::cast_unsigned).map_err(|stop| if is_kept { decline_at_limit(stop) } else { stop })
     }),
 };
 

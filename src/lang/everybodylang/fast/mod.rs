@@ -2,3 +2,4 @@
 
 mod digests;
 pub mod helpers;
+pub mod sums;
