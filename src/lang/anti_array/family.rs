@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::value::Tagged;
+use super::{out_of_memory, pattern};
 use crate::ir::Slot;
 use crate::runtime::{Budget, Stop, is_dense};
 
@@ -56,6 +57,12 @@ impl Family {
         }
     }
 
+    pub fn name(&self, indexes: Indexes) -> String {
+        let mut name = Vec::new();
+        pattern::fill(&self.pattern, indexes[..self.arity].iter().map(|&index| index as i32), &mut name, drop);
+        pattern::as_text(&name).into()
+    }
+
     /// Where a member stands in the table, if it does.
     #[inline]
     fn position(&self, [first, second, third]: Indexes) -> Option<usize> {
@@ -77,7 +84,14 @@ impl Family {
     }
 
     pub fn set_distant(&mut self, indexes: Indexes, value: Tagged, budget: &mut Budget) -> Result<(), Stop> {
-        self.distant.insert(indexes, value).map_or_else(|| budget.charge(BYTES_PER_DISTANT_CELL), |_| Ok(()))
+        if let Some(cell) = self.distant.get_mut(&indexes) {
+            *cell = value;
+            return Ok(());
+        }
+        budget.charge(BYTES_PER_DISTANT_CELL)?;
+        self.distant.try_reserve(1).map_err(out_of_memory)?;
+        self.distant.insert(indexes, value);
+        Ok(())
     }
 
     pub fn values(&self) -> impl Iterator<Item = Tagged> {
@@ -86,17 +100,7 @@ impl Family {
 
     /// The members that have been set.
     pub fn members(&self) -> impl Iterator<Item = (Indexes, Tagged)> {
-        let [rows, columns] = self.widths.map(|width| width as usize);
-        let indexes = move |index: usize| {
-            [index / columns / rows, index / columns % rows, index % columns].map(|index| index as u32)
-        };
-        let near = self
-            .table
-            .iter()
-            .enumerate()
-            .filter(|cell| *cell.1 != Tagged::UNSET.0)
-            .map(move |(index, &bits)| (indexes(index), Tagged(bits)));
-        near.chain(self.distant.iter().map(|(&indexes, &value)| (indexes, value)))
+        members_of(&self.table, self.widths).chain(self.distant.iter().map(|(&indexes, &value)| (indexes, value)))
     }
 
     /// Counts a miss, and grows the table to `indexes` if that is due and worth it. Says whether it has.
@@ -118,18 +122,26 @@ impl Family {
             self.back_off = self.table.len() + self.distant.len();
             return false;
         }
-        let grown = Self {
-            table,
-            widths: [rows as u32, columns as u32],
-            ..Self::new(&self.pattern, self.arity, self.width_slots.clone(), self.length_slot)
-        };
-        let old = std::mem::replace(self, grown);
-        for (indexes, value) in old.members() {
-            if self.near(indexes).map(|cell| *cell = value.0).is_none() {
-                self.distant.insert(indexes, value);
-            }
+        let old_table = std::mem::replace(&mut self.table, table);
+        let old_widths = std::mem::replace(&mut self.widths, [rows as u32, columns as u32]);
+        let mut distant = std::mem::take(&mut self.distant);
+        let distant_count = distant.len();
+        let mut move_in = |indexes, value: Tagged| self.near(indexes).map(|cell| *cell = value.0).is_some();
+        members_of(&old_table, old_widths).for_each(|(indexes, value)| _ = move_in(indexes, value));
+        distant.retain(|&indexes, &mut value| !move_in(indexes, value));
+        if distant.len() < distant.capacity() / 4 {
+            distant.shrink_to_fit();
         }
-        budget.release(size_of_val(&old.table[..]) + (old.distant.len() - self.distant.len()) * BYTES_PER_DISTANT_CELL);
+        budget.release(size_of_val(&old_table[..]) + (distant_count - distant.len()) * BYTES_PER_DISTANT_CELL);
+        self.distant = distant;
         true
     }
+}
+
+/// Those in a table that have been set.
+fn members_of(table: &[u64], widths: [u32; MAX_ARITY - 1]) -> impl Iterator<Item = (Indexes, Tagged)> {
+    let [rows, columns] = widths.map(|width| width as usize);
+    let indexes = move |at: usize| [at / columns / rows, at / columns % rows, at % columns].map(|index| index as u32);
+    let cells = table.iter().copied().map(Tagged).enumerate();
+    cells.filter(|cell| cell.1 != Tagged::UNSET).map(move |(position, value)| (indexes(position), value))
 }

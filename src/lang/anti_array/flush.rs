@@ -5,6 +5,7 @@
 
 use super::fragment::{Binder, Ending, Footprint, FragmentId};
 use super::machine::Machine;
+use super::out_of_memory;
 use super::unit::Life;
 use crate::ir::Point;
 use crate::runtime::{Env, Stop};
@@ -63,6 +64,12 @@ impl Machine {
         let (kept, running) = (self.fragments.footprint, &mut self.code_budget.running);
         *running = if life == Life::Durable { kept } else { Footprint { transient: kept.transient, ..*running } };
         self.point = Point { offset: self.fragments[id].ops.len() as u32, ..self.point };
+    }
+
+    /// Takes beforehand the memory that translating a text of so many bytes may add to large tables.
+    #[inline]
+    pub fn make_room(&mut self, text_bytes: usize) -> Result<(), Stop> {
+        self.fragments.try_reserve().and(self.variables.try_reserve(text_bytes)).map_err(out_of_memory)
     }
 
     /// Does nothing if it has been translated.

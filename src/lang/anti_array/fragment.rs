@@ -1,5 +1,6 @@
 //! Translated pieces of lines, with their terms bound to slots and tables. Each is a place to the engine.
 
+use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -41,6 +42,19 @@ pub enum Operand {
 }
 
 impl Operand {
+    /// Where its value is now, unless it is a constant.
+    #[inline(always)]
+    pub fn home(&self, variables: &Variables) -> Option<Home> {
+        Some(match *self {
+            Self::Constant(_) => return None,
+            Self::Variable(slot) | Self::Register(slot) => Home::Slot(slot),
+            Self::Member(family, indexes) => Home::Member(family, indexes),
+            Self::Element(family, [first, second, third]) => {
+                Home::Member(family, [variables[first] as u32, variables[second] as u32, variables[third] as u32])
+            }
+        })
+    }
+
     pub fn family(self) -> Option<FamilyId> {
         match self {
             Self::Member(family, _) | Self::Element(family, _) => Some(family),
@@ -180,6 +194,13 @@ impl IndexMut<FragmentId> for Fragments {
 impl Fragments {
     pub fn get(&self, id: FragmentId) -> Option<&Fragment> {
         self.all.get(id.0 as usize)
+    }
+
+    /// Makes room for those that one translation adds.
+    #[inline]
+    pub fn try_reserve(&mut self) -> Result<(), TryReserveError> {
+        const ADDED: usize = 8;
+        self.all.try_reserve(ADDED).and(self.line_starts.try_reserve(ADDED))
     }
 
     /// The fragment that starts a line, or ends the unit.

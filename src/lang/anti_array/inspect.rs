@@ -78,7 +78,8 @@ impl Machine {
         variables
     }
 
-    fn show(&self, value: Tagged) -> String {
+    /// As a program would write it.
+    pub fn show(&self, value: Tagged) -> String {
         let text = self.strings.borrow().with_text(value, |text| abridged(as_text(text)));
         if value.is_string() { format!("\"{{{text}}}\"") } else { text }
     }

@@ -14,6 +14,7 @@ mod inspect;
 mod interpret;
 mod lower;
 mod machine;
+mod names;
 mod parse;
 mod pattern;
 mod stream;
@@ -25,11 +26,12 @@ mod unit;
 mod value;
 mod variables;
 
+use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use self::machine::Machine;
 use super::{Definition, Explanation, Parsed, Session};
-use crate::runtime::Eof;
+use crate::runtime::{Eof, Limit, Stop};
 use crate::source::Source;
 
 pub static DEFINITION: Definition = Definition {
@@ -50,4 +52,9 @@ impl Parsed for unit::Unit {
     fn explain(&self, source: &Source) -> Vec<Explanation> {
         inspect::explain(self, source)
     }
+}
+
+/// The system has refused memory that the program's budget allows.
+fn out_of_memory(_: TryReserveError) -> Stop {
+    Stop::Limit(Limit::Memory)
 }

@@ -47,15 +47,15 @@ pub enum Generated {
 
 pub fn parse_generated(text: &str, parameters: Holes, life: Life, alarm: &Alarm) -> Result<Generated, Stop> {
     let (mut assembler, mut diagnostics) =
-        (Assembler::generating(text.len(), parameters, life), Diagnostics::default());
+        (Assembler::generating(text.len(), parameters, life, alarm.clone()), Diagnostics::default());
     let mut is_program = false;
     for piece in token::pieces(text.as_bytes()) {
-        alarm.check()?;
         let span = assembler.read(&text[piece.clone()], piece.start, &mut diagnostics);
         is_program = is_program || piece.len() < text.len() || assembler.has_break();
         if is_program {
             assembler.arrange(span, piece.end, &mut diagnostics);
         }
+        alarm.check()?;
     }
     let unit = assembler.finish(&mut diagnostics);
     match diagnostics.into_sorted().first() {

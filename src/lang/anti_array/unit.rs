@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::pattern::Holes;
 use super::token::{self, Symbol, Token};
+use crate::runtime::Alarm;
 use crate::source::{Diagnostics, Span};
 
 #[derive(Clone, Debug)]
@@ -128,6 +129,8 @@ pub struct Assembler {
     /// How many lines of the innermost loop's header are still to come.
     header_lines: u8,
     has_break: bool,
+    /// Once it is raised, the rest of a line is left out, and the unit is of no use.
+    alarm: Alarm,
 }
 
 impl Assembler {
@@ -139,7 +142,7 @@ impl Assembler {
         }
         unit.text.extend(std::iter::repeat_n('\n', offset - unit.base - unit.text.len()));
         unit.text.push_str(line);
-        for (range, word) in token::words(line, 0..line.len()) {
+        for (range, word) in token::words(line, 0..line.len()).take_while(|_| self.alarm.check().is_ok()) {
             let span = Span::new(offset + range.start..offset + range.end);
             unit.end = span.end;
             match word {
@@ -151,10 +154,10 @@ impl Assembler {
     }
 
     /// For text that `asCode` is given.
-    pub fn generating(length: usize, parameters: Holes, life: Life) -> Self {
+    pub fn generating(length: usize, parameters: Holes, life: Life, alarm: Alarm) -> Self {
         let unit =
             Unit { text: String::with_capacity(length), is_generated: true, parameters, life, ..Unit::default() };
-        Self { unit, ..Self::default() }
+        Self { unit, open: Vec::new(), header_lines: 0, has_break: false, alarm }
     }
 
     pub fn has_break(&self) -> bool {
@@ -166,6 +169,9 @@ impl Assembler {
         let (part, text) = (self.unit.range(line), std::mem::take(&mut self.unit.text));
         let mut written: Option<(Token, Span)> = None;
         for token in tokens(&text, part, self.unit.base) {
+            if self.alarm.check().is_err() {
+                break;
+            }
             if token.is(Symbol::Break) || (token.is(Symbol::EndBlock) && written.is_some()) {
                 self.line(written.take(), token.span);
             } else if !token.is(Symbol::EndBlock) {

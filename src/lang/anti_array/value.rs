@@ -7,7 +7,7 @@
 //! | `1000` | a string on the heap, of 8 bytes or more | its buffer and its length |
 //! | `1001` | an interned one: no other that is interned has its text | the same |
 //! | `1010` | a short string | whether it has a digit, its length, and up to 7 bytes, the first lowest |
-//! | `1011` | a formatted string | its form and up to three numbers; see `strings/form.rs` |
+//! | `1011` | a formatted string | its form and its numbers; see `strings/form.rs` |
 
 use super::token::Operator;
 use crate::runtime::Stop;

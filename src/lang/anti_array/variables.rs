@@ -3,11 +3,13 @@
 //! A name with numbers in it belongs to a [`Family`]. Another has a slot if it was first seen written
 //! out, and else an entry in the first family, the dictionary.
 
+use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
 use super::family::{Family, FamilyId, Indexes, MAX_ARITY};
+use super::names::Names;
 use super::pattern::{self, Hole, Holes, NATURALS};
 use super::token;
 use super::value::Tagged;
@@ -42,12 +44,29 @@ const MAX_SLOTS: usize = 1 << 14;
 /// So do the names of further patterns.
 const MAX_FAMILIES: usize = 4096;
 
-const BYTES_PER_NAME: usize = 96;
+const BYTES_PER_NAME: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Home {
     Slot(Slot),
     Member(FamilyId, Indexes),
+}
+
+/// That of a name without numbers, in less room.
+#[derive(Clone, Copy)]
+enum PlainHome {
+    Slot(Slot),
+    Dictionary(u32),
+}
+
+impl From<PlainHome> for Home {
+    #[inline]
+    fn from(home: PlainHome) -> Self {
+        match home {
+            PlainHome::Slot(slot) => Self::Slot(slot),
+            PlainHome::Dictionary(index) => Self::Member(DICTIONARY, [index, 0, 0]),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +85,7 @@ pub struct Variables {
     pub bytes: usize,
     registers: Vec<Slot>,
     by_pattern: FxHashMap<Box<[u8]>, FamilyId>,
-    by_name: FxHashMap<Box<[u8]>, Home>,
+    by_name: Names<PlainHome>,
     dictionary_length: u32,
     pattern: Vec<u8>,
 }
@@ -81,7 +100,7 @@ impl Default for Variables {
             bytes: 0,
             registers: Vec::new(),
             by_pattern: FxHashMap::default(),
-            by_name: FxHashMap::default(),
+            by_name: Names::default(),
             dictionary_length: 0,
             pattern: Vec::new(),
         }
@@ -149,24 +168,32 @@ impl Variables {
     }
 
     pub fn home(&mut self, name: &[u8], is_written_out: bool) -> Home {
-        if let Some(home) = self.member(name).or_else(|| self.by_name.get(name).copied()) {
+        if let Some(home) = self.member(name).or_else(|| self.by_name.get(name).map(Home::from)) {
             return home;
         }
         let home = if is_written_out && self.has_free_slots() {
-            Home::Slot(self.add_slot(Role::Variable, Tagged::UNSET.0))
+            PlainHome::Slot(self.add_slot(Role::Variable, Tagged::UNSET.0))
         } else {
             self.dictionary_length += 1;
-            Home::Member(DICTIONARY, [self.dictionary_length, 0, 0])
+            PlainHome::Dictionary(self.dictionary_length)
         };
-        self.bytes += BYTES_PER_NAME + name.len();
-        self.by_name.insert(name.into(), home);
-        home
+        self.bytes += BYTES_PER_NAME + 2 * name.len();
+        self.by_name.insert(name, home);
+        home.into()
+    }
+
+    /// Makes room for what one translation adds, with names of so many bytes.
+    #[inline]
+    pub fn try_reserve(&mut self, name_bytes: usize) -> Result<(), TryReserveError> {
+        const ADDED: usize = 256;
+        self.by_name.try_reserve(ADDED, name_bytes)?;
+        self.slots.try_reserve(ADDED).and(self.roles.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))
     }
 
     /// Its index, from 1 up, if the dictionary has this name already.
     #[inline]
     pub fn dictionary_index(&self, name: &[u8]) -> Option<u32> {
-        let Home::Member(_, [index, ..]) = *self.by_name.get(name)? else { return None };
+        let PlainHome::Dictionary(index) = self.by_name.get(name)? else { return None };
         Some(index)
     }
 
@@ -179,7 +206,7 @@ impl Variables {
     }
 
     /// Gives nothing for a member that is not in its table.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&mut self, home: Home) -> Option<&mut u64> {
         match home {
             Home::Slot(slot) => Some(&mut self[slot]),
@@ -206,15 +233,18 @@ impl Variables {
 
     /// Every variable that has been named or set, in no order.
     pub fn named(&self) -> impl Iterator<Item = (String, Tagged)> {
-        let name = |family: &Family, indexes: Indexes| {
-            let mut name = Vec::new();
-            pattern::fill(&family.pattern, indexes[..family.arity].iter().map(|&index| index as i32), &mut name, drop);
-            pattern::as_text(&name).into()
-        };
         let members = self.families[1..]
             .iter()
-            .flat_map(move |family| family.members().map(move |(indexes, value)| (name(family, indexes), value)));
-        self.by_name.iter().map(|(name, &home)| (pattern::as_text(name).into(), self.get(home))).chain(members)
+            .flat_map(|family| family.members().map(move |(indexes, value)| (family.name(indexes), value)));
+        self.by_name.iter().map(|(name, home)| (pattern::as_text(name).into(), self.get(home.into()))).chain(members)
+    }
+
+    /// It takes a search, and is meant for messages. A register has none.
+    pub fn name(&self, home: Home) -> Option<String> {
+        match home {
+            Home::Member(family, indexes) if family != DICTIONARY => Some(self[family].name(indexes)),
+            _ => self.by_name.iter().find(|entry| home == entry.1.into()).map(|entry| pattern::as_text(entry.0).into()),
+        }
     }
 
     /// The name's home, if its numbers make it a member of a family.
@@ -232,7 +262,7 @@ impl Variables {
         let length_slot = self.add_slot(Role::Control, 0);
         self.families.push(Family::new(&self.pattern, arity, width_slots, length_slot));
         self.by_pattern.insert(self.pattern.as_slice().into(), id);
-        self.bytes += BYTES_PER_NAME + 2 * self.pattern.len();
+        self.bytes += size_of::<Family>() + 2 * self.pattern.len();
         Some(id)
     }
 

@@ -7,6 +7,7 @@ use super::evaluate::{Evaluated, Permits, evaluate};
 use super::parameters::parameters;
 use super::spelling::Spelling;
 use crate::lang::anti_array::expansion::{Expansion, Kind, Target};
+use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::machine::{MAX_DEPTH, Machine};
 use crate::lang::anti_array::pattern::{Hole, Holes, INTEGERS};
 use crate::lang::anti_array::token;
@@ -21,6 +22,14 @@ const MAX_SHAPES: usize = 64;
 const MISSES_BEFORE_PRUNING: u32 = 1024;
 
 impl Machine {
+    /// The fragment that follows the `asCode` at the end of `id`, if its cache knows.
+    #[inline]
+    pub fn expand_by_cache(&mut self, id: FragmentId) -> Option<FragmentId> {
+        let (parts, cache) = self.fragments[id].ending.expansion().parts_and_cache();
+        let target = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers)?;
+        Some(self.enter(id, target))
+    }
+
     /// What follows the parts, which the cache does not know. `text` is what they spell.
     pub fn resolve_miss(
         &mut self,

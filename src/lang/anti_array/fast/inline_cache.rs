@@ -5,8 +5,6 @@
 
 use std::ops::RangeInclusive;
 
-use smallvec::SmallVec;
-
 use crate::lang::anti_array::strings::form::Field;
 use crate::lang::anti_array::value::Tagged;
 
@@ -35,13 +33,13 @@ pub enum Number {
 }
 
 /// The numbers that a string has had taken out.
-pub type Numbers = SmallVec<[Tagged; 8]>;
+pub type Numbers = Vec<Tagged>;
 
 #[derive(Clone, Debug)]
 pub struct Shape<T> {
     /// One for each part.
-    pub keys: SmallVec<[Key; 2]>,
-    pub numbers: SmallVec<[Number; 1]>,
+    pub keys: Vec<Key>,
+    pub numbers: Vec<Number>,
     pub outcome: T,
     pub hits: u32,
 }

@@ -8,6 +8,7 @@ mod inline_cache;
 mod joins;
 mod parameters;
 mod perfect_hash;
+mod simple_ops;
 mod spelling;
 #[cfg(test)]
 mod tests;

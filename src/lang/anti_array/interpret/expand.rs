@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
+use super::operations::NO_TEXT;
 use crate::lang::anti_array::expansion::{Expansion, Kind, Target, Template};
-use crate::lang::anti_array::fragment::{Binder, Ending, FragmentId};
+use crate::lang::anti_array::fragment::{Binder, Ending, FragmentId, Operand};
 use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::pattern::{self, Holes};
-use crate::lang::anti_array::token;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
 use crate::lang::anti_array::variables::{CALLEE, Home};
+use crate::lang::anti_array::{out_of_memory, token};
 use crate::runtime::{Env, Limit, Stop};
 
 /// Spelling, parsing and keeping a text may take this many bytes for each of its own.
@@ -19,14 +20,9 @@ const BYTES_PER_PARSED_BYTE: usize = 32;
 const MAX_UNWEIGHED_BYTES: usize = 256 << 10;
 
 impl Machine {
-    /// Finds the fragment that follows the `asCode` at the end of `id`, and leaves it its numbers.
-    /// With `writes`, the text may be run here and now, if it sets no variable in a slot from there up.
-    #[inline]
-    pub fn expand(&mut self, id: FragmentId, writes: Option<usize>, env: &mut Env) -> Result<FragmentId, Stop> {
-        let expansion = self.fragments[id].ending.expansion();
-        let (parts, cache) = expansion.parts_and_cache();
-        let cached = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers);
-        let Target { fragment, callee, takes_arguments } = cached.map_or_else(|| self.resolve(id, writes, env), Ok)?;
+    /// Leaves the numbers of the text where the target takes them, and returns its fragment.
+    #[inline(always)]
+    pub fn enter(&mut self, id: FragmentId, Target { fragment, callee, takes_arguments }: Target) -> FragmentId {
         let expansion = self.fragments[id].ending.expansion();
         for (index, number) in self.numbers.iter().enumerate() {
             self.variables[expansion.destination(takes_arguments, index)] = number.0;
@@ -37,12 +33,13 @@ impl Machine {
         if let Some(callee) = callee {
             self.variables[CALLEE] = callee.0.into();
         }
-        Ok(fragment)
+        fragment
     }
 
-    /// Goes by the text. Its numbers are left in `self.numbers`.
+    /// Finds the fragment that follows the `asCode` at the end of `id`. With `writes`, the text may be run
+    /// here and now, if it sets no variable in a slot from there up.
     #[inline(never)]
-    fn resolve(&mut self, id: FragmentId, writes: Option<usize>, env: &mut Env) -> Result<Target, Stop> {
+    pub fn expand_by_text(&mut self, id: FragmentId, writes: Option<usize>, env: &mut Env) -> Result<FragmentId, Stop> {
         let Ending::Expand(mut expansion) = std::mem::replace(&mut self.fragments[id].ending, Ending::Return) else {
             unreachable!("the fragment ends with asCode")
         };
@@ -61,14 +58,15 @@ impl Machine {
         }
         let target = target?;
         self.charge_for_code(env)?;
-        Ok(target)
+        Ok(self.enter(id, target))
     }
 
     /// Makes `text` what `+` gives for the parts, from left to right.
     #[inline]
     fn spell(&mut self, parts: &[Tagged], text: &mut Vec<u8>, env: &mut Env) -> Result<(), Stop> {
         let Some(first_string) = parts.iter().position(|part| part.is_string()) else {
-            return Err(Stop::fault(format!("asCode takes a string, not {}", parts[0].kind())));
+            let sum = parts.iter().fold(0, |sum: i32, part| sum.wrapping_add(part.0 as i32));
+            return Err(self.type_error(NO_TEXT, Operand::Constant(Tagged::integer(sum)), Tagged::integer(sum)));
         };
         let length: usize = parts.iter().map(|&part| self.strings.get_mut().spelt_length(part)).sum();
         if length > MAX_UNWEIGHED_BYTES {
@@ -80,6 +78,8 @@ impl Machine {
         let (integers, rest) = parts.split_at(first_string);
         let sum = integers.iter().map(|part| part.0 as i32).reduce(i32::wrapping_add).map(Tagged::integer);
         text.clear();
+        text.try_reserve(length).map_err(out_of_memory)?;
+        self.make_room(length.min(MAX_UNWEIGHED_BYTES))?;
         sum.iter().chain(rest).for_each(|&part| self.strings.get_mut().spell(part, text));
         Ok(())
     }

@@ -20,25 +20,27 @@ impl Machine {
         if METERED && !self.point.inside && self.fragments[id].is_step() {
             env.step::<METERED>()?;
         }
-        let count = self.fragments[id].ops.len() as u32;
         self.point.inside = true;
-        while self.point.offset < count {
-            self.execute(id, self.point.offset as usize, env)?;
-            self.point.offset += 1;
-        }
-        let next = match self.fragments[id].ending {
+        self.run_ops(id, env)?;
+        let fragment = &self.fragments[id];
+        let next = match fragment.ending {
             Ending::Jump(next) => next,
             Ending::Test(operand, then, otherwise) => {
                 let value = self.read(operand, &mut None, env);
-                let misfit = || Stop::fault(format!("a condition must give a boolean, not {}", value.kind()));
+                let misfit = || self.type_error("a condition must give a boolean", operand, value);
                 if value.as_boolean().ok_or_else(misfit)? { then } else { otherwise }
             }
-            Ending::Expand(_) if self.point.offset > count => FragmentId(self.variables[NEXT] as u32),
-            Ending::Expand(_) => {
-                self.flush_if_due(id, env);
-                // A text that is run at once takes no steps.
-                self.expand(id, (!METERED).then_some(usize::MAX), env)?
+            Ending::Expand(_) if self.point.offset as usize > fragment.ops.len() => {
+                FragmentId(self.variables[NEXT] as u32)
             }
+            Ending::Expand(_) => match self.expand_by_cache(id) {
+                Some(next) => next,
+                None => {
+                    self.flush_if_due(id, env);
+                    // A text that is run at once takes no steps.
+                    self.expand_by_text(id, (!METERED).then_some(usize::MAX), env)?
+                }
+            },
             Ending::Call { arguments, .. } => self.call(id, arguments, env)?,
             Ending::Return => self.leave(id, env)?,
             Ending::Fail(message) => return Err(Stop::fault(message)),
@@ -48,9 +50,26 @@ impl Machine {
         Ok(())
     }
 
+    #[inline(always)]
+    fn run_ops(&mut self, id: FragmentId, env: &mut Env) -> Result<(), Stop> {
+        let mut offset = self.point.offset as usize;
+        let mut ops = &mut self.fragments[id].ops[..];
+        while let Some(op) = ops.get_mut(offset) {
+            if !self.is_fast || op.run_if_simple(&mut self.variables).is_none() {
+                self.point.offset = offset as u32;
+                self.execute(id, offset, env)?;
+                ops = &mut self.fragments[id].ops;
+            }
+            offset += 1;
+        }
+        self.point.offset = offset as u32;
+        Ok(())
+    }
+
     #[cold]
     fn prepare_fragment(&mut self, id: FragmentId, env: &mut Env) -> Result<(), Stop> {
         self.flush_if_due(id, env);
+        self.make_room(0)?;
         self.translate(id);
         self.charge_for_code(env)
     }

@@ -1,18 +1,19 @@
 //! The definition of Anti-Array: operators, variables, input and output.
 
-use crate::lang::anti_array::family::Indexes;
 use crate::lang::anti_array::fragment::{FragmentId, Operand};
 use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::token::{self, Operator, Word};
 use crate::lang::anti_array::translate::{Action, Operation};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::ARGUMENT_COUNT;
+use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Home};
 use crate::runtime::{Env, Stop};
+use crate::source::abridged;
 
-const NO_SUM: &str = "`+` takes integers and strings, not a boolean";
+const NO_SUM: &str = "`+` takes integers and strings";
+pub const NO_TEXT: &str = "asCode takes a string";
 
 impl Machine {
-    #[inline(always)]
+    #[inline(never)]
     pub fn execute(&mut self, id: FragmentId, index: usize, env: &mut Env) -> Result<(), Stop> {
         let Operation { action, left: target, right, result, .. } = self.fragments[id].ops[index].operation;
         let mut missed = None;
@@ -31,8 +32,9 @@ impl Machine {
                 self.on_others(id, index, operator, [left, right], env)?
             }
             (Action::Assign(None), _) => right,
-            (Action::TakePart, _) if left.as_boolean().is_some() => return Err(Stop::fault(NO_SUM)),
-            (Action::Take | Action::TakePart, _) => left,
+            (Action::TakePart, _) if left.as_boolean().is_some() => return Err(self.type_error(NO_SUM, target, left)),
+            (Action::TakeText, _) if !left.is_string() => return Err(self.type_error(NO_TEXT, target, left)),
+            (Action::Take | Action::TakePart | Action::TakeText, _) => left,
             (Action::Argument(depth), _) => {
                 let arguments = self.arguments.items(self.variables[ARGUMENT_COUNT]);
                 Tagged(arguments[arguments.len() - usize::from(depth)].into())
@@ -52,46 +54,45 @@ impl Machine {
     /// If the operand lies outside its family's table, `missed` is set to the length of that.
     #[inline(always)]
     pub fn read(&mut self, operand: Operand, missed: &mut Option<u32>, env: &mut Env) -> Tagged {
-        match operand {
-            Operand::Constant(value) => value,
-            Operand::Variable(slot) | Operand::Register(slot) => Tagged(self.variables[slot]),
-            Operand::Member(family, _) | Operand::Element(family, _) => {
-                let indexes = self.indexes(operand);
-                self.variables.near(family, indexes, &mut env.memory).map(|cell| Tagged(*cell)).unwrap_or_else(|| {
-                    *missed = Some(self.variables[family].table.len() as u32);
-                    self.variables[family].get(indexes)
-                })
-            }
+        let home = match operand {
+            Operand::Constant(value) => return value,
+            Operand::Variable(slot) | Operand::Register(slot) => return Tagged(self.variables[slot]),
+            _ => operand.home(&self.variables).expect("only a constant has no home"),
+        };
+        if let Home::Member(family, indexes) = home
+            && self.variables.near(family, indexes, &mut env.memory).is_none()
+        {
+            *missed = Some(self.variables[family].table.len() as u32);
         }
+        self.variables.get(home)
     }
 
     #[inline]
     fn write(&mut self, operand: Operand, value: Tagged, env: &mut Env) -> Result<(), Stop> {
-        match operand {
-            Operand::Constant(_) => {}
-            Operand::Variable(slot) | Operand::Register(slot) => self.variables[slot] = value.0,
-            Operand::Member(family, _) | Operand::Element(family, _) => {
-                let indexes = self.indexes(operand);
-                match self.variables.near(family, indexes, &mut env.memory) {
-                    Some(cell) => *cell = value.0,
-                    None => self.variables[family].set_distant(indexes, value, &mut env.memory)?,
-                }
-            }
+        match operand.home(&self.variables) {
+            None => {}
+            Some(Home::Slot(slot)) => self.variables[slot] = value.0,
+            Some(Home::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
+                Some(cell) => *cell = value.0,
+                None => self.variables[family].set_distant(indexes, value, &mut env.memory)?,
+            },
         }
         Ok(())
     }
 
-    #[inline]
-    fn indexes(&self, operand: Operand) -> Indexes {
-        match operand {
-            Operand::Member(_, indexes) => indexes,
-            Operand::Element(_, registers) => registers.map(|slot| self.variables[slot] as u32),
-            _ => Indexes::default(),
-        }
+    /// Names the operand if it is a variable, and its value.
+    #[cold]
+    pub fn type_error(&self, rule: &str, operand: Operand, value: Tagged) -> Stop {
+        let (_, kind) = value.kind().split_once(' ').unwrap_or_default();
+        let found = format!("the {kind} {}", self.show(value));
+        Stop::fault(match operand.home(&self.variables).and_then(|home| self.variables.name(home)) {
+            Some(name) => format!("{rule}, but `{}` is {found}", abridged(&name)),
+            None => format!("{rule}, not {found}"),
+        })
     }
 
     /// The operator of an op, on values that are not both integers.
-    #[inline(never)]
+    #[inline]
     fn on_others(
         &mut self,
         id: FragmentId,
@@ -100,19 +101,23 @@ impl Machine {
         [left, right]: [Tagged; 2],
         env: &mut Env,
     ) -> Result<Tagged, Stop> {
+        let misfit = |rule, is_left: bool| {
+            let operation = &self.fragments[id].ops[index].operation;
+            let (operand, value) = if is_left { (operation.left, left) } else { (operation.right, right) };
+            Err(self.type_error(rule, operand, value))
+        };
         match operator {
             Operator::Equal | Operator::Unequal => {
                 Ok(Tagged::boolean(self.are_equal(left, right, env)? == (operator == Operator::Equal)))
             }
-            Operator::Add if left.as_boolean().or(right.as_boolean()).is_some() => Err(Stop::fault(NO_SUM)),
+            Operator::Add if left.as_boolean().or(right.as_boolean()).is_some() => {
+                misfit(NO_SUM, left.as_boolean().is_some())
+            }
             Operator::Add => {
                 self.collect_garbage_if_due(env)?;
                 self.join_by_cache(id, index, [left, right]).map_or_else(|| self.join(left, right, env), Ok)
             }
-            _ => {
-                let misfit = if left.as_integer().is_some() { right } else { left };
-                Err(Stop::fault(format!("this operator takes integers, not {}", misfit.kind())))
-            }
+            _ => misfit("this operator takes integers", left.as_integer().is_none()),
         }
     }
 

@@ -68,7 +68,9 @@ pub static EXPAND: Helper<Machine> = Helper {
         }
         let id = FragmentId(place as u32);
         machine.point = Point::inside(id.0, machine.fragments[id].ops.len() as u32);
-        machine.variables[NEXT] = machine.expand(id, (slots > 0).then_some(slots as usize), env)?.0.into();
+        let writes = (slots > 0).then_some(slots as usize);
+        let next = machine.expand_by_cache(id).map_or_else(|| machine.expand_by_text(id, writes, env), Ok)?;
+        machine.variables[NEXT] = next.0.into();
         Ok(1)
     }),
 };

@@ -64,6 +64,11 @@ impl Lowering<'_, '_> {
                 self.builder.guard(can_join, Cause::Leave);
                 left
             }
+            Action::TakeText => {
+                let is_string = self.has_tag(left, Tagged::STRING);
+                self.builder.guard(is_string, Cause::Leave);
+                left
+            }
             Action::Argument(depth) => {
                 let count = self.builder.get(ARGUMENT_COUNT, Type::I64);
                 let index = self.builder.offset(count, -i64::from(depth));

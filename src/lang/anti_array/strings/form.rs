@@ -1,4 +1,4 @@
-//! Strings that are held as a pattern and up to three numbers, such as `node7.left`.
+//! Strings that are held as a pattern and a few numbers, such as `node7.left`.
 //!
 //! A form is to a string what a hidden class is to an object. What `+` or `asCode` makes of a formatted
 //! string depends on its form alone, so an inline cache tests that and passes the numbers on.
@@ -10,11 +10,13 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
+use crate::lang::anti_array::family::MAX_ARITY;
 use crate::lang::anti_array::pattern::{self, HOLE, Hole, Holes};
 use crate::lang::anti_array::token;
 use crate::lang::anti_array::value::Tagged;
 
-pub const MAX_NUMBERS: usize = 3;
+/// The numbers share 48 bits, so those of a call with many arguments have to be small.
+const MAX_TEXT_NUMBERS: usize = 8;
 
 /// Of each kind.
 const MAX_FORMS: usize = 1 << 11;
@@ -63,7 +65,7 @@ impl Field {
 pub struct Form {
     /// Those of a string of this form whose numbers are all 0.
     pub bits: u64,
-    arity: u8,
+    pub arity: u8,
 }
 
 impl Form {
@@ -82,7 +84,7 @@ impl Form {
 
 #[inline]
 fn fields(arity: usize, may_be_negative: bool) -> impl Iterator<Item = Field> + Clone {
-    let width = [0, 32, 24, 16][arity];
+    let width = [0, 32, 24, 16, 12, 9, 8, 6, 6][arity];
     (0..arity as u8).map(move |index| Field { shift: index * width, width, may_be_negative })
 }
 
@@ -99,7 +101,8 @@ pub fn name_holes(text: &[u8]) -> Option<Holes> {
 
 /// The holes, each taking only what its field can. Gives nothing if they do not fit in a value.
 pub fn narrowed(mut holes: Holes, is_text: bool) -> Option<Holes> {
-    let arity = Some(holes.len()).filter(|arity| (1..=MAX_NUMBERS).contains(arity))?;
+    let most = if is_text { MAX_TEXT_NUMBERS } else { MAX_ARITY };
+    let arity = Some(holes.len()).filter(|arity| (1..=most).contains(arity))?;
     holes.iter_mut().zip(fields(arity, is_text)).for_each(|(hole, field)| hole.takes = field.range());
     holes.iter().all(|hole| hole.takes.contains(&hole.number)).then_some(holes)
 }

@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::form;
+use crate::lang::anti_array::out_of_memory;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
 use crate::runtime::{Budget, Limit, Stop};
@@ -70,6 +71,7 @@ impl Heap {
     }
 
     pub fn add_interned(&mut self, text: &[u8], budget: &mut Budget) -> Result<Tagged, Stop> {
+        self.interned.try_reserve(1).map_err(out_of_memory)?;
         self.find_interned(text).map_or_else(|| self.add(text, budget).map(|value| self.intern(value, text)), Ok)
     }
 
@@ -128,7 +130,13 @@ impl Heap {
 
     /// Frees what no root reaches. A root may be a stale register, and so name anything.
     pub fn collect(&mut self, roots: impl Iterator<Item = Tagged>, budget: &mut Budget) -> Result<(), Stop> {
-        let mut is_kept: Vec<bool> = self.buffers.iter().map(|buffer| buffer.pin.is_some()).collect();
+        let mut is_kept = Vec::new();
+        self.free.clear();
+        is_kept
+            .try_reserve(self.buffers.len())
+            .and(self.free.try_reserve(self.buffers.len()))
+            .map_err(out_of_memory)?;
+        is_kept.extend(self.buffers.iter().map(|buffer| buffer.pin.is_some()));
         let mut root_count = 0;
         for root in roots {
             root_count += 1;
@@ -138,7 +146,6 @@ impl Heap {
         }
         self.interned.retain(|_, value| value.as_heap().is_some_and(|(buffer, _)| is_kept[buffer]));
         self.collections = self.collections.wrapping_add(1);
-        self.free.clear();
         let mut live = 0;
         for (index, (buffer, is_kept)) in self.buffers.iter_mut().zip(is_kept).enumerate().rev() {
             if !is_kept {
@@ -171,12 +178,20 @@ impl Heap {
 
     #[inline(always)]
     fn allocate(&mut self, budget: &mut Budget) -> Result<usize, Stop> {
-        if self.free.is_empty() && self.buffers.len() >= MAX_BUFFERS {
-            return Err(Stop::Limit(Limit::Fixed("there would be more than 2^27 long strings")));
+        if self.free.is_empty() {
+            self.reserve_buffer()?;
         }
         budget.charge(BUFFER_BYTES)?;
         self.bytes += BUFFER_BYTES;
         Ok(self.vacant())
+    }
+
+    #[cold]
+    fn reserve_buffer(&mut self) -> Result<(), Stop> {
+        if self.buffers.len() >= MAX_BUFFERS {
+            return Err(Stop::Limit(Limit::Fixed("there would be more than 2^27 long strings")));
+        }
+        self.buffers.try_reserve(1).map_err(out_of_memory)
     }
 
     #[inline(always)]

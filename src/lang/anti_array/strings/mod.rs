@@ -51,7 +51,7 @@ impl Strings {
     pub fn spelt_length(&self, value: Tagged) -> usize {
         match (value.as_heap(), self.forms.of(value)) {
             (Some((_, length)), _) => length,
-            (_, Some((_, pattern))) => pattern.len() + form::MAX_NUMBERS * MAX_INTEGER_BYTES,
+            (_, Some((form, pattern))) => pattern.len() + usize::from(form.arity) * MAX_INTEGER_BYTES,
             _ => MAX_INTEGER_BYTES,
         }
     }

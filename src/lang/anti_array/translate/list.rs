@@ -6,12 +6,13 @@ pub struct List<T>(Option<Rc<Node<T>>>);
 
 struct Node<T> {
     item: T,
-    /// Of this item and all below it.
-    bytes: usize,
     below: List<T>,
 }
 
 impl<T: Clone> List<T> {
+    /// With the counts of its `Rc`, and what the allocator adds.
+    pub const BYTES_PER_ITEM: usize = size_of::<Node<T>>() + 3 * size_of::<usize>();
+
     pub fn top(&self) -> Option<&T> {
         self.0.as_ref().map(|node| &node.item)
     }
@@ -21,20 +22,14 @@ impl<T: Clone> List<T> {
         std::iter::successors(self.0.as_deref(), |node| node.below.0.as_deref()).map(|node| &node.item)
     }
 
-    /// `held_bytes` is what the item keeps alive.
-    pub fn push(&mut self, item: T, held_bytes: usize) {
-        let bytes = self.bytes() + size_of::<Node<T>>() + held_bytes;
-        self.0 = Some(Rc::new(Node { item, bytes, below: std::mem::take(self) }));
+    pub fn push(&mut self, item: T) {
+        self.0 = Some(Rc::new(Node { item, below: std::mem::take(self) }));
     }
 
     pub fn pop(&mut self) -> Option<T> {
         let node = self.0.take()?;
         *self = node.below.clone();
         Some(node.item.clone())
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.0.as_ref().map_or(0, |node| node.bytes)
     }
 }
 

@@ -70,6 +70,8 @@ pub enum Action {
     Take,
     /// The same for one side of a `+` that is put off, which fails on a boolean.
     TakePart,
+    /// The same for the whole operand of an `asCode`, which must be a string.
+    TakeText,
     /// Takes an argument of the running program, which lies so far below the top of their stack.
     Argument(u8),
     Read,
@@ -197,9 +199,12 @@ impl Reader {
         }
     }
 
-    /// What it keeps alive.
+    /// What it keeps alive. An open parenthesis counts as a frame, so that the memory limit ends text that
+    /// opens them for ever.
     pub fn bytes(&self) -> usize {
-        self.frames.bytes() + self.later.bytes() + self.run.held_bytes()
+        let frames: usize = self.frames.iter().map(|frame| 1 + frame.parentheses as usize).sum();
+        let runs: usize = self.later.iter().chain([&self.run]).map(Run::bytes).sum();
+        (frames + self.parentheses as usize) * List::<Frame>::BYTES_PER_ITEM + runs
     }
 
     /// Those that it has read, and no operation has taken yet.
@@ -235,8 +240,7 @@ impl Reader {
     pub fn with_tokens(mut self, unit: Arc<Unit>) -> Self {
         let rest = std::mem::replace(&mut self.run, Run { rest: unit.whole(), unit, spliced_at: Some(self.span) });
         if rest.tokens().next().is_some() {
-            let held_bytes = rest.held_bytes();
-            self.later.push(rest, held_bytes);
+            self.later.push(rest);
         }
         self
     }
@@ -330,7 +334,7 @@ impl Run {
     }
 
     /// Only a reader holds on to spliced text.
-    fn held_bytes(&self) -> usize {
-        self.spliced_at.map_or(0, |_| self.unit.bytes())
+    fn bytes(&self) -> usize {
+        List::<Self>::BYTES_PER_ITEM + self.spliced_at.map_or(0, |_| self.unit.bytes())
     }
 }

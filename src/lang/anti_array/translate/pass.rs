@@ -57,7 +57,7 @@ impl<'a> Pass<'a> {
             Lexeme::Symbol(Symbol::Print) if self.reader.mode == Mode::Start && self.reader.is_outermost() => {
                 self.reader.mode = Mode::Print(span)
             }
-            Lexeme::Symbol(Symbol::Open) => self.reader.parentheses += 1,
+            Lexeme::Symbol(Symbol::Open) => self.reader.parentheses = self.reader.parentheses.saturating_add(1),
             Lexeme::Symbol(Symbol::Input) => {
                 let read = self.emit(Action::Read, NOTHING, NOTHING, free, span);
                 return self.complete(read);
@@ -146,7 +146,7 @@ impl<'a> Pass<'a> {
         let term = match top.inspect(|frame| self.reader.parentheses = frame.parentheses) {
             Some(Frame { waiting: Waiting::AsCode(before, has_open), span, free, .. }) => {
                 let parts =
-                    if let Term::Parts(parts) = term { parts } else { self.take(Action::Take, term, free, span) };
+                    if let Term::Parts(parts) = term { parts } else { self.take(Action::TakeText, term, free, span) };
                 (self.reader.current, self.reader.has_open, self.reader.span) = (before, has_open, span);
                 return Some(Ending::Expand(parts, self.reader.clone()));
             }
@@ -220,7 +220,7 @@ impl<'a> Pass<'a> {
         };
         let is_in_as_code = self.reader.is_in_as_code() || matches!(waiting, Waiting::AsCode(..));
         let parentheses = std::mem::take(&mut self.reader.parentheses);
-        self.reader.frames.push(Frame { waiting, span, free, parentheses, is_in_as_code }, 0);
+        self.reader.frames.push(Frame { waiting, span, free, parentheses, is_in_as_code });
     }
 
     /// Makes the joins that were put off.
