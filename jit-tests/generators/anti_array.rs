@@ -201,10 +201,11 @@ fn words(dice: &mut Dice) -> String {
     let kinds = dice.pick(&[2, 6, 7, 8, 10]);
     let word = |index: &str| format!("( asCode ( \"{{word}}\" + ( {index} % {kinds} ) ) )");
     let (one, two, three) = (word("k"), word("k / 3"), word("k / 7 + i0"));
-    let name = match dice.below(4) {
+    let name = match dice.below(5) {
         0 => format!("\"{{do_}}\" + {one}"),
         1 => format!("{one} + {two} + {three}"),
         2 => format!("\"{{count_of_}}\" + ( {one} + {two} + {three} )"),
+        3 => format!("\"{{seen}}\" + ( {one} + ( k % 3 ) + k + {two} )"),
         _ => format!("( s + {one} + {three} )"),
     };
     let uses = [
@@ -238,6 +239,7 @@ fn text_that_runs_once(dice: &mut Dice) -> String {
         " 5",
         " + s",
         " | print b",
+        " | print b ( c ++ ) s",
         " | loop | false | | }",
         " | if a",
         " }",
@@ -246,11 +248,22 @@ fn text_that_runs_once(dice: &mut Dice) -> String {
         "\\b",
         " ++",
     ];
-    let first = dice.pick(&["#", "a", "( b )", "c = #", "if k > 70 | b", "| a"]);
+    let first = dice.pick(&["#", "a", "( b )", "c = #", "if k > 70 | b", "| a", "print #", "print a b"]);
     let mut line = format!("u = ( {} )", filled(dice, first));
     for _ in 0..dice.below(4) {
         let piece = if dice.one_in(8) { dice.pick(&misfits) } else { dice.pick(&pieces) };
         line += &format!(" | u += ( {} )", filled(dice, piece));
+    }
+    if dice.one_in(4) {
+        line += " | u = ( \"{( }\" + u + \"{ )}\" )";
+    }
+    if dice.one_in(4) {
+        // The same few strings come again, but more of them than an inline cache holds.
+        return format!(
+            "loop k = 0 | k < 70 | k ++ | {line} | asCode ( \"{{text}}\" + k ) = u }}\n\
+             loop k = 0 | k < 210 | k ++ | u = ( asCode ( \"{{text}}\" + ( k % 70 ) ) ) | {} }}\n",
+            use_of(dice, "u")
+        );
     }
     line += &format!(" | u += \"{{{}}}\"", if first.starts_with("if") { " }" } else { "         " });
     format!("loop k = 0 | k < {} | k ++ | {line} | {} }}\n", laps(dice), use_of(dice, "u"))

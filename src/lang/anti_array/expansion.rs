@@ -16,6 +16,7 @@ use super::parse::{Generated, parse_generated};
 use super::pattern::{self, Holes};
 use super::translate::{Ending, Reader, Term};
 use super::unit::Life;
+use super::value::Tagged;
 use super::variables::{self, Variables};
 use crate::ir::Slot;
 use crate::runtime::{Alarm, Stop};
@@ -33,6 +34,8 @@ pub struct Target {
 pub enum Kind {
     Member(FamilyId),
     Value,
+    /// `print` and a value.
+    Print,
     /// With so many arguments.
     Program(u8),
     /// A program that has already been run.
@@ -47,8 +50,11 @@ pub struct Expansion {
     life: Life,
     pub reader: Reader,
     pub cache: InlineCache<Target>,
-    /// A text that it has tried to run directly has set a variable.
-    pub has_written: bool,
+    /// The strings on the heap that have missed the cache, and what those lead to that have done so twice.
+    /// Those are pinned until the next flush.
+    pub stored: FxHashMap<Tagged, Option<Target>>,
+    /// A text that it has tried to run directly was a program, or has set a variable.
+    pub has_effects: bool,
     by_kind: FxHashMap<Kind, FragmentId>,
     by_pattern: FxHashMap<Box<[u8]>, FragmentId>,
 }
@@ -73,7 +79,8 @@ impl Expansion {
             life,
             reader,
             cache: InlineCache::default(),
-            has_written: false,
+            stored: FxHashMap::default(),
+            has_effects: false,
             by_kind: FxHashMap::default(),
             by_pattern: FxHashMap::default(),
         }
@@ -100,9 +107,12 @@ impl Expansion {
         if takes_arguments { variables::passed(index) } else { self.registers[index] }
     }
 
-    /// What follows a string of this kind, if one has been met.
-    pub fn known(&self, kind: Kind) -> Option<FragmentId> {
-        self.by_kind.get(&kind).copied()
+    /// The families whose members it has met, in order, with what follows each.
+    pub fn families(&self) -> Vec<(FamilyId, FragmentId)> {
+        let member = |(kind, &id): (&Kind, _)| if let &Kind::Member(family) = kind { Some((family, id)) } else { None };
+        let mut families: Vec<_> = self.by_kind.iter().filter_map(member).collect();
+        families.sort_unstable_by_key(|(family, _)| family.0);
+        families
     }
 
     /// Forgets the fragments that a flush drops. Its cache holds none that it outlives.
@@ -110,13 +120,14 @@ impl Expansion {
         if is_dropped {
             (self.cache, self.by_kind, self.by_pattern) = Default::default();
         }
+        self.stored = FxHashMap::default();
         self.by_pattern.retain(|_, id| survives(*id));
     }
 
     /// Finds or makes what follows a string of this kind.
     #[inline]
     pub fn target_of_kind(&mut self, kind: Kind, fragments: &mut Fragments, binder: &mut Binder) -> Target {
-        let fragment = self.known(kind).unwrap_or_else(|| self.add_kind(kind, fragments, binder));
+        let fragment = self.by_kind.get(&kind).copied().unwrap_or_else(|| self.add_kind(kind, fragments, binder));
         Target { fragment, callee: None, takes_arguments: matches!(kind, Kind::Program(_)) }
     }
 
@@ -127,6 +138,7 @@ impl Expansion {
         let fragment = fragments.continuation(self.reader.clone(), self.life, binder, |reader, terms| match kind {
             Kind::Member(family) => reader.with_term(Term::Element(family, first..first + arity)).translate(terms),
             Kind::Value => reader.with_term(Term::Register(first)).translate(terms),
+            Kind::Print => reader.printing().with_term(Term::Register(first)).translate(terms),
             Kind::Program(arguments) => reader.end_with(Ending::Call(arguments)),
             Kind::Evaluated => reader.end_with(Ending::NextLine),
         });

@@ -3,6 +3,7 @@
 //! A name with numbers in it belongs to a [`Family`]. Another has a slot if it was first seen written
 //! out, and else an entry in the first family, the dictionary.
 
+use std::cell::RefCell;
 use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 
@@ -87,7 +88,7 @@ pub struct Variables {
     by_pattern: FxHashMap<Box<[u8]>, FamilyId>,
     by_name: Names<PlainHome>,
     dictionary_length: u32,
-    pattern: Vec<u8>,
+    pattern: RefCell<Vec<u8>>,
 }
 
 impl Default for Variables {
@@ -102,7 +103,7 @@ impl Default for Variables {
             by_pattern: FxHashMap::default(),
             by_name: Names::default(),
             dictionary_length: 0,
-            pattern: Vec::new(),
+            pattern: RefCell::default(),
         }
     }
 }
@@ -154,6 +155,10 @@ pub fn numbers_in(name: &[u8]) -> Holes {
     holes
 }
 
+fn member(family: FamilyId, holes: &[Hole]) -> Home {
+    Home::Member(family, std::array::from_fn(|index| holes.get(index).map_or(0, |hole| hole.number as u32)))
+}
+
 impl Variables {
     pub fn register(&mut self, number: u32) -> Slot {
         while self.registers.len() <= number as usize {
@@ -190,11 +195,13 @@ impl Variables {
         self.slots.try_reserve(ADDED).and(self.roles.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))
     }
 
-    /// Its index, from 1 up, if the dictionary has this name already.
+    /// The home of a name that has one already.
     #[inline]
-    pub fn dictionary_index(&self, name: &[u8]) -> Option<u32> {
-        let PlainHome::Dictionary(index) = self.by_name.get(name)? else { return None };
-        Some(index)
+    pub fn known_home(&self, name: &[u8]) -> Option<Home> {
+        let holes = numbers_in(name);
+        self.known_family(name, &holes)
+            .map(|family| member(family, &holes))
+            .or_else(|| self.by_name.get(name).map(Home::from))
     }
 
     #[inline]
@@ -251,18 +258,25 @@ impl Variables {
     #[inline]
     pub fn member(&mut self, name: &[u8]) -> Option<Home> {
         let holes = Some(numbers_in(name)).filter(|holes| !holes.is_empty())?;
-        pattern::punch(name, &holes, &mut self.pattern);
-        let family = self.by_pattern.get(&*self.pattern).copied().or_else(|| self.add_family(holes.len()))?;
-        Some(Home::Member(family, std::array::from_fn(|index| holes.get(index).map_or(0, |hole| hole.number as u32))))
+        Some(member(self.known_family(name, &holes).or_else(|| self.add_family(holes.len()))?, &holes))
+    }
+
+    /// It leaves the name's pattern in `self.pattern`, if there are holes.
+    #[inline]
+    fn known_family(&self, name: &[u8], holes: &[Hole]) -> Option<FamilyId> {
+        let mut pattern = holes.first().map(|_| self.pattern.borrow_mut())?;
+        pattern::punch(name, holes, &mut pattern);
+        self.by_pattern.get(pattern.as_slice()).copied()
     }
 
     fn add_family(&mut self, arity: usize) -> Option<FamilyId> {
         let id = (self.families.len() < MAX_FAMILIES).then_some(FamilyId(self.families.len() as u16))?;
         let width_slots = (1..arity).map(|_| self.add_slot(Role::Width, 1)).collect();
         let length_slot = self.add_slot(Role::Control, 0);
-        self.families.push(Family::new(&self.pattern, arity, width_slots, length_slot));
-        self.by_pattern.insert(self.pattern.as_slice().into(), id);
-        self.bytes += size_of::<Family>() + 2 * self.pattern.len();
+        let pattern = self.pattern.get_mut();
+        self.families.push(Family::new(pattern, arity, width_slots, length_slot));
+        self.by_pattern.insert(pattern.as_slice().into(), id);
+        self.bytes += size_of::<Family>() + 2 * pattern.len();
         Some(id)
     }
 

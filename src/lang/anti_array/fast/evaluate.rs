@@ -1,6 +1,6 @@
 //! Runs a text that may never recur straight from its bytes, without translating it.
 //!
-//! It knows operators on integers, assignments and `if`. At anything else, an error too, it undoes what
+//! It knows operators on integers, assignments, `print` and `if`. At anything else, an error too, it undoes what
 //! it has done and leaves the text to the translator.
 
 use smallvec::SmallVec;
@@ -20,8 +20,12 @@ const KNOWN_WORD_BITS: u32 = 8;
 /// What the place of the `asCode` allows.
 #[derive(Clone, Copy)]
 pub struct Permits {
-    /// A value can stand for the tokens, since no operator would take the first from the rest.
-    pub value: bool,
+    /// A value can stand for one operand.
+    pub operand: bool,
+    /// And for any expression, since no operator would take the first operand from the rest.
+    pub expression: bool,
+    /// And the line may start with `print`.
+    pub print: bool,
     /// A program may run, and nothing has to be done before it.
     pub program: bool,
     /// Variables may be set, if they are in tables or in slots below this.
@@ -30,7 +34,10 @@ pub struct Permits {
 
 pub enum Evaluated {
     Value(Tagged),
-    Program,
+    /// `print` and a value.
+    Print(Tagged),
+    /// With the values that it has printed, which have yet to be written.
+    Program(Vec<Tagged>),
 }
 
 #[derive(Clone, Copy)]
@@ -45,19 +52,21 @@ enum Item {
 #[derive(Default)]
 pub struct KnownWords(Vec<(Tagged, Item)>);
 
-/// `has_written` is set if the text sets a variable, whether it may or not.
+/// `has_effects` is set if the text is a program or sets a variable, whether it may or not.
 pub fn evaluate(
     text: &[u8],
     permits: Permits,
     variables: &mut Variables,
     known: &mut KnownWords,
-    has_written: &mut bool,
+    has_effects: &mut bool,
 ) -> Option<Evaluated> {
     if text.len() > MAX_TEXT_BYTES {
         return None;
     }
-    known.0.resize(1 << KNOWN_WORD_BITS, (Tagged::EMPTY, Item::End));
-    let mut evaluator = Evaluator { text, permits, variables, known, has_written, overwritten: SmallVec::new() };
+    if known.0.is_empty() {
+        known.0 = vec![(Tagged::EMPTY, Item::End); 1 << KNOWN_WORD_BITS];
+    }
+    let mut evaluator = Evaluator { text, permits, variables, known, has_effects, overwritten: SmallVec::new() };
     evaluator.whole().or_else(|| {
         while let Some((home, value)) = evaluator.overwritten.pop() {
             *evaluator.variables.cell(home)? = value;
@@ -73,35 +82,37 @@ struct Evaluator<'a> {
     permits: Permits,
     variables: &'a mut Variables,
     known: &'a mut KnownWords,
-    has_written: &'a mut bool,
+    has_effects: &'a mut bool,
     overwritten: SmallVec<[(Home, u64); 8]>,
 }
 
 impl Evaluator<'_> {
     fn whole(&mut self) -> Option<Evaluated> {
-        let mut next = self.next()?;
-        if !matches!(next, Item::Symbol(Symbol::Break | Symbol::If)) {
-            let result;
-            (result, next) = self.expression(next, 0)?;
-            if let Item::End = next {
-                // A lone variable has to stay one.
-                let Item::Value(value) = result else { return None };
-                return self.permits.value.then_some(Evaluated::Value(value));
-            }
-            next = line_end(next)?;
+        let is_program = memchr::memchr2(b'|', b'\\', self.text).is_some();
+        let first = self.next()?;
+        if is_program {
+            *self.has_effects = true;
+            return self.permits.program.then(|| self.lines(first))?;
         }
-        self.permits.program.then(|| self.lines(next))?
+        let (result, end) = match first {
+            Item::Symbol(Symbol::Print) if self.permits.print => self.next_expression(0)?,
+            _ if self.permits.expression => self.expression(first, 0)?,
+            _ if self.permits.operand => (self.operand(first, 0)?, self.next()?),
+            _ => return None,
+        };
+        // A lone variable has to stay one.
+        let (Item::Value(value), Item::End) = (result, end) else { return None };
+        Some(if let Item::Symbol(Symbol::Print) = first { Evaluated::Print(value) } else { Evaluated::Value(value) })
     }
 
-    /// Runs from `first`, which starts or ends a line.
     fn lines(&mut self, first: Item) -> Option<Evaluated> {
         let (mut item, mut open_blocks, mut has_break) = (first, 0_u32, false);
         // How many of the open blocks, from the innermost out, are being skipped.
-        let mut skipped = 0_u32;
+        let (mut skipped, mut printed) = (0_u32, Vec::new());
         loop {
             has_break |= matches!(item, Item::Symbol(Symbol::Break));
             item = match item {
-                Item::End => return (has_break && open_blocks == 0).then_some(Evaluated::Program),
+                Item::End => return (has_break && open_blocks == 0).then_some(Evaluated::Program(printed)),
                 Item::Symbol(Symbol::Break) => self.next()?,
                 Item::Symbol(Symbol::EndBlock) => {
                     (open_blocks, skipped) = (open_blocks.saturating_sub(1), skipped.saturating_sub(1));
@@ -113,11 +124,20 @@ impl Evaluator<'_> {
                     self.skip_line()?
                 }
                 Item::Symbol(Symbol::If) => {
-                    let (condition, end) = self.next().and_then(|first| self.expression(first, 0))?;
+                    let (condition, end) = self.next_expression(0)?;
                     (open_blocks, skipped) = (open_blocks + 1, (!self.read(condition).as_boolean()?).into());
                     line_end(end)?
                 }
                 _ if skipped > 0 => self.skip_line()?,
+                Item::Symbol(Symbol::Print) => {
+                    let mut next = self.next()?;
+                    while line_end(next).is_none() {
+                        let result;
+                        (result, next) = self.expression(next, 0)?;
+                        printed.push(self.read(result));
+                    }
+                    next
+                }
                 _ => line_end(self.expression(item, 0)?.1)?,
             };
         }
@@ -148,6 +168,11 @@ impl Evaluator<'_> {
         }
     }
 
+    fn next_expression(&mut self, depth: u32) -> Option<(Item, Item)> {
+        let first = self.next()?;
+        self.expression(first, depth)
+    }
+
     #[inline(always)]
     fn next_operand(&mut self, depth: u32) -> Option<Item> {
         let first = self.next()?;
@@ -159,7 +184,7 @@ impl Evaluator<'_> {
         match first {
             Item::Value(_) | Item::Variable(_) => Some(first),
             Item::Symbol(Symbol::Open) if depth < MAX_PARENTHESES => {
-                let (inner, end) = self.next().and_then(|first| self.expression(first, depth + 1))?;
+                let (inner, end) = self.next_expression(depth + 1)?;
                 matches!(end, Item::Symbol(Symbol::Close)).then_some(inner)
             }
             _ => None,
@@ -177,7 +202,7 @@ impl Evaluator<'_> {
 
     fn write(&mut self, target: Item, value: Tagged) -> Option<()> {
         let Item::Variable(home) = target else { return None };
-        *self.has_written = true;
+        *self.has_effects = true;
         self.permits.writes.filter(|&slots| !matches!(home, Home::Slot(slot) if slot.index() >= slots))?;
         self.overwritten.push((home, std::mem::replace(self.variables.cell(home)?, value.0)));
         Some(())

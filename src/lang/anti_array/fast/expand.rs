@@ -1,7 +1,8 @@
 //! The short ways to what an `asCode` leads to.
 //!
 //! Its inline cache learns a shape for each string until it is full. After that the `asCode` is
-//! *megamorphic*: it runs simple text directly, and takes every number out of other text.
+//! *megamorphic*: it runs simple text directly. Another text that is kept in a variable and comes again is
+//! then known by its bits, and of the rest every number is passed as an argument.
 
 use super::evaluate::{Evaluated, Permits, evaluate};
 use super::parameters::parameters;
@@ -21,12 +22,19 @@ const MAX_SHAPES: usize = 64;
 /// After so many misses, the shapes that have had few hits are dropped.
 const MISSES_BEFORE_PRUNING: u32 = 1024;
 
+const BYTES_PER_STORED_TEXT: usize = 64;
+
 impl Machine {
     /// The fragment that follows the `asCode` at the end of `id`, if its cache knows.
     #[inline]
     pub fn expand_by_cache(&mut self, id: FragmentId) -> Option<FragmentId> {
-        let (parts, cache) = self.fragments[id].ending.expansion().parts_and_cache();
-        let target = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers)?;
+        let expansion = self.fragments[id].ending.expansion();
+        let (parts, cache) = expansion.parts_and_cache();
+        let target = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers).or_else(|| {
+            let &[whole] = expansion.parts() else { return None };
+            self.numbers.clear();
+            *expansion.stored.get(&Tagged(self.variables[whole]))?
+        })?;
         Some(self.enter(id, target))
     }
 
@@ -53,31 +61,63 @@ impl Machine {
             return Ok(target);
         }
         if let Some(integer) = token::plain_integer(text) {
-            return Ok(self.resolve_value(expansion, Tagged::integer(integer)));
+            return Ok(self.resolve_kind(expansion, Kind::Value, &[Tagged::integer(integer)]));
         }
-        let (reader, may_call) = (&expansion.reader, writes.is_some() && self.depth() < MAX_DEPTH);
-        let permits = Permits { value: reader.is_before_expression(), program: may_call && reader.may_end(), writes };
-        match evaluate(text, permits, &mut self.variables, &mut self.known_words, &mut expansion.has_written) {
-            Some(Evaluated::Value(value)) => return Ok(self.resolve_value(expansion, value)),
-            Some(Evaluated::Program) => {
-                self.numbers.clear();
-                return Ok(self.resolve_kind(expansion, Kind::Evaluated));
+        if let Some(target) = self.run_directly(expansion, text, writes, env)? {
+            return Ok(target);
+        }
+        if let &[whole] = parts
+            && whole.as_heap().is_some()
+        {
+            self.fragments.footprint.add_generated(Life::Transient, BYTES_PER_STORED_TEXT);
+            if expansion.stored.insert(whole, None).is_some() {
+                let target = self.resolve_template(expansion, text, &Holes::new(), Life::Transient, env)?;
+                let pinned = self.strings.get_mut().heap.pin(whole, Life::Transient);
+                self.fragments.footprint.add_generated(Life::Transient, pinned);
+                expansion.stored.insert(whole, Some(target));
+                return Ok(target);
             }
-            None => {}
         }
         let holes = parameters(text, &expansion.reader, &mut self.variables, |_| true);
         self.resolve_template(expansion, text, &holes, Life::Transient, env)
+    }
+
+    /// Gives nothing, and has done nothing, if the text has to be translated.
+    #[inline]
+    fn run_directly(
+        &mut self,
+        expansion: &mut Expansion,
+        text: &[u8],
+        writes: Option<usize>,
+        env: &mut Env,
+    ) -> Result<Option<Target>, Stop> {
+        let reader = &expansion.reader;
+        let permits = Permits {
+            operand: reader.is_before_operand(),
+            expression: reader.is_before_expression(),
+            print: reader.is_at_start(),
+            program: reader.may_end() && writes.is_some() && self.depth() < MAX_DEPTH,
+            writes,
+        };
+        Ok(match evaluate(text, permits, &mut self.variables, &mut self.known_words, &mut expansion.has_effects) {
+            None => None,
+            Some(Evaluated::Value(value)) => Some(self.resolve_kind(expansion, Kind::Value, &[value])),
+            Some(Evaluated::Print(value)) => Some(self.resolve_kind(expansion, Kind::Print, &[value])),
+            Some(Evaluated::Program(printed)) => {
+                printed.into_iter().try_for_each(|value| self.print(value, env))?;
+                Some(self.resolve_kind(expansion, Kind::Evaluated, &[]))
+            }
+        })
     }
 
     fn learn_shape(&mut self, expansion: &mut Expansion, parts: &[Tagged], env: &mut Env) -> Result<Target, Stop> {
         let spelling = Spelling::of(parts, self.strings.get_mut());
         let (text, life) = (&spelling.text, expansion.life());
         let (target, holes) = if let Some(target) = self.resolve_member(expansion, text) {
-            let is_in_dictionary = expansion.known(Kind::Member(variables::DICTIONARY)) == Some(target.fragment);
-            (target, if is_in_dictionary { Holes::new() } else { variables::numbers_in(text) })
+            (target, if self.variables.member(text).is_some() { variables::numbers_in(text) } else { Holes::new() })
         } else if let Some(number) = token::plain_integer(text) {
             let hole = Hole { range: 0..text.len(), number, takes: INTEGERS };
-            (self.resolve_value(expansion, Tagged::integer(number)), Holes::from_iter([hole]))
+            (self.resolve_kind(expansion, Kind::Value, &[Tagged::integer(number)]), Holes::from_iter([hole]))
         } else {
             let holes = parameters(text, &expansion.reader, &mut self.variables, |hole| spelling.fills(hole));
             (self.resolve_template(expansion, text, &holes, life, env)?, holes)

@@ -34,19 +34,33 @@ pub enum Joined {
 #[derive(Default)]
 pub struct JoinCache {
     pub cache: InlineCache<Joined>,
-    /// The sides of the last miss.
+    /// The sides of the last miss. Until there has been one, only names are learnt.
     last: Option<[Tagged; 2]>,
+    /// It has made a short string without digits, which needs no shape.
+    pub has_made_word: bool,
 }
 
 impl Machine {
     /// What the `+` of an op gives, if its cache knows or learns that.
     #[inline]
     pub fn join_by_cache(&mut self, id: FragmentId, index: usize, sides: [Tagged; 2]) -> Option<Tagged> {
-        let Fragment { life, ref mut ops, .. } = self.fragments[id];
+        let Fragment { life, is_generated, ref mut ops, .. } = self.fragments[id];
         let joins = ops[index].feedback.joins.get_or_insert_default();
         let known = joins.look_up(sides, &mut self.numbers);
         if known.is_some() || !joins.is_open() || !self.is_fast {
             return known;
+        }
+        if let [Some((_, left)), Some((_, right))] = sides.map(Tagged::as_short)
+            && left + right <= Tagged::MAX_SHORT
+            && (sides[0].0 | sides[1].0) & Tagged::HAS_DIGIT == 0
+        {
+            joins.has_made_word = true;
+            return None;
+        }
+        // A call that a program makes of itself must get a form at once. Otherwise each text would be
+        // translated anew, with a `+` of its own that runs for the first time.
+        if is_generated && life == Life::Durable {
+            joins.last.get_or_insert(sides);
         }
         let bytes = joins.learn(sides, life, self.strings.get_mut());
         let learnt = if bytes > 0 { joins.look_up(sides, &mut self.numbers) } else { None };

@@ -1,23 +1,23 @@
 //! What is only there for speed. A machine that is not `is_fast` uses none of it, and is the yardstick
 //! of the tests.
 
-mod dictionary;
 mod evaluate;
 mod expand;
 mod inline_cache;
 mod joins;
 mod parameters;
 mod perfect_hash;
+mod recent_names;
 mod simple_ops;
 mod spelling;
 #[cfg(test)]
 mod tests;
 
-pub use self::dictionary::{NAME_PARTS, RecentNames};
 pub use self::evaluate::KnownWords;
 pub use self::inline_cache::{InlineCache, Key, Number, Numbers, Shape};
 pub use self::joins::{JoinCache, Joined};
 pub use self::perfect_hash::PerfectHash;
+pub use self::recent_names::{NAME_PARTS, RecentNames};
 
 /// 2^64 divided by it. The top bits of a product with this are a good hash.
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;

@@ -90,21 +90,14 @@ impl Machine {
         let Home::Member(family, indexes) = token::is_name(text).then(|| self.variables.home(text, false))? else {
             return None;
         };
-        self.numbers.clear();
-        self.numbers.extend(indexes[..self.variables[family].arity].iter().map(|&index| Tagged(index.into())));
-        Some(self.resolve_kind(expansion, Kind::Member(family)))
-    }
-
-    /// What follows a text that stands for an integer or a boolean.
-    #[inline]
-    pub fn resolve_value(&mut self, expansion: &mut Expansion, value: Tagged) -> Target {
-        self.numbers.clear();
-        self.numbers.push(value);
-        self.resolve_kind(expansion, Kind::Value)
+        let numbers = indexes.map(|index| Tagged(index.into()));
+        Some(self.resolve_kind(expansion, Kind::Member(family), &numbers[..self.variables[family].arity]))
     }
 
     #[inline]
-    pub fn resolve_kind(&mut self, expansion: &mut Expansion, kind: Kind) -> Target {
+    pub fn resolve_kind(&mut self, expansion: &mut Expansion, kind: Kind, numbers: &[Tagged]) -> Target {
+        self.numbers.clear();
+        self.numbers.extend(numbers.iter().copied());
         let mut binder = Binder { variables: &mut self.variables, strings: self.strings.get_mut() };
         expansion.target_of_kind(kind, &mut self.fragments, &mut binder)
     }

@@ -2,13 +2,17 @@
 
 use super::shapes::OnMiss;
 use super::{Lowering, arrival, helpers};
-use crate::ir::{Cause, Slot, Type, Value};
-use crate::lang::anti_array::expansion::{Expansion, Kind, Target};
+use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
+use crate::lang::anti_array::expansion::{Expansion, Target};
 use crate::lang::anti_array::family::MAX_ARITY;
 use crate::lang::anti_array::fast::NAME_PARTS;
 use crate::lang::anti_array::fragment::FragmentId;
+use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{CALLEE, DICTIONARY, MAX_ARGUMENTS, NEXT, Role, passed};
+use crate::lang::anti_array::variables::{CALLEE, MAX_ARGUMENTS, NEXT, Role, passed};
+
+/// The most families that a megamorphic `asCode` tells apart without the interpreter's code.
+const MAX_FAMILIES: usize = 16;
 
 /// The most slots that a text which is run directly may change under compiled code.
 const MAX_CLOBBERED_SLOTS: usize = 512;
@@ -20,24 +24,35 @@ impl Lowering<'_, '_> {
         let on_miss = if expansion.cache.misses == 0 { OnMiss::Leave } else { OnMiss::GoOn };
         let enter = |lowering: &mut Self, target, numbers: &[Value]| lowering.enter(expansion, target, numbers);
         self.test_shapes(&expansion.cache.worthwhile(), &parts, on_miss, enter);
-        if let Some(fragment) = expansion.known(Kind::Member(DICTIONARY)) {
-            self.try_dictionary(expansion, &parts, fragment);
-        }
+        self.try_members(expansion, &parts);
         if self.builder.is_live() {
             self.expand_by_text(expansion, seen);
         }
     }
 
-    /// The path goes on unless the parts spell a name that is in the dictionary.
-    fn try_dictionary(&mut self, expansion: &Expansion, parts: &[Value], fragment: FragmentId) {
+    /// The path goes on unless the parts spell the name of a member of a family that has been met.
+    fn try_members(&mut self, expansion: &Expansion, parts: &[Value]) {
+        let mut families = expansion.families();
+        families.truncate(MAX_FAMILIES);
+        if families.is_empty() || parts.len() > NAME_PARTS {
+            return;
+        }
         let mut padded = [self.builder.constant(Type::I64, Tagged::EMPTY.0); NAME_PARTS];
-        let Some(first) = padded.get_mut(..parts.len()) else { return };
-        first.copy_from_slice(parts);
-        let index = self.builder.call(&helpers::LOOK_UP, &padded, Type::I32);
-        let (is_known, index) = (self.builder.differs(index, 0), self.builder.resize(index, Type::I64));
-        let other = self.builder.fork(is_known);
-        self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &[index]);
-        self.builder.resume(other);
+        padded[..parts.len()].copy_from_slice(parts);
+        let member = self.builder.call(&helpers::LOOK_UP, &padded, Type::I64);
+        let found = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, member, FORM_SHIFT);
+        for (family, fragment) in families {
+            let is_of_family = self.builder.equals(found, family.0.into());
+            let other = self.builder.fork(is_of_family);
+            let fields = form::fields(self.machine.variables[family].arity, false);
+            let index = |field| {
+                let index = self.field(member, field);
+                self.builder.resize(index, Type::I64)
+            };
+            let indexes: Vec<_> = fields.map(index).collect();
+            self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &indexes);
+            self.builder.resume(other);
+        }
     }
 
     /// Has the interpreter's code find what follows.
@@ -45,7 +60,7 @@ impl Lowering<'_, '_> {
         let (place, offset) = (self.builder.index(self.point.place.0.into()), self.point.offset);
         let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
         let mut clobbers: Vec<Slot> = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]).collect();
-        let (roles, may_write) = (&self.machine.variables.roles, expansion.has_written && !self.builder.is_metered());
+        let (roles, may_write) = (&self.machine.variables.roles, expansion.has_effects && !self.builder.is_metered());
         let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
         clobbers.extend((0..writable as u32).map(Slot).filter(|slot| roles[slot.index()] == Role::Variable));
         let writable = self.builder.index(writable as i64);

@@ -28,10 +28,9 @@ pub static EQUAL: Helper<Machine> = Helper {
     }),
 };
 
-/// The index in the dictionary of the name that three parts spell, or 0.
 pub static LOOK_UP: Helper<Machine> = Helper {
     name: "look_up",
-    routine: Routine::Repeatable(|machine, _, parts| Ok(machine.look_up_name(parts.map(Tagged)).map_or(0, u64::from))),
+    routine: Routine::Repeatable(|machine, _, parts| Ok(machine.look_up_name(parts.map(Tagged)))),
 };
 
 pub static READ: Helper<Machine> = Helper {

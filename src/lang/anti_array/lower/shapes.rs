@@ -93,7 +93,7 @@ impl Lowering<'_, '_> {
     }
 
     /// As `Field::read`, in an `I32`.
-    fn field(&mut self, part: Value, field: Field) -> Value {
+    pub(super) fn field(&mut self, part: Value, field: Field) -> Value {
         let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, part, field.shift.into());
         let (low, unused) = (self.builder.resize(shifted, Type::I32), u64::from(32 - field.width));
         if !field.may_be_negative {

@@ -28,7 +28,8 @@ fn may_be_alike(one: u64, other: u64) -> bool {
 impl Lowering<'_, '_> {
     /// A `+` that has joined text.
     pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Value, right: Value) {
-        let on_miss = if joins.is_learning() && !op.feedback.integers { OnMiss::Leave } else { OnMiss::GoOn };
+        let only_hits = joins.is_learning() && !joins.has_made_word && !op.feedback.integers;
+        let on_miss = if only_hits { OnMiss::Leave } else { OnMiss::GoOn };
         let finish = |lowering: &mut Self, joined, numbers: &[Value]| {
             let value = lowering.cached_join(joined, numbers);
             lowering.finish_path(op, value);
@@ -45,6 +46,9 @@ impl Lowering<'_, '_> {
         self.builder.exit(Cause::Rare);
         self.builder.resume(others);
         self.try_short_join(op, left, right);
+        if joins.is_learning() {
+            return self.builder.exit(Cause::Rare);
+        }
         let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
         let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
         let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);

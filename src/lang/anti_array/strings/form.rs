@@ -26,7 +26,7 @@ const MAX_NAME_BYTES: usize = 64;
 
 /// The bits of a value that say that it is formatted, and how.
 pub const FORM: u64 = !0 << FORM_SHIFT;
-const FORM_SHIFT: u64 = 48;
+pub const FORM_SHIFT: u64 = 48;
 
 /// The one of them that is set for a text form.
 pub const TEXT_FORM: u64 = (MAX_FORMS as u64) << FORM_SHIFT;
@@ -82,8 +82,9 @@ impl Form {
     }
 }
 
+/// Those of so many numbers, which lie below `FORM`.
 #[inline]
-fn fields(arity: usize, may_be_negative: bool) -> impl Iterator<Item = Field> + Clone {
+pub fn fields(arity: usize, may_be_negative: bool) -> impl Iterator<Item = Field> + Clone {
     let width = [0, 32, 24, 16, 12, 9, 8, 6, 6][arity];
     (0..arity as u8).map(move |index| Field { shift: index * width, width, may_be_negative })
 }

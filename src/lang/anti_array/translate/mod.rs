@@ -218,6 +218,16 @@ impl Reader {
             .filter_map(|term| if let &Term::Constant(value) = term { Some(value) } else { None })
     }
 
+    /// Whether the next token is an operand, and not that of an `asCode`.
+    pub fn is_before_operand(&self) -> bool {
+        self.current.is_none() && !self.is_in_as_code()
+    }
+
+    /// Whether the next token is the first of a line that is no condition.
+    pub fn is_at_start(&self) -> bool {
+        self.mode == Mode::Start && self.is_outermost()
+    }
+
     /// Whether the next token starts an expression, so that no operator takes it from those after it.
     pub fn is_before_expression(&self) -> bool {
         self.current.is_none() && (self.parentheses > 0 || self.frames.top().is_none())
@@ -235,6 +245,11 @@ impl Reader {
 
     pub fn with_term(self, term: Term) -> Self {
         Self { injected: Some(term), ..self }
+    }
+
+    /// As if it had read a `print`.
+    pub fn printing(self) -> Self {
+        Self { mode: Mode::Print(self.span), ..self }
     }
 
     pub fn with_tokens(mut self, unit: Arc<Unit>) -> Self {

@@ -54,9 +54,7 @@ impl<'a> Pass<'a> {
         let (span, free) = (self.reader.span, self.reader.free());
         match lexeme {
             Lexeme::Symbol(Symbol::AsCode) => self.wait(Waiting::AsCode(None, false), span),
-            Lexeme::Symbol(Symbol::Print) if self.reader.mode == Mode::Start && self.reader.is_outermost() => {
-                self.reader.mode = Mode::Print(span)
-            }
+            Lexeme::Symbol(Symbol::Print) if self.reader.is_at_start() => self.reader.mode = Mode::Print(span),
             Lexeme::Symbol(Symbol::Open) => self.reader.parentheses = self.reader.parentheses.saturating_add(1),
             Lexeme::Symbol(Symbol::Input) => {
                 let read = self.emit(Action::Read, NOTHING, NOTHING, free, span);
@@ -153,7 +151,7 @@ impl<'a> Pass<'a> {
             Some(Frame { waiting: Waiting::Operator(left, action), span, .. }) => self.apply(action, left, term, span),
             None => term,
         };
-        if self.reader.mode == Mode::Start && self.reader.is_outermost() {
+        if self.reader.is_at_start() {
             self.reader.mode = Mode::Expression;
         }
         self.reader.current = Some(term);
