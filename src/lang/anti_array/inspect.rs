@@ -127,6 +127,7 @@ pub fn explain(unit: &Unit, source: &Source) -> Vec<Explanation> {
         let nearest = keywords.partition_point(|keyword| keyword.0 < line.body().start) - 1;
         let keyword = &mut explanations[keywords[nearest].1];
         keyword.meaning += &format!(" (true: to {}; false: to {})", place(line.next), place(otherwise));
+        keyword.target = unit.lines.get(otherwise as usize).map(|line| line.span);
         keyword.doom = match Reader::new(&unit, index).dry_run(|_, _| {}) {
             Ending::Fail(message) => Some(message.into()),
             Ending::Test(Term::Constant(value)) if value.as_boolean().is_none() => {

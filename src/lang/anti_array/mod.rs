@@ -10,11 +10,13 @@ mod family;
 mod fast;
 mod flush;
 mod fragment;
+mod hints;
 mod inspect;
 mod interpret;
 mod lower;
 mod machine;
 mod names;
+mod outline;
 mod parse;
 mod pattern;
 mod stream;
@@ -30,9 +32,9 @@ use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use self::machine::Machine;
-use super::{Definition, Explanation, Parsed, Session};
+use super::{Definition, Explanation, Outline, Parsed, Session};
 use crate::runtime::{Eof, Limit, Stop};
-use crate::source::Source;
+use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
     name: "anti-array",
@@ -51,6 +53,14 @@ impl Parsed for unit::Unit {
 
     fn explain(&self, source: &Source) -> Vec<Explanation> {
         inspect::explain(self, source)
+    }
+
+    fn outline(&self, source: &Source) -> Outline {
+        outline::outline(source.text())
+    }
+
+    fn hint(&self, source: &Source, hints: &mut Diagnostics) {
+        hints::hint(source.text(), hints);
     }
 }
 
