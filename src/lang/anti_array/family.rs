@@ -3,12 +3,10 @@
 //! Those near the origin lie in a table, row by row. The table grows only while it is well filled; the
 //! others are kept in a map.
 
-use rustc_hash::FxHashMap;
-
+use super::pattern;
 use super::value::Tagged;
-use super::{out_of_memory, pattern};
 use crate::ir::Slot;
-use crate::runtime::{Budget, Stop, is_dense};
+use crate::runtime::{Budget, DistantCells, is_dense};
 
 pub const MAX_ARITY: usize = 3;
 
@@ -24,9 +22,6 @@ const MIN_CELLS: u64 = 64;
 /// A table grows this far however empty it is.
 const FREE_CELLS: u64 = 1 << 14;
 
-/// With the slack of a hash table that has just grown.
-const BYTES_PER_DISTANT_CELL: usize = 64;
-
 pub struct Family {
     /// The names, with a hole for each number.
     pub pattern: Box<[u8]>,
@@ -38,9 +33,7 @@ pub struct Family {
     pub width_slots: Vec<Slot>,
     /// And the length of the table.
     pub length_slot: Slot,
-    distant: FxHashMap<Indexes, Tagged>,
-    /// The misses left until the table is next considered for growth, which takes a count of it.
-    back_off: usize,
+    pub distant: DistantCells<Indexes, Tagged>,
 }
 
 impl Family {
@@ -52,8 +45,7 @@ impl Family {
             widths: [1, 1],
             width_slots,
             length_slot,
-            distant: FxHashMap::default(),
-            back_off: 0,
+            distant: DistantCells::default(),
         }
     }
 
@@ -79,35 +71,23 @@ impl Family {
     pub fn get(&self, indexes: Indexes) -> Tagged {
         match self.position(indexes) {
             Some(position) => Tagged(self.table[position]),
-            None => self.distant.get(&indexes).copied().unwrap_or(Tagged::UNSET),
+            None => self.distant.get(indexes).unwrap_or(Tagged::UNSET),
         }
-    }
-
-    pub fn set_distant(&mut self, indexes: Indexes, value: Tagged, budget: &mut Budget) -> Result<(), Stop> {
-        if let Some(cell) = self.distant.get_mut(&indexes) {
-            *cell = value;
-            return Ok(());
-        }
-        budget.charge(BYTES_PER_DISTANT_CELL)?;
-        self.distant.try_reserve(1).map_err(out_of_memory)?;
-        self.distant.insert(indexes, value);
-        Ok(())
     }
 
     pub fn values(&self) -> impl Iterator<Item = Tagged> {
-        self.table.iter().copied().map(Tagged).chain(self.distant.values().copied())
+        self.table.iter().copied().map(Tagged).chain(self.distant.iter().map(|(_, value)| value))
     }
 
     /// The members that have been set.
     pub fn members(&self) -> impl Iterator<Item = (Indexes, Tagged)> {
-        members_of(&self.table, self.widths).chain(self.distant.iter().map(|(&indexes, &value)| (indexes, value)))
+        members_of(&self.table, self.widths).chain(self.distant.iter())
     }
 
     /// Counts a miss, and grows the table to `indexes` if that is due and worth it. Says whether it has.
     #[cold]
     pub fn grow_toward(&mut self, indexes: Indexes, budget: &mut Budget) -> bool {
-        self.back_off = self.back_off.saturating_sub(1);
-        if self.back_off > 0 {
+        if !self.distant.miss() {
             return false;
         }
         let [rows, columns] = self.widths.map(u64::from);
@@ -119,20 +99,16 @@ impl Family {
         let is_worth_it = length <= 1 << 31 && is_dense(length, values, FREE_CELLS);
         let mut table = Vec::new();
         if !is_worth_it || budget.extend(&mut table, length as usize, Tagged::UNSET.0).is_err() {
-            self.back_off = self.table.len() + self.distant.len();
+            self.distant.back_off(self.table.len());
             return false;
         }
         let old_table = std::mem::replace(&mut self.table, table);
         let old_widths = std::mem::replace(&mut self.widths, [rows as u32, columns as u32]);
         let mut distant = std::mem::take(&mut self.distant);
-        let distant_count = distant.len();
         let mut move_in = |indexes, value: Tagged| self.near(indexes).map(|cell| *cell = value.0).is_some();
         members_of(&old_table, old_widths).for_each(|(indexes, value)| _ = move_in(indexes, value));
-        distant.retain(|&indexes, &mut value| !move_in(indexes, value));
-        if distant.len() < distant.capacity() / 4 {
-            distant.shrink_to_fit();
-        }
-        budget.release(size_of_val(&old_table[..]) + (distant_count - distant.len()) * BYTES_PER_DISTANT_CELL);
+        distant.hand_over(budget, move_in);
+        budget.release(size_of_val(&old_table[..]));
         self.distant = distant;
         true
     }

@@ -74,7 +74,7 @@ impl Machine {
             Some(Home::Slot(slot)) => self.variables[slot] = value.0,
             Some(Home::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
                 Some(cell) => *cell = value.0,
-                None => self.variables[family].set_distant(indexes, value, &mut env.memory)?,
+                None => self.variables[family].distant.set(indexes, value, &mut env.memory)?,
             },
         }
         Ok(())
