@@ -128,13 +128,14 @@ impl Lowering<'_> {
             metered: request.metered,
             counts_arrivals: self.tallies.is_some(),
         };
-        let mut builder = Builder::new(&mut self.function, &mut context, site.block, point);
+        let mut builder =
+            crate::ir::typed::Builder { site: Builder::new(&mut self.function, &mut context, site.block, point) };
         if let Some(tallies) = self.tallies.as_mut().filter(|_| !point.inside) {
             tallies.count_natively::<M>(machine.extent(point.place), &mut builder);
         }
-        machine.lower(point, &mut builder);
-        self.effect_count += builder.effect_count();
-        let outgoing = builder.finish();
+        machine.lower_typed(point, &mut builder);
+        self.effect_count += builder.site.effect_count();
+        let outgoing = builder.site.finish();
         self.relied_on.insert(point, context.relied_on);
         let facts = site.facts.clone();
         self.learn_slots(machine);

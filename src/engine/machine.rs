@@ -32,7 +32,14 @@ pub trait Machine: Exposed + 'static {
     /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
     ///
     /// The code may run in any state that agrees with what the builder knows, not only the present one.
-    fn lower(&mut self, point: Point, builder: &mut Builder);
+    fn lower_typed(&mut self, point: Point, builder: &mut crate::ir::typed::Builder) {
+        self.lower(point, &mut builder.site);
+    }
+
+    /// The same without types, for a language that does not use them.
+    fn lower(&mut self, _point: Point, builder: &mut Builder) {
+        builder.exit(crate::ir::Cause::Leave);
+    }
 
     fn slots(&self) -> &[u64];
 

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Builder, Type};
-use crate::runtime::{Helper, Routine};
+use crate::ir::typed::{Builder, Helper};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,8 +28,7 @@ impl Tallies {
     }
 
     pub fn count_natively<M: 'static>(&mut self, extent: Vec<Span>, builder: &mut Builder) {
-        let index = builder.index(self.lowered.len() as i64);
-        builder.call(const { &counter::<M>() }, &[index], Type::I8);
+        builder.call(const { &counter::<M>() }, (self.lowered.len(),));
         self.lowered.push(extent);
     }
 
@@ -46,12 +44,11 @@ impl Tallies {
     }
 }
 
-const fn counter<M>() -> Helper<M> {
-    let routine = Routine::Repeatable(|_, env, [index, ..]| {
+const fn counter<M>() -> Helper<M, (usize,)> {
+    Helper::repeatable("tally", |_, env, (index,)| {
         let arrivals = &mut env.native_arrivals;
-        arrivals.resize(arrivals.len().max(index as usize + 1), 0);
-        arrivals[index as usize] += 1;
-        Ok(0)
-    });
-    Helper { name: "tally", routine }
+        arrivals.resize(arrivals.len().max(index + 1), 0);
+        arrivals[index] += 1;
+        Ok(())
+    })
 }

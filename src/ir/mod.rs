@@ -24,6 +24,7 @@ mod schedule;
 mod suppliers;
 #[cfg(test)]
 mod testing;
+pub mod typed;
 mod value;
 mod verify;
 

@@ -26,6 +26,123 @@ pub enum Routine<M> {
     Mutating(Writing<M>),
 }
 
+/// What can be passed to a helper, or back, in one register.
+pub trait Word: Copy {
+    fn to_bits(self) -> u64;
+
+    fn from_bits(bits: u64) -> Self;
+}
+
+macro_rules! integer_words {
+    ($($integer:ty as $unsigned:ty),*) => {$(
+        impl Word for $integer {
+            #[inline(always)]
+            fn to_bits(self) -> u64 {
+                self as $unsigned as u64
+            }
+
+            #[inline(always)]
+            fn from_bits(bits: u64) -> Self {
+                bits as Self
+            }
+        }
+    )*};
+}
+integer_words!(u8 as u8, u32 as u32, i32 as u32, u64 as u64, i64 as u64, usize as u64);
+
+impl Word for bool {
+    #[inline(always)]
+    fn to_bits(self) -> u64 {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        bits != 0
+    }
+}
+
+impl Word for f64 {
+    #[inline(always)]
+    fn to_bits(self) -> u64 {
+        self.to_bits()
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        Self::from_bits(bits)
+    }
+}
+
+impl Word for () {
+    #[inline(always)]
+    fn to_bits(self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn from_bits(_: u64) {}
+}
+
+/// A tuple of up to three [`Word`]s.
+pub trait Words {
+    fn from_bits(bits: [u64; 3]) -> Self;
+}
+
+macro_rules! tuples_of_words {
+    ($(($($word:ident $index:tt),*)),*) => {$(
+        #[allow(clippy::unused_unit, reason = "one of the tuples is empty")]
+        impl<$($word: Word),*> Words for ($($word,)*) {
+            #[inline(always)]
+            fn from_bits(_bits: [u64; 3]) -> Self {
+                ($($word::from_bits(_bits[$index]),)*)
+            }
+        }
+    )*};
+}
+tuples_of_words!((), (A 0), (A 0, B 1), (A 0, B 1, C 2));
+
+/// Each takes a function, or a closure that captures nothing, and makes it work on raw bits.
+impl<M> Routine<M> {
+    pub const fn repeatable<A: Words, R: Word, F: Fn(&M, &mut Env, A) -> Result<R, Stop> + Copy + Sync>(_: F) -> Self {
+        Self::Repeatable(|machine, env, bits| {
+            // SAFETY: an `F` has just been given.
+            let routine = unsafe { copy_of::<F>() };
+            routine(machine, env, A::from_bits(bits)).map(R::to_bits)
+        })
+    }
+
+    pub const fn effectful<A: Words, R: Word, F: Fn(&M, &mut Env, A) -> Result<R, Stop> + Copy + Sync>(_: F) -> Self {
+        Self::Effectful(|machine, env, bits| {
+            // SAFETY: an `F` has just been given.
+            let routine = unsafe { copy_of::<F>() };
+            routine(machine, env, A::from_bits(bits)).map(R::to_bits)
+        })
+    }
+
+    pub const fn mutating<A: Words, R: Word, F: Fn(&mut M, &mut Env, A) -> Result<R, Stop> + Copy + Sync>(
+        _: F,
+    ) -> Self {
+        Self::Mutating(|machine, env, bits| {
+            // SAFETY: an `F` has just been given.
+            let routine = unsafe { copy_of::<F>() };
+            routine(machine, env, A::from_bits(bits)).map(R::to_bits)
+        })
+    }
+}
+
+/// The one value of a type that holds nothing.
+///
+/// # Safety
+///
+/// The caller must have been given an `F`.
+#[inline(always)]
+unsafe fn copy_of<F: Copy + Sync>() -> F {
+    const { assert!(size_of::<F>() == 0, "a helper captures nothing") };
+    // SAFETY: it has no bytes, so this is a copy of the one that the caller was given.
+    unsafe { std::mem::zeroed() }
+}
+
 /// Those that several languages share.
 impl<M> Helper<M> {
     pub const READ_BYTE: Self =

@@ -23,10 +23,11 @@ pub use density::is_dense;
 #[allow(unused_imports)]
 pub use distant::DistantCells;
 pub use env::{Env, Eof};
-pub use helper::{Helper, Routine};
+pub use helper::{Helper, Routine, Word, Words};
 pub use input::Input;
 pub use output::Output;
 pub use stack::Stack;
 pub use stop::{Limit, Stop};
 pub use tape::Tape;
+pub(crate) use view::expose;
 pub use view::{Element, Exposed, Exposure, Extent, FENCE, MAX_AREAS, RawView, SLACK};

@@ -90,6 +90,90 @@ pub trait Exposed {
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>);
 }
 
+/// Implements [`Exposed`] by a list of [`Exposure`]'s methods, each with the path of a field:
+///
+/// ```text
+/// expose!(Machine: slots(state.slots), area(state.tape), window(state.cells, state.first), each(state.stacks));
+/// ```
+///
+/// `offset_of!` accepts only fields that lie in the struct itself, and the methods only types that own their elements
+/// outright. So no `RefCell` or the like is on the way, and whoever has the machine shared cannot move its data.
+macro_rules! expose {
+    ($machine:ty: $($method:ident($($field:ident).+ $(, $($argument:ident).+)?)),+ $(,)?) => {
+        $(const _: usize = std::mem::offset_of!($machine, $($field).+);)+
+
+        #[allow(unsafe_code)]
+        impl $crate::runtime::Exposed for $machine {
+            #[inline(always)]
+            fn expose<'a>(&'a mut self, exposure: &mut $crate::runtime::Exposure<'a>) {
+                $(exposure.$method(&mut self.$($field).+ $(, self.$($argument).+)?);)+
+            }
+        }
+    };
+}
+pub(crate) use expose;
+
+/// An array that only its owner can move.
+pub trait Array: sealed::Sealed {
+    type Item;
+
+    fn items(&mut self) -> &mut [Self::Item];
+}
+
+/// What can be an area.
+pub trait Storage: sealed::Sealed {
+    fn view(&mut self) -> RawView;
+}
+
+macro_rules! arrays {
+    ($([$($generics:tt)*] $array:ty),*) => {$(
+        impl<$($generics)*> sealed::Sealed for $array {}
+
+        impl<$($generics)*> Array for $array {
+            type Item = T;
+
+            #[inline(always)]
+            fn items(&mut self) -> &mut [T] {
+                &mut self[..]
+            }
+        }
+    )*};
+}
+arrays!([T] Vec<T>, [T] Box<[T]>, [T, const N: usize] [T; N], [T, const N: usize] Box<[T; N]>);
+
+impl<A: Array<Item: Element>> Storage for A {
+    #[inline(always)]
+    fn view(&mut self) -> RawView {
+        view(self.items(), 0, 0)
+    }
+}
+
+impl<T> sealed::Sealed for Stack<T> {}
+
+impl<T: Element> Storage for Stack<T> {
+    #[inline(always)]
+    fn view(&mut self) -> RawView {
+        view(self.storage(), 0, 0)
+    }
+}
+
+impl<T> sealed::Sealed for Tape<T> {}
+
+impl<T: Element> Storage for Tape<T> {
+    #[inline(always)]
+    fn view(&mut self) -> RawView {
+        let (cells, first) = self.fenced_storage();
+        view(cells, first, FENCE)
+    }
+}
+
+impl<T: Element> Exposed for Stack<T> {
+    #[inline(always)]
+    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
+        exposure.area(self);
+    }
+}
+
 pub struct Exposure<'a> {
     slots: &'a mut RawView,
     areas: std::slice::IterMut<'a, RawView>,
@@ -109,27 +193,42 @@ impl<'a> Exposure<'a> {
     }
 
     #[inline]
-    pub fn slots(&mut self, slots: &'a mut [u64]) {
-        *self.slots = view(slots, 0, 0);
+    pub fn slots(&mut self, slots: &'a mut impl Array<Item = u64>) {
+        *self.slots = view(slots.items(), 0, 0);
     }
 
     #[inline(always)]
+    pub fn area(&mut self, storage: &'a mut impl Storage) {
+        self.push(storage.view());
+    }
+
+    /// The areas of each of these in turn, as far as there is room for them.
+    #[inline(always)]
+    #[allow(dead_code)]
+    pub fn each(&mut self, parts: &'a mut impl Array<Item: Exposed>) {
+        parts.items().iter_mut().take(self.areas.len()).for_each(|part| part.expose(self));
+    }
+
+    #[inline(always)]
+    #[allow(dead_code)]
     pub fn table<T: Element>(&mut self, cells: &'a mut [T]) {
-        self.window(cells, 0);
+        self.push(view(cells, 0, 0));
     }
 
     /// An array whose first element has the index `first`.
     #[inline(always)]
-    pub fn window<T: Element>(&mut self, cells: &'a mut [T], first: i64) {
-        self.push(view(cells, first, 0));
+    pub fn window(&mut self, cells: &'a mut impl Array<Item: Element>, first: i64) {
+        self.push(view(cells.items(), first, 0));
     }
 
     #[inline(always)]
+    #[allow(dead_code)]
     pub fn stack<T: Element>(&mut self, stack: &'a mut Stack<T>) {
         self.table(stack.storage());
     }
 
     #[inline(always)]
+    #[allow(dead_code)]
     pub fn tape<T: Element>(&mut self, tape: &'a mut Tape<T>) {
         let (cells, first) = tape.fenced_storage();
         self.push(view(cells, first, FENCE));

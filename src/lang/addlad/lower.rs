@@ -2,7 +2,8 @@
 
 use super::machine::{Machine, NEAR, Position, Progress, READ};
 use super::program::{Cell, Instruction, NEAR_CELLS, Operand, Register};
-use crate::ir::{BinaryOp, Builder, Cause, Slot, Type, Value};
+use crate::ir::Cause;
+use crate::ir::typed::{Builder, Slot, Typed};
 
 pub fn lower(machine: &Machine, position: Position, builder: &mut Builder) {
     let mut lowering = Lowering { machine, builder, position };
@@ -31,8 +32,8 @@ struct Lowering<'a, 'b> {
 /// Where a cell is, once any pointer has been followed.
 #[derive(Clone, Copy)]
 enum Address {
-    Far(Slot),
-    Near(Value),
+    Far(Slot<u8>),
+    Near(Typed<i64>),
 }
 
 impl Lowering<'_, '_> {
@@ -46,9 +47,9 @@ impl Lowering<'_, '_> {
         let target = self.address(destination);
         let value = match self.address(source) {
             Ok(address) => self.get(address),
-            Err(Register::Output) => self.builder.byte(1),
+            Err(Register::Output) => self.builder.constant(1),
             Err(Register::Input) => self.builder.read_byte::<Machine>(),
-            Err(Register::JumpForward | Register::JumpBack) => self.builder.byte(0),
+            Err(Register::JumpForward | Register::JumpBack) => self.builder.constant(0),
         };
         if source == Operand::Register(Register::Input) && target.is_err() {
             // A write or a jump may have to leave, and must not read again.
@@ -63,13 +64,13 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn jump(&mut self, register: Register, distance: Value) {
+    fn jump(&mut self, register: Register, distance: Typed<u8>) {
         let (Machine { program, state }, at) = (self.machine, self.position.at);
         let seen = state.distances[state.feedback[at as usize].distances as usize];
-        let taken = (0..256).filter(|distance| seen[*distance as usize / 64] >> (distance % 64) & 1 != 0);
+        let taken = (0..=u8::MAX).filter(|distance| seen[usize::from(distance / 64)] >> (distance % 64) & 1 != 0);
         for (distance, path) in self.builder.switch_on_seen(distance, taken) {
             self.builder.resume(path);
-            self.builder.jump(Position::arrival(program.landing(at, register, distance as u8)).point());
+            self.builder.jump(Position::arrival(program.landing(at, register, distance)).point());
         }
     }
 
@@ -81,10 +82,10 @@ impl Lowering<'_, '_> {
                 let pointer = self.fixed(cell);
                 let (index, size) = (self.get(pointer), self.machine.program.tape_size);
                 if size < NEAR_CELLS as u64 {
-                    let is_on_tape = self.builder.binary_with(BinaryOp::LessUnsigned, index, size);
+                    let is_on_tape = self.builder.less_unsigned(index, size as u8);
                     self.builder.guard(is_on_tape, Cause::Leave);
                 }
-                Ok(Address::Near(self.builder.resize(index, Type::I64)))
+                Ok(Address::Near(self.builder.resize(index)))
             }
         }
     }
@@ -92,18 +93,18 @@ impl Lowering<'_, '_> {
     fn fixed(&mut self, cell: Cell) -> Address {
         match cell {
             Cell::Far(slot) => Address::Far(slot),
-            Cell::Near(index) => Address::Near(self.builder.index(index.into())),
+            Cell::Near(index) => Address::Near(self.builder.constant(index.into())),
         }
     }
 
-    fn get(&mut self, address: Address) -> Value {
+    fn get(&mut self, address: Address) -> Typed<u8> {
         match address {
-            Address::Far(slot) => self.builder.get(slot, Type::I8),
+            Address::Far(slot) => self.builder.get(slot),
             Address::Near(index) => self.builder.load(NEAR, index),
         }
     }
 
-    fn add(&mut self, address: Address, value: Value) {
+    fn add(&mut self, address: Address, value: Typed<u8>) {
         let held = self.get(address);
         let sum = self.builder.add(held, value);
         match address {

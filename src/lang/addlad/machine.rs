@@ -5,14 +5,15 @@ use std::sync::Arc;
 use super::lower;
 use super::program::{NEAR_CELLS, Program};
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
-use crate::runtime::{Env, Exposed, Exposure, Stop};
+use crate::ir::typed::{Area, Builder, Slot};
+use crate::ir::{self, Place, Point};
+use crate::runtime::{Env, Stop, expose};
 use crate::source::Span;
 
 /// What an unfinished instruction has read from the input. The other slots are the far cells.
-pub const READ: Slot = Slot(0);
+pub const READ: Slot<u8> = Slot::new(0);
 
-pub const NEAR: Area = Area { number: 0, kind: AreaKind::Table, element: Type::I8, min_len: NEAR_CELLS as u32 };
+pub const NEAR: Area<u8> = Area::table(0, NEAR_CELLS as u32);
 
 /// Straight code is cut into places of this many instructions.
 const MAX_PLACE_LENGTH: usize = 256;
@@ -90,13 +91,7 @@ impl Machine {
     }
 }
 
-impl Exposed for Machine {
-    #[inline]
-    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        exposure.slots(&mut self.state.slots);
-        exposure.table(&mut self.state.near);
-    }
-}
+expose!(Machine: slots(state.slots), area(state.near));
 
 impl engine::Machine for Machine {
     #[inline]
@@ -113,7 +108,7 @@ impl engine::Machine for Machine {
         self.state.finish_place::<METERED>(&self.program, env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, Position::of(point), builder);
     }
 
@@ -121,8 +116,8 @@ impl engine::Machine for Machine {
         &self.state.slots
     }
 
-    fn speculation(&self, slot: Slot) -> Speculation {
-        if slot == READ { Speculation::NEVER } else { Speculation::IF_STEADY }
+    fn speculation(&self, slot: ir::Slot) -> Speculation {
+        if slot == READ.id() { Speculation::NEVER } else { Speculation::IF_STEADY }
     }
 
     fn locate(&self, point: Point) -> Location {

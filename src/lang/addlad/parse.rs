@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::{Cell, Instruction, Operand, Program};
 use super::table::REGISTERS;
-use crate::ir::Slot;
+use crate::ir::typed::Slot;
 use crate::source::{Diagnostics, Source, Span};
 
 const SHAPE: &str =
@@ -42,7 +42,7 @@ pub fn is_blank(character: char) -> bool {
 struct Parser<'a> {
     diagnostics: &'a mut Diagnostics,
     program: Program,
-    slots: FxHashMap<u64, Slot>,
+    slots: FxHashMap<u64, Slot<u8>>,
 }
 
 fn extent(marks: &[Mark]) -> Span {
@@ -110,7 +110,7 @@ impl Parser<'_> {
         u8::try_from(index).map(Cell::Near).unwrap_or_else(|_| {
             Cell::Far(*self.slots.entry(index).or_insert_with(|| {
                 far_cells.push(index);
-                Slot(far_cells.len() as u32 - 1)
+                Slot::new(far_cells.len() as u32 - 1)
             }))
         })
     }

@@ -1,6 +1,6 @@
 //! A decoded program.
 
-use crate::ir::Slot;
+use crate::ir::typed::Slot;
 use crate::source::Span;
 
 /// How many cells a pointer can reach.
@@ -10,7 +10,7 @@ pub const NEAR_CELLS: usize = 256;
 pub enum Cell {
     Near(u8),
     /// No pointer reaches it, so it is a plain variable. Only those that the text names exist.
-    Far(Slot),
+    Far(Slot<u8>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,138 @@
+//! The IR as a language sees it. Values, slots, areas and helpers carry their Rust types, so that a use of the wrong
+//! width does not compile.
+
+#![allow(dead_code)]
+
+mod arithmetic;
+mod builder;
+mod helper;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+pub use self::builder::Builder;
+pub use self::helper::Helper;
+use super::{AreaKind, Place, Point, Type, Value, Values};
+use crate::runtime::Word;
+
+/// A Rust type that compiled code holds in a register.
+pub trait Scalar: Word {
+    const TYPE: Type;
+}
+
+/// What a slot or an area may hold: any bits will do.
+pub trait Stored: Scalar {}
+
+/// What has the operations of logic, bit by bit.
+pub trait Bitwise: Scalar {}
+
+/// What has wrapping arithmetic. An operation says itself whether it is signed.
+pub trait Integer: Bitwise + Stored {}
+
+macro_rules! scalars {
+    ($($scalar:ty: $ty:ident $(+ $marker:ident)*;)*) => {$(
+        impl Scalar for $scalar {
+            const TYPE: Type = Type::$ty;
+        }
+        $(impl $marker for $scalar {})*
+    )*};
+}
+
+scalars! {
+    (): I8;
+    bool: I8 + Bitwise;
+    u8: I8 + Stored + Bitwise + Integer;
+    u32: I32 + Stored + Bitwise + Integer;
+    i32: I32 + Stored + Bitwise + Integer;
+    u64: I64 + Stored + Bitwise + Integer;
+    i64: I64 + Stored + Bitwise + Integer;
+    usize: I64;
+    f64: F64 + Stored;
+    Point: I64;
+}
+
+impl Word for Point {
+    fn to_bits(self) -> u64 {
+        assert!(self.place.0 < 1 << 31, "no program has so many places");
+        u64::from(self.place.0) << 33 | u64::from(self.inside) << 32 | u64::from(self.offset)
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Self {
+        Self { place: Place((bits >> 33) as u32), inside: bits >> 32 & 1 != 0, offset: bits as u32 }
+    }
+}
+
+/// A value of the type `T`.
+#[derive(Clone, Copy)]
+pub struct Typed<T>(Value, PhantomData<T>);
+
+impl<T> Typed<T> {
+    fn new(value: Value) -> Self {
+        Self(value, PhantomData)
+    }
+}
+
+impl<T> PartialEq for Typed<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<T> fmt::Debug for Typed<T> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// A value of the type `T`, or a plain `T`, which stands for a constant.
+pub trait Operand<T>: Copy {
+    fn value(self, values: &mut Values) -> Value;
+}
+
+impl<T: Scalar> Operand<T> for Typed<T> {
+    fn value(self, _: &mut Values) -> Value {
+        self.0
+    }
+}
+
+impl<T: Scalar> Operand<T> for T {
+    fn value(self, values: &mut Values) -> Value {
+        values.constant(T::TYPE, self.to_bits())
+    }
+}
+
+/// One of a machine's variables. It lies in the low bytes of a `u64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot<T>(super::Slot, PhantomData<T>);
+
+impl<T: Stored> Slot<T> {
+    pub const fn new(number: u32) -> Self {
+        Self(super::Slot(number), PhantomData)
+    }
+
+    /// What the engine knows it by.
+    pub const fn id(self) -> super::Slot {
+        self.0
+    }
+
+    pub const fn index(self) -> usize {
+        self.0.index()
+    }
+}
+
+/// One of a machine's arrays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Area<T>(super::Area, PhantomData<T>);
+
+impl<T: Stored> Area<T> {
+    /// `number` is its position among those that the machine exposes.
+    pub const fn new(number: u8, kind: AreaKind) -> Self {
+        Self(super::Area { number, kind, element: T::TYPE, min_len: 0 }, PhantomData)
+    }
+
+    /// A table that never has fewer than `min_len` elements. Indexes that are sure to lie below that need no check.
+    pub const fn table(number: u8, min_len: u32) -> Self {
+        Self(super::Area { number, kind: AreaKind::Table, element: T::TYPE, min_len }, PhantomData)
+    }
+}
