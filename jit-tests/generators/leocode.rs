@@ -86,12 +86,14 @@ fn mailboxes(dice: &mut Dice, player: usize, players: usize) -> Track {
 
 /// All wait for one cell, each for its own number.
 fn token(dice: &mut Dice, player: usize, players: usize) -> Track {
-    let track = match dice.below(3) {
-        0 => wait_while(dice, Track::default(), &format!("0P{player}-")),
+    let track = match dice.below(5) {
+        0 | 3 => wait_while(dice, Track::default(), &format!("0P{player}-")),
+        4 => wait_while(dice, Track::default(), &format!("{player}0P=~")),
         1 => wait_while(dice, Track::straight(&player.to_string()), ":0P=~").then(";"),
         _ => wait_while(dice, Track::straight("0"), &format!(":P{player}-")).then(";"),
     };
-    work(dice, track, player).then(&format!("{player}#0{}G", (player + 1) % players))
+    let next = if dice.one_in(2) { ((player + 1) % players).to_string() } else { format!("0P){players}%") };
+    work(dice, track, player).then(&format!("{player}#{}0{next}G", dice.pick(&["", "", "", "0nG", "0`0.5`G"])))
 }
 
 /// Each counts its items in a cell, and may be neither ahead of the player before it nor far ahead of the next.

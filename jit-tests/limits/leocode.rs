@@ -1,6 +1,6 @@
 //! Leocode programs that press on a limit.
 
-use crate::command::{TIERS, run_source};
+use crate::command::{TIERS, file, run, run_source};
 
 /// Pushes a string of 2^`doublings` times `a`.
 fn long_string(doublings: usize) -> String {
@@ -84,4 +84,11 @@ fn open_files_count_as_memory() {
     let options = ["--dir", dir.path().to_str().unwrap(), "--max-memory", "1M"];
     run_source("leocode", looping("`100`", ":wW(:", "b"), &options, "").assert_fails(3, "--max-memory");
     run_source("leocode", looping("`100`", ":wWX(:", "7#b"), &options, "").assert_output("7");
+}
+
+#[test]
+fn a_field_that_is_nearly_all_padding_is_checked_in_linear_time() {
+    // Its ways pass 20 billion cells.
+    let source = file(format!("{}\n{}", "↕".repeat(100_000), "1\n".repeat(100_000)));
+    run(&["check", "--lang", "leocode", source.path().to_str().unwrap()], "").assert_output("");
 }

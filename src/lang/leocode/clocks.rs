@@ -76,11 +76,15 @@ pub const CLOCKS: usize = 0;
 pub const LAPS: usize = CLOCKS + PLAYER_ROWS;
 /// For each player that is asleep, the [`PlayerSet`] of those that could wake it. For the others it is empty.
 pub const WAKERS: usize = LAPS + PLAYER_ROWS;
+/// For each player that is asleep, the one whole number that would wake it, or [`ANY_VALUE`].
+pub const AWAITED: usize = WAKERS + PLAYER_ROWS;
 /// For each bucket of tape cells, the [`PlayerSet`] of those that a store there wakes.
-pub const WATCHERS: usize = WAKERS + PLAYER_ROWS;
+pub const WATCHERS: usize = AWAITED + PLAYER_ROWS;
 /// For each tape cell near 0, who reads and who writes it.
 pub const CLAIMS: usize = WATCHERS + spin::BUCKETS;
 pub const BOARD_LENGTH: usize = CLAIMS + ownership::ROWS;
+
+pub const ANY_VALUE: i64 = i64::MIN;
 
 /// The tables by which players take turns. Compiled code sees them as one area.
 #[derive(Clone)]

@@ -167,9 +167,9 @@ impl engine::Machine for Machine {
     }
 
     fn extent(&self, place: Place) -> Vec<Span> {
-        let site = &self.schedule[place];
+        let info = &self.schedule[place];
         let cursors =
-            site.mover.iter().filter(|_| !site.is_surplus).flat_map(|mover| self.segments.cursors(mover.segment));
+            info.mover.iter().filter(|_| !info.is_surplus).flat_map(|mover| self.segments.cursors(mover.segment));
         cursors.map(|cursor| self.segments.field.span(cursor.position)).collect()
     }
 }

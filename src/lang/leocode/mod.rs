@@ -1,6 +1,7 @@
 //! Leocode, from the Esolang wiki: <https://esolangs.org/wiki/Leocode>.
 //!
-//! A step is a round, in which each player takes one turn. `schedule.rs` says what a place is.
+//! A step is a round, in which each player takes one turn. A player's way is cut into segments (`segment.rs`), and
+//! `schedule.rs` says in which order those run, and so what a place is.
 
 mod clocks;
 mod cursor;

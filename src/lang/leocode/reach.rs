@@ -6,13 +6,18 @@ use super::cursor::{Cursor, Drafts, Modes};
 use super::field::Field;
 use super::instruction::{Action, Instruction};
 
-/// Tells `visit` of each way in which a cell can be met, and says whether a `y` is among them. After one the
-/// player is taken to go straight on, so any other cell may be reached too.
+/// The ways through the padding can be as many as the square of the source's size, so a walk has a budget.
+const STEPS_PER_CELL: usize = 16;
+const FREE_STEPS: usize = 1 << 20;
+
+/// Tells `visit` of each way in which a cell that is not padding can be met, and says whether any other cell may be
+/// reached too. That is so after a `y`, from which the player is taken to go straight on, and if the budget ends.
 pub fn walk(field: &Field, mut visit: impl FnMut(Cursor, Instruction)) -> bool {
     let mut waiting: Vec<Cursor> =
         field.players.iter().map(|&(_, position)| Cursor { position, ..Cursor::default() }).collect();
     let (mut visited, mut executes) = (FxHashSet::default(), false);
-    while let Some(cursor) = waiting.pop() {
+    for _ in 0..FREE_STEPS + STEPS_PER_CELL * field.cells.len() {
+        let Some(cursor) = waiting.pop() else { return executes };
         let spelling = field.at(cursor.position);
         // Blanks are remembered only at the edges, which every way that never bends passes.
         let is_landmark = spelling != ' ' || cursor.position.x < 2 || cursor.position.y < 2;
@@ -28,9 +33,11 @@ pub fn walk(field: &Field, mut visit: impl FnMut(Cursor, Instruction)) -> bool {
         };
         waiting.extend((0..choices).map(|choice| after(field, cursor, instruction, choice)));
         executes |= instruction == Instruction::Act(Action::Execute);
-        visit(cursor, instruction);
+        if (cursor.position.x as usize) < field.line(cursor.position.y).len() {
+            visit(cursor, instruction);
+        }
     }
-    executes
+    true
 }
 
 /// The next cursor, without the modes and digits that do not change where it goes.

@@ -40,7 +40,7 @@ pub enum Kind {
     Solo(u8, SegmentId),
 }
 
-pub struct Site {
+pub struct PlaceInfo {
     pub kind: Kind,
     /// Who runs next; nobody at the dispatch, or when all have left.
     pub mover: Option<Member>,
@@ -80,7 +80,7 @@ pub struct SoloRecord {
 
 #[derive(Default)]
 pub struct Schedule {
-    sites: Vec<Site>,
+    places: Vec<PlaceInfo>,
     /// The place of [`Kind::Dispatch`], once there are clocks.
     pub dispatch: Place,
     /// The solos that the interpreter has run, in the order of their first runs.
@@ -94,11 +94,11 @@ pub struct Schedule {
 }
 
 impl std::ops::Index<Place> for Schedule {
-    type Output = Site;
+    type Output = PlaceInfo;
 
     #[inline]
-    fn index(&self, place: Place) -> &Site {
-        &self.sites[place.index()]
+    fn index(&self, place: Place) -> &PlaceInfo {
+        &self.places[place.index()]
     }
 }
 
@@ -110,7 +110,7 @@ impl Schedule {
 
     /// Grows the tables ahead of need, so that a system without memory makes this fail, and not [`Self::place`].
     pub fn make_room(&mut self) -> Result<(), TryReserveError> {
-        self.sites.try_reserve(PLAYER_ROWS)?;
+        self.places.try_reserve(PLAYER_ROWS)?;
         self.visited_solos.try_reserve(PLAYER_ROWS)?;
         self.known.try_reserve(PLAYER_ROWS)
     }
@@ -140,24 +140,24 @@ impl Schedule {
             Kind::Dispatch => (None, false),
             Kind::Solo(player, segment) => (Some(Member { player, segment, due: 0 }), false),
         };
-        let place = Place(self.sites.len() as u32);
+        let place = Place(self.places.len() as u32);
         self.known.insert(kind.clone(), place);
-        self.sites.push(Site { kind, mover, is_surplus, visits: 0, links: SmallVec::new() });
+        self.places.push(PlaceInfo { kind, mover, is_surplus, visits: 0, links: SmallVec::new() });
         // With its key, and the slack of both tables.
-        self.bytes += 4 * size_of::<Site>();
+        self.bytes += 4 * size_of::<PlaceInfo>();
         place
     }
 
     #[inline]
     pub fn count_visit(&mut self, solo: Place, player: u8, turns: u32) {
-        let Self { sites, visited_solos, records, .. } = self;
+        let Self { places, visited_solos, records, .. } = self;
         let record = &mut records[usize::from(player)];
-        if sites[solo.index()].visits == 0 {
+        if places[solo.index()].visits == 0 {
             visited_solos.push(solo);
             record.turns = record.turns.saturating_add(turns);
         }
-        sites[solo.index()].visits += 1;
-        if record.hottest.is_none_or(|hottest| sites[hottest.index()].visits < sites[solo.index()].visits) {
+        places[solo.index()].visits += 1;
+        if record.hottest.is_none_or(|hottest| places[hottest.index()].visits < places[solo.index()].visits) {
             record.hottest = Some(solo);
         }
     }
@@ -207,7 +207,7 @@ impl Schedule {
             self.formation_costs += PRIVATE_FORMATION_COST - 1;
         }
         let next = self.place(kind);
-        self.sites[place.index()].links.push((outcome.key(), next));
+        self.places[place.index()].links.push((outcome.key(), next));
         next
     }
 }

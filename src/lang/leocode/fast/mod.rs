@@ -4,3 +4,4 @@ pub mod ownership;
 pub mod run_ahead;
 pub mod spin;
 pub mod strings;
+pub mod terms;

@@ -4,24 +4,19 @@
 //! it was. While the cells that it loads stay the same, it takes the same way again and again, and only time
 //! passes. So the player can sleep instead. A write to one of those cells wakes it, with its clock moved on by the
 //! whole laps that it would have made before that write.
-//!
-//! The lap is found by running segments on terms in place of values.
 
+use super::terms::{Term, TermId, Terms};
 use crate::ir::Place;
 use crate::lang::leocode::clocks::Clock;
-use crate::lang::leocode::cursor::{Cursor, Modes};
-use crate::lang::leocode::instruction::{Action, Instruction, Operation};
-use crate::lang::leocode::schedule::{Member, Outcome, Schedule};
-use crate::lang::leocode::segment::{Op, Segments, Work};
-use crate::lang::leocode::stack::Surprises;
+use crate::lang::leocode::cursor::Cursor;
+use crate::lang::leocode::instruction::{Action, Binary, Instruction, Operation, Unary};
+use crate::lang::leocode::schedule::{Outcome, Schedule};
+use crate::lang::leocode::segment::Segments;
 
 /// Sleepers watch cells by their indexes modulo this. A write to another cell of the bucket wakes them in vain.
 pub const BUCKETS: usize = 64;
 
 const MAX_LAP_SEGMENTS: usize = 6;
-const MAX_SEGMENT_OPS: usize = 64;
-/// How far down the stack a spin may reach.
-const MAX_DEPTH: usize = 16;
 
 /// The timing of a spin, in rounds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,32 +44,12 @@ impl Lap {
     }
 }
 
-/// An index into [`Spin::terms`].
-pub type TermId = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Term {
-    /// The value that lies this deep on the stack before the solo.
-    Held(usize),
-    /// By its bits.
-    Constant(u64),
-    /// The tape cell with this index.
-    Loaded(TermId),
-    /// The result of an op, with its operands in the order of their pops. Unused ones repeat the first.
-    Computed(Operation, Modes, [TermId; 3]),
-}
-
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Spin {
-    /// Each once, and after its operands.
-    pub terms: Vec<Term>,
+    pub terms: Terms,
     /// What the lap's `?`s pop, and whether that must be 0 for it to go round.
     pub tests: Vec<(TermId, bool)>,
-    /// How many values the stack must have.
-    pub depth: usize,
     pub lap: Lap,
-    pub surprises: Surprises,
-    stack: Vec<TermId>,
 }
 
 /// The spin that `solo` ends in, if its last turn is the first load of one. The solo itself may be the way in: to
@@ -82,10 +57,8 @@ pub struct Spin {
 pub fn spin_at(solo: Place, schedule: &mut Schedule, segments: &mut Segments) -> Option<Spin> {
     let mover =
         schedule[solo].mover.filter(|mover| segments[mover.segment].ending == Instruction::Act(Action::Load))?;
-    let mut spin = Spin::default();
-    spin.stack = (0..MAX_DEPTH).rev().map(|depth| spin.term(Term::Held(depth))).collect();
-    spin.run_ops(mover, segments)?;
-    let start = (segments[mover.segment].last, spin.stack.clone());
+    let spin = Spin { terms: Terms::of(mover, segments)?, tests: Vec::new(), lap: Lap::default() };
+    let start = (segments[mover.segment].last, spin.terms.stack.clone());
     Search { schedule, segments, start }.last_turn(spin, solo, MAX_LAP_SEGMENTS)
 }
 
@@ -104,23 +77,23 @@ impl Search<'_> {
             let next = self.schedule.following(solo, mover, Outcome { choice, ..outcome }, self.segments);
             let mover = self.schedule[next].mover?;
             spin.lap.period += self.segments[mover.segment].turns;
-            spin.run_ops(mover, self.segments)?;
+            spin.terms.run_ops(mover, self.segments)?;
             if self.segments[mover.segment].last == self.start.0 {
                 // A replay makes the laps that were slept through, and follows only ways that are known.
                 self.schedule.following(next, mover, Outcome::of(Instruction::Act(Action::Load)), self.segments);
-                return (spin.stack == self.start.1).then_some(spin);
+                return (spin.terms.stack == self.start.1).then_some(spin);
             }
             self.last_turn(spin, next, segments_left - 1)
         };
         match outcome.instruction {
             Instruction::Act(Action::Load) => {
-                let index = spin.pop()?;
-                spin.push(Term::Loaded(index));
+                let index = spin.terms.pop()?;
+                spin.terms.push(Term::Loaded(index));
                 spin.lap.span = spin.lap.period;
                 go_on(spin, 0)
             }
             Instruction::Act(Action::SkipIfZero) => {
-                let tested = spin.pop()?;
+                let tested = spin.terms.pop()?;
                 [false, true].into_iter().find_map(|is_zero| {
                     let mut spin = spin.clone();
                     spin.tests.push((tested, is_zero));
@@ -134,75 +107,65 @@ impl Search<'_> {
 }
 
 impl Spin {
-    /// For each term, whether a test or a load needs it.
-    pub fn needed_terms(&self) -> Vec<bool> {
-        let mut needed: Vec<bool> = self.terms.iter().map(|term| matches!(term, Term::Loaded(_))).collect();
-        self.tests.iter().for_each(|&(tested, _)| needed[tested] = true);
-        for (id, term) in self.terms.iter().enumerate().rev() {
-            match *term {
-                Term::Loaded(index) => needed[index] = true,
-                Term::Computed(.., operands) if needed[id] => operands.into_iter().for_each(|used| needed[used] = true),
-                _ => {}
-            }
-        }
-        needed
+    /// The whole number that it waits for, if it loads one cell and goes round for every other value there.
+    pub fn awaited(&self) -> Option<i32> {
+        let loads = self.terms.all.iter().filter(|term| matches!(term, Term::Loaded(_))).count();
+        let (&[(tested, is_zero)], 1) = (&self.tests[..], loads) else { return None };
+        let awaited = self.exception(tested, is_zero)?;
+        Some(awaited as i32).filter(|&whole| f64::from(whole) == awaited)
     }
 
-    fn run_ops(&mut self, mover: Member, segments: &Segments) -> Option<()> {
-        let (segment, feedback) = (&segments[mover.segment], segments.feedback(mover.segment));
-        let is_plain = segment.is_plain && !segment.last.modes.has(Modes::OF_THE_STACK);
-        let is_regular = !feedback.surprises.underflow && feedback.missed_window.is_none();
-        (is_plain && is_regular && segment.ops.len() <= MAX_SEGMENT_OPS).then_some(())?;
-        self.surprises |= feedback.surprises;
-        segment.ops.iter().try_for_each(|op| self.run_op(op))
-    }
-
-    fn run_op(&mut self, &Op { work, modes, .. }: &Op) -> Option<()> {
-        let Work::Stack(operation) = work else { return None };
-        match operation {
-            Operation::Push(value) => self.push(Term::Constant(value.to_bits())),
-            Operation::Unary(_) | Operation::Binary(_) | Operation::Choose => {
-                let mut operands = [self.pop()?; 3];
-                for operand in &mut operands[1..operation.operand_count()] {
-                    *operand = self.pop()?;
+    /// The one loaded value for which `tested` may not be 0 if `is_zero`, or may be 0 if not.
+    fn exception(&self, tested: TermId, is_zero: bool) -> Option<f64> {
+        let terms = &self.terms.all;
+        match (terms[tested], is_zero) {
+            (Term::Loaded(_), false) => Some(0.0),
+            (Term::Computed(Operation::Unary(Unary::Not), _, [operand, ..]), false) => self.exception(operand, true),
+            (Term::Computed(Operation::Binary(Binary::Subtract), _, [b, a, _]), false)
+            | (Term::Computed(Operation::Binary(Binary::Equal), _, [b, a, _]), true) => match (terms[a], terms[b]) {
+                (Term::Loaded(_), Term::Constant(bits)) | (Term::Constant(bits), Term::Loaded(_)) => {
+                    Some(f64::from_bits(bits))
                 }
-                self.push(Term::Computed(operation, modes, operands));
-            }
-            Operation::Permute(permutation) => {
-                let (pops, pushes) = permutation.shape();
-                let popped: Vec<TermId> = (0..pops).map(|_| self.pop()).collect::<Option<_>>()?;
-                self.stack.extend(pushes.iter().map(|&index| popped[index]));
-            }
-            Operation::Over => {
-                let depth = self.pop()?;
-                let Term::Constant(bits) = self.terms[depth] else { return None };
-                let copied = self.peek(f64::from_bits(bits) as i64 as usize)?;
-                self.stack.push(copied);
-            }
-            Operation::Length | Operation::Clear | Operation::Bound => return None,
+                _ => None,
+            },
+            _ => None,
         }
-        Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::lang::leocode::parse::parse;
+    use crate::lang::leocode::schedule::Kind;
+    use crate::source::{Diagnostics, Source};
+
+    /// The period, the span and the awaited value of a loop that repeats `body` until that leaves a 0.
+    fn spin_of(body: &str) -> Option<(u32, u32, Option<i32>)> {
+        let source = Source::new("", format!("→{body}?↓z\n↑{} ←", " ".repeat(body.chars().count())));
+        let mut segments = Segments::new(Arc::new(parse(&source, &mut Diagnostics::default())));
+        let mut schedule = Schedule::default();
+        let solo = schedule.place(Kind::Solo(0, segments.starting_at(Cursor::default())));
+        spin_at(solo, &mut schedule, &mut segments).map(|spin| (spin.lap.period, spin.lap.span, spin.awaited()))
     }
 
-    fn peek(&mut self, depth: usize) -> Option<TermId> {
-        let index = self.stack.len().checked_sub(depth)?.checked_sub(1)?;
-        self.depth = self.depth.max(MAX_DEPTH.saturating_sub(index));
-        Some(self.stack[index])
+    #[test]
+    fn a_lap_that_only_loads_and_tests_is_a_spin() {
+        assert_eq!(spin_of("0P"), Some((10, 0, Some(0))));
+        assert_eq!(spin_of("0P~"), Some((12, 0, None)));
+        assert_eq!(spin_of("0P3-"), Some((14, 0, Some(3))));
+        assert_eq!(spin_of("30P=~"), Some((16, 0, Some(3))));
+        assert_eq!(spin_of("0P3="), Some((14, 0, None)));
+        assert_eq!(spin_of(":P1O-"), Some((16, 0, None)));
+        assert_eq!(spin_of("0P1P-"), Some((16, 2, None)));
     }
 
-    fn pop(&mut self) -> Option<TermId> {
-        self.peek(0).and(self.stack.pop())
-    }
-
-    fn push(&mut self, term: Term) {
-        let id = self.term(term);
-        self.stack.push(id);
-    }
-
-    fn term(&mut self, term: Term) -> TermId {
-        self.terms.iter().position(|&known| known == term).unwrap_or_else(|| {
-            self.terms.push(term);
-            self.terms.len() - 1
-        })
+    #[test]
+    fn a_lap_that_changes_anything_is_none() {
+        for body in [")0P", "$0P", "10P", ";0P", "0Px", "0P11G", "0P,;", "u0Pu", "0P:j;"] {
+            assert_eq!(spin_of(body), None, "{body}");
+        }
     }
 }

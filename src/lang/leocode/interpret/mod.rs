@@ -12,7 +12,7 @@ use super::clocks::Clock;
 use super::cursor::{Cursor, Modes};
 use super::instruction::{Action, Instruction};
 use super::machine::Machine;
-use super::schedule::{Kind, Member, Outcome, Site};
+use super::schedule::{Kind, Member, Outcome, PlaceInfo};
 use super::segment::MAX_TURNS;
 use super::stack::MAX_PUSHES;
 use super::state::{BARRIER, HORIZON, LATEST_PRESENT, ROUND};
@@ -47,7 +47,7 @@ impl Machine {
         }
         let place = self.point.place;
         match self.schedule[place] {
-            Site { kind: Kind::Formation(_), mover: Some(mover), is_surplus: false, .. } => {
+            PlaceInfo { kind: Kind::Formation(_), mover: Some(mover), is_surplus: false, .. } => {
                 if METERED && !self.point.inside && !pay(mover.due, env) {
                     return self.run_out(env);
                 }
@@ -58,10 +58,10 @@ impl Machine {
                 let next = self.schedule.following(place, mover, outcome, &mut self.segments);
                 self.arrive(next)
             }
-            Site { kind: Kind::Formation(_), mover: None, .. } => Err(Stop::Halt),
-            Site { kind: Kind::Formation(_), .. } => self.regroup::<METERED>(self.members(place), env),
-            Site { mover: Some(mover), .. } => self.play_solo(mover, env),
-            Site { mover: None, .. } => self.dispatch::<METERED>(env),
+            PlaceInfo { kind: Kind::Formation(_), mover: None, .. } => Err(Stop::Halt),
+            PlaceInfo { kind: Kind::Formation(_), .. } => self.regroup::<METERED>(self.members(place), env),
+            PlaceInfo { mover: Some(mover), .. } => self.play_solo(mover, env),
+            PlaceInfo { mover: None, .. } => self.dispatch::<METERED>(env),
         }
     }
 

@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
 
     /// A chain of such steps passes each visited solo at most once.
     fn leads_forward_to(&self, next: Place) -> bool {
-        let site = &self.machine.schedule[next];
-        site.visits > 0 && site.mover.is_some_and(|next| next.segment > self.mover.segment)
+        let info = &self.machine.schedule[next];
+        info.visits > 0 && info.mover.is_some_and(|next| next.segment > self.mover.segment)
     }
 }

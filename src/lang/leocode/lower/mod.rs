@@ -25,13 +25,13 @@ use crate::ir::{Builder, Cause, Place, Point};
 const IN_LOOP: u32 = 1 << 31;
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
-    let site = &machine.schedule[point.place];
-    let mover = match site.mover {
-        None if site.kind == Kind::Dispatch => return clocks::dispatch(machine, builder),
-        Some(mover) if !site.is_surplus => mover,
+    let info = &machine.schedule[point.place];
+    let mover = match info.mover {
+        None if info.kind == Kind::Dispatch => return clocks::dispatch(machine, builder),
+        Some(mover) if !info.is_surplus => mover,
         _ => return builder.exit(Cause::Leave),
     };
-    let is_solo = matches!(site.kind, Kind::Solo(..));
+    let is_solo = matches!(info.kind, Kind::Solo(..));
     let player = Player::new(builder, mover.player, machine.segments.feedback(mover.segment).surprises);
     let (place, copy) = (point.place, point.offset & IN_LOOP);
     let mut lowering = Lowering { machine, player, mover, place, copy, is_solo, unwatched_cell: None };

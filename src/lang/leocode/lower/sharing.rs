@@ -61,7 +61,9 @@ impl Lowering<'_, '_> {
             && self.machine.run_ahead.is_allowed()
         {
             let watchers = self.known_rivals(self.place).map_or_else(|| self.wait_for_all(), |(_, rivals)| rivals);
-            let index = self.player.builder.index(cell);
+            let (undisturbed, builder) = (self.undisturbed_by_store(cell), &mut *self.player.builder);
+            let disturbed = builder.binary_with(BinaryOp::Xor, undisturbed, u64::MAX);
+            let (index, watchers) = (builder.index(cell), builder.binary_with(BinaryOp::And, disturbed, watchers.0));
             self.wake_watchers(index, watchers, Some(Point::arrival(self.place.0, self.copy)));
             self.unwatched_cell = Some(cell);
         }
@@ -94,6 +96,7 @@ impl Lowering<'_, '_> {
             if access == Access::Store {
                 // A turn that `y` has half played cannot start again.
                 let again = (outcome.spelling == '\0').then(|| self.inside(self.segment().ops.len()));
+                let others = self.player.builder.index(others.0 as i64);
                 self.wake_watchers(index, others, again);
             }
         }

@@ -2,11 +2,13 @@
 
 use super::Lowering;
 use super::board::{earlier, index_in, is_before, read, write};
+use super::stack::Player;
 use crate::ir::{BinaryOp, Builder, Cause, Point, Type, UnaryOp, Value};
-use crate::lang::leocode::clocks::{CLOCKS, Clock, LAPS, PLAYER_ROWS, PlayerSet, WAKERS, WATCHERS};
+use crate::lang::leocode::clocks::{ANY_VALUE, AWAITED, CLOCKS, Clock, LAPS, PLAYER_ROWS, PlayerSet, WAKERS, WATCHERS};
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::fast::ownership::claim_bit;
-use crate::lang::leocode::fast::spin::{BUCKETS, Lap, Spin, Term};
+use crate::lang::leocode::fast::spin::{BUCKETS, Lap, Spin};
+use crate::lang::leocode::fast::terms::{Term, TermId, Terms};
 use crate::lang::leocode::instruction::Access;
 use crate::lang::leocode::machine::{BOARD, TAPE};
 use crate::lang::leocode::state::{BARRIER, HORIZON, LATEST_PRESENT};
@@ -14,30 +16,11 @@ use crate::lang::leocode::state::{BARRIER, HORIZON, LATEST_PRESENT};
 impl Lowering<'_, '_> {
     /// Ends the path on which the spin would go round, with the player asleep, and goes on with the other.
     pub(super) fn sleep_if_spinning(&mut self, spin: &Spin, clock: Value, mut spins: Value, dispatch: Point) {
-        let saved = (self.player.met, self.player.modes, self.player.passed);
-        (self.player.met, self.player.passed) = (spin.surprises, 0);
-        self.player.modes = self.player.modes.without(Modes::OF_THE_STACK);
-        let (mut values, mut cells) = (Vec::<Value>::new(), Vec::new());
-        for (&term, is_needed) in spin.terms.iter().zip(spin.needed_terms()) {
-            values.push(match term {
-                // To look at the deepest makes sure that the stack has them all.
-                Term::Held(depth) if is_needed || depth + 1 == spin.depth => {
-                    let depth = self.player.builder.index(depth as i64);
-                    self.player.peek(depth).0
-                }
-                Term::Constant(bits) => self.player.builder.float(f64::from_bits(bits)),
-                Term::Loaded(index) => {
-                    let index = *cells.push_mut(self.player.whole(values[index]));
-                    let is_claimed = self.is_claimed(index, Access::Load);
-                    spins = self.player.builder.binary(BinaryOp::And, spins, is_claimed);
-                    self.player.builder.load(TAPE, index)
-                }
-                Term::Computed(operation, modes, operands) if is_needed => {
-                    self.player.modes = modes;
-                    self.player.compute(operation, &operands.map(|operand| values[operand]))
-                }
-                _ => Value::ZERO,
-            });
+        let tested: Vec<TermId> = spin.tests.iter().map(|test| test.0).collect();
+        let (values, cells) = self.evaluate(&spin.terms, &tested);
+        for &cell in &cells {
+            let is_claimed = self.is_claimed(cell, Access::Load);
+            spins = self.player.builder.binary(BinaryOp::And, spins, is_claimed);
         }
         let wakers = cells.iter().fold(0, |wakers, &cell| wakers | self.writers_of(cell).0);
         let (player, builder) = (usize::from(self.mover.player), &mut *self.player.builder);
@@ -53,14 +36,68 @@ impl Lowering<'_, '_> {
             let watchers = builder.binary_with(BinaryOp::Or, watchers, 1 << player);
             builder.store(BOARD, bucket, watchers);
         }
-        let (lap, asleep) = (builder.index(spin.lap.to_word() as i64), builder.offset(clock, Clock::ASLEEP as i64));
-        let wakers = builder.index(wakers as i64);
-        write(builder, WAKERS + player, wakers);
-        write(builder, LAPS + player, lap);
+        let awaited = spin.awaited().map_or(ANY_VALUE, i64::from);
+        for (table, word) in [(LAPS, spin.lap.to_word() as i64), (WAKERS, wakers as i64), (AWAITED, awaited)] {
+            let word = builder.index(word);
+            write(builder, table + player, word);
+        }
+        let asleep = builder.offset(clock, Clock::ASLEEP as i64);
         write(builder, CLOCKS + player, asleep);
         builder.jump(dispatch);
         builder.resume(awake);
-        (self.player.met, self.player.modes, self.player.passed) = saved;
+    }
+
+    /// The values of the terms that are `wanted`, by their numbers, and the indexes of the cells loaded. It
+    /// changes nothing.
+    fn evaluate(&mut self, terms: &Terms, wanted: &[TermId]) -> (Vec<Value>, Vec<Value>) {
+        let mut player = Player::new(self.player.builder, self.mover.player, terms.surprises);
+        let stack_modes = self.player.modes.without(Modes::OF_THE_STACK);
+        let (mut values, mut cells) = (Vec::<Value>::new(), Vec::new());
+        for (&term, is_needed) in terms.all.iter().zip(terms.needed_for(wanted)) {
+            values.push(match term {
+                // To look at the deepest makes sure that the stack has them all.
+                Term::Held(depth) if is_needed || depth + 1 == terms.depth => {
+                    let depth = player.builder.index(depth as i64);
+                    player.modes = stack_modes;
+                    player.peek(depth).0
+                }
+                Term::Constant(bits) => player.builder.float(f64::from_bits(bits)),
+                Term::Loaded(index) => {
+                    let index = *cells.push_mut(player.whole(values[index]));
+                    player.builder.load(TAPE, index)
+                }
+                Term::Computed(operation, modes, operands) if is_needed => {
+                    player.modes = modes;
+                    player.compute(operation, &operands.map(|operand| values[operand]))
+                }
+                _ => Value::ZERO,
+            });
+        }
+        (values, cells)
+    }
+
+    /// Before a solo's ops: those who may sleep on through its store to `cell`, since they await another value.
+    pub(super) fn undisturbed_by_store(&mut self, cell: i64) -> Value {
+        let rivals = self.machine.rivals(self.mover.player, cell, Access::Store);
+        // What is stored for a single rival is nearly always what that awaits.
+        let rivals = rivals.filter(|rivals| rivals.iter().count() > 1);
+        let terms = Terms::of(self.mover, &self.machine.segments);
+        let Some((rivals, (stored, terms))) = rivals.zip(terms.and_then(|mut terms| Some((terms.pop()?, terms))))
+        else {
+            return Value::ZERO;
+        };
+        self.player.modes = self.segment().start.modes;
+        let stored = self.evaluate(&terms, &[stored]).0[stored];
+        rivals.iter().fold(Value::ZERO, |undisturbed, rival| {
+            let awaited = read(self.player.builder, AWAITED + usize::from(rival));
+            let (value, builder) = (self.player.float(awaited), &mut *self.player.builder);
+            let awaits_one = builder.differs(awaited, ANY_VALUE as u64);
+            let is_another = builder.binary(BinaryOp::FloatNotEqual, value, stored);
+            let sleeps_on = builder.binary(BinaryOp::And, awaits_one, is_another);
+            let sleeps_on = builder.resize(sleeps_on, Type::I64);
+            let bit = builder.binary_with(BinaryOp::ShiftLeft, sleeps_on, rival.into());
+            builder.binary(BinaryOp::Or, undisturbed, bit)
+        })
     }
 
     /// The other players that may store to a cell which the mover waits for.
@@ -75,15 +112,15 @@ impl Lowering<'_, '_> {
         writers
     }
 
-    /// Goes on where none of `players` watches the cell. Elsewhere it wakes one that does, and tries `again`.
-    pub(super) fn wake_watchers(&mut self, index: Value, players: PlayerSet, again: Option<Point>) {
+    /// Goes on where none of the set `players` watches the cell. Elsewhere it wakes one that does, and tries `again`.
+    pub(super) fn wake_watchers(&mut self, index: Value, players: Value, again: Option<Point>) {
         let builder = &mut *self.player.builder;
         let bucket = index_in(builder, WATCHERS, BUCKETS, index);
         let all_watchers = builder.load(BOARD, bucket);
-        let watchers = builder.binary_with(BinaryOp::And, all_watchers, players.0);
+        let watchers = builder.binary(BinaryOp::And, all_watchers, players);
         let is_watched = builder.differs(watchers, 0);
         let unwatched = builder.fork(is_watched);
-        let watchers = if players.0.is_power_of_two() { builder.index(players.0 as i64) } else { watchers };
+        let watchers = if builder.as_constant(players).is_some_and(u64::is_power_of_two) { players } else { watchers };
         let (sleeper, one) = (builder.unary(UnaryOp::TrailingZeros, watchers, Type::I64), builder.index(1));
         let its_bit = builder.binary(BinaryOp::ShiftLeft, one, sleeper);
         let others = builder.binary(BinaryOp::Xor, all_watchers, its_bit);
