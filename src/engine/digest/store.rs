@@ -72,7 +72,8 @@ impl Digests {
     pub fn run<T: Number>(&mut self, cursor: &mut Cursor, tape: &mut Tape<T>, context: u64, arrivals: u64) -> u64 {
         let (first, cells, arrivals) = (tape.first(), tape.held_cells_mut(), arrivals.min(MAX_ARRIVALS));
         let (mut point, mut index, mut left) = (cursor.point, cursor.pointer.wrapping_sub(first) as usize, arrivals);
-        let is_zero = |cells: &[T], index: usize| cells.get(index).is_none_or(|&cell| cell == T::default());
+        // The targets of a branch on a cell that is not held. It need not be 0, since compiled code may have written it.
+        let mut undecided = None;
         while left > 0
             && let Some(number) = self.by_place.get_mut(point.place.index())
             && let Some(digest) = self.digests.get_mut(*number as usize).filter(|digest| digest.start == point)
@@ -92,22 +93,30 @@ impl Digests {
             index = index.wrapping_add_signed(digest.shift as isize);
             if digest.is_scan {
                 for _ in 1..MAX_SCAN {
-                    if is_zero(cells, index) {
+                    if cells.get(index).is_none_or(|&cell| cell == T::default()) {
                         break;
                     }
                     index = index.wrapping_add_signed(digest.shift as isize);
                 }
             }
-            if is_zero(cells, index) {
+            left -= 1;
+            let Some(&cell) = cells.get(index) else {
+                undecided = Some((digest.if_zero, digest.otherwise));
+                break;
+            };
+            if cell == T::default() {
                 // A branch lets the processor run ahead into the next digest, where a select would make it wait.
                 std::hint::black_box(());
                 point = digest.if_zero;
             } else {
                 point = digest.otherwise;
             }
-            left -= 1;
         }
-        *cursor = Cursor { point, pointer: first.wrapping_add(index as i64) };
+        let pointer = first.wrapping_add(index as i64);
+        if let Some((if_zero, otherwise)) = undecided {
+            point = if tape.get(pointer) == T::default() { if_zero } else { otherwise };
+        }
+        *cursor = Cursor { point, pointer };
         (arrivals - left).saturating_sub(point.inside.into())
     }
 

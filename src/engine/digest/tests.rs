@@ -101,3 +101,16 @@ fn a_digest_of_integers_does_the_same_or_nothing() {
     let [ran, declined] = compare::<i64>();
     assert!(ran > 2000 && declined > 100, "{ran} ran, {declined} declined");
 }
+
+#[test]
+fn a_scan_sees_what_compiled_code_has_written_past_the_cells_that_are_held() {
+    let (start, end, mut tape) = (Point::arrival(0, 0), Point::arrival(1, 0), Tape::<u8>::default());
+    let (mut draft, mut digests) = (Draft::<u8>::default(), Digests::default());
+    draft.shift(1);
+    digests.insert(start.place, draft.finish(start, Context::default(), end, start));
+    tape.cells_mut().fill(1);
+    let (first, written) = tape.written();
+    let (after, mut cursor) = (first + written.len() as i64, Cursor { point: start, pointer: 0 });
+    while digests.run(&mut cursor, &mut tape, 0, 100) > 0 {}
+    assert_eq!((cursor.point, cursor.pointer), (end, after));
+}
