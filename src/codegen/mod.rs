@@ -8,6 +8,8 @@ mod executable;
 mod extents;
 mod libcalls;
 mod listing;
+#[cfg(test)]
+mod tests;
 mod trampoline;
 
 pub use code::Code;

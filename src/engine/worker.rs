@@ -104,7 +104,7 @@ fn compile<M: Machine>(
     is_wanted: &dyn Fn() -> bool,
 ) -> JobResult<M> {
     let start = Instant::now();
-    if optimise(&mut job.function, &job.caution, is_wanted).is_none() {
+    if optimise(&mut job.function, &job.caution, &mut |_, _| is_wanted()).is_none() {
         return Ok(None);
     }
     let (code, listing) = compiler.compile(&job.function, &job.extents, alarm, job.listing)?;

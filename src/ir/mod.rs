@@ -23,7 +23,7 @@ mod safety;
 mod schedule;
 mod suppliers;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 pub mod typed;
 mod value;
 mod verify;

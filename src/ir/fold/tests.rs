@@ -1,13 +1,8 @@
 use fastrand::Rng;
 
+use crate::ir::testing::parse::INTEGER_OPS;
 use crate::ir::{BinaryOp, Bits, Node, Type, UnaryOp, Value, Values};
 
-#[rustfmt::skip]
-const OPS: [BinaryOp; 17] = {
-    use BinaryOp::*;
-    [Add, Mul, DivUnsigned, DivSigned, And, Or, Xor, ShiftLeft, ShiftRightUnsigned, ShiftRightSigned, RotateLeft,
-     Equal, NotEqual, LessUnsigned, AtMostUnsigned, LessSigned, AtMostSigned]
-};
 const TYPES: [Type; 3] = [Type::I8, Type::I32, Type::I64];
 
 fn interesting(rng: &mut Rng) -> u64 {
@@ -46,7 +41,7 @@ fn folding_changes_no_result_and_known_bits_are_true() {
             } else {
                 peers[rng.usize(..peers.len())]
             };
-            let (op, to) = (OPS[rng.usize(..OPS.len())], TYPES[rng.usize(..3)]);
+            let (op, to) = (INTEGER_OPS[rng.usize(..INTEGER_OPS.len())], TYPES[rng.usize(..3)]);
             let (value, expected) = match rng.u8(..8) {
                 0 => (values.resize(left, to), left_bits & to.mask()),
                 1 => (values.unary(UnaryOp::SignExtend, left, Type::I64), ty.signed(left_bits) as u64),

@@ -43,95 +43,94 @@ impl Caution {
     }
 }
 
-/// Gives up between two passes if the result is no longer wanted.
-pub fn optimise(function: &mut Function, caution: &Caution, is_wanted: &dyn Fn() -> bool) -> Option<()> {
-    let mut passes = Passes { cfg: Cfg::of(function), function, caution };
-    passes.tidy();
-    passes.keep_cells_in_values();
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Tidy,
+    ForwardLoads,
+    Params,
+    DeadCode,
+    Checks,
+    Guards,
+    Ranges,
+    ClosedForm,
+    Scans,
+    Unroll,
+    Selects,
+    SmallRanges,
+    Polls,
+    DelayStores,
+    Implied,
+    Layout,
+}
+
+/// Called after each pass. The optimiser gives up unless it says to go on.
+pub type Observer<'a> = &'a mut dyn FnMut(Pass, &Function) -> bool;
+
+pub fn optimise(function: &mut Function, caution: &Caution, observer: Observer) -> Option<()> {
+    use Pass::*;
+    let mut passes = Passes { cfg: Cfg::of(function), function, caution, observer };
+    passes.run(&[Tidy, ForwardLoads, Params, Tidy, DeadCode])?;
     for _ in 0..MAX_ROUNDS {
-        is_wanted().then_some(())?;
-        passes.merge_checks();
-        passes.keep_cells_in_values();
-        passes.run("ranges", ranges::prove_ranges);
-        passes.remove_tests();
-        let simplified = passes
-            .reshape("closed form", |function, cfg| closed_form::solve_loops(function, cfg, caution))
-            | passes.reshape("scans", scans::find_scans)
-            | passes.reshape("unroll", unroll::unroll_loops)
-            | passes.reshape("selects", selects::convert_branches);
-        if !simplified {
+        passes.run(&[Checks, ForwardLoads, Params, Tidy, DeadCode])?;
+        passes.run(&[Ranges, Checks, Guards, Tidy])?;
+        if !passes.run(&[ClosedForm, Scans, Unroll, Selects])? {
             break;
         }
-        passes.tidy();
-        passes.clean_up();
+        passes.run(&[Tidy, Params, Tidy, DeadCode])?;
     }
-    passes.run("naturals", ranges::prove_from_naturals);
-    passes.tidy();
-    passes.run("polls", polls::insert_polls);
-    passes.run("delay stores", forward::delay_stores);
-    passes.clean_up();
-    passes.run("implied checks", |function, cfg| implied::imply_checks(function, cfg, caution));
-    passes.run("dead code", dead_code::remove_dead_code);
-    passes.run("layout", layout::order_arms);
-    is_wanted().then_some(())
+    passes.run(&[SmallRanges, Tidy, Polls, DelayStores, Params, Tidy, DeadCode])?;
+    passes.run(&[Implied, DeadCode, Layout]).map(drop)
+}
+
+impl Pass {
+    /// Keeps `cfg` up to date, and says whether a loop or a branch has been done away with.
+    fn run(self, function: &mut Function, cfg: &mut Cfg, caution: &Caution) -> bool {
+        let mut has_reshaped = false;
+        match self {
+            Self::Tidy => tidy::tidy(function, cfg),
+            Self::ForwardLoads => forward::forward_loads(function, cfg),
+            Self::Params => params::remove_constant_params(function, cfg),
+            Self::DeadCode => dead_code::remove_dead_code(function, cfg),
+            Self::Checks => checks::merge_checks(function, cfg, caution),
+            Self::Guards => has_reshaped = guards::remove_guards(function, cfg, caution),
+            Self::Ranges => ranges::prove_ranges(function, cfg),
+            Self::ClosedForm => has_reshaped = closed_form::solve_loops(function, cfg, caution),
+            Self::Scans => has_reshaped = scans::find_scans(function, cfg),
+            Self::Unroll => has_reshaped = unroll::unroll_loops(function, cfg),
+            Self::Selects => has_reshaped = selects::convert_branches(function, cfg),
+            Self::SmallRanges => ranges::prove_from_naturals(function, cfg),
+            Self::Polls => polls::insert_polls(function, cfg),
+            Self::DelayStores => forward::delay_stores(function, cfg),
+            Self::Implied => implied::imply_checks(function, cfg, caution),
+            Self::Layout => layout::order_arms(function, cfg),
+        }
+        if has_reshaped {
+            *cfg = Cfg::of(function);
+        }
+        if cfg!(debug_assertions)
+            && let Err(broken) = function.verify()
+        {
+            panic!("after the pass {self:?}, {broken}\n{function}");
+        }
+        has_reshaped
+    }
 }
 
 struct Passes<'a> {
     function: &'a mut Function,
     cfg: Cfg,
     caution: &'a Caution,
+    observer: Observer<'a>,
 }
 
 impl Passes<'_> {
-    fn keep_cells_in_values(&mut self) {
-        self.run("forward loads", forward::forward_loads);
-        self.clean_up();
-    }
-
-    fn merge_checks(&mut self) {
-        let caution = self.caution;
-        self.run("checks", |function, cfg| checks::merge_checks(function, cfg, caution));
-    }
-
-    fn remove_tests(&mut self) {
-        let caution = self.caution;
-        self.merge_checks();
-        self.reshape("guards", |function, cfg| guards::remove_guards(function, cfg, caution));
-        self.tidy();
-    }
-
-    fn clean_up(&mut self) {
-        self.run("params", params::remove_constant_params);
-        self.tidy();
-        self.run("dead code", dead_code::remove_dead_code);
-    }
-
-    fn tidy(&mut self) {
-        tidy::tidy(self.function, &mut self.cfg);
-        self.verify("tidy");
-    }
-
-    /// Runs a pass that changes no edge.
-    fn run(&mut self, name: &'static str, pass: impl FnOnce(&mut Function, &Cfg)) {
-        pass(self.function, &self.cfg);
-        self.verify(name);
-    }
-
-    /// Runs a pass that says whether it has changed an edge.
-    fn reshape(&mut self, name: &'static str, pass: impl FnOnce(&mut Function, &Cfg) -> bool) -> bool {
-        let has_changed = pass(self.function, &self.cfg);
-        if has_changed {
-            self.cfg = Cfg::of(self.function);
+    /// Says whether one of them has done away with a loop or a branch.
+    fn run(&mut self, passes: &[Pass]) -> Option<bool> {
+        let mut has_reshaped = false;
+        for &pass in passes {
+            has_reshaped |= pass.run(self.function, &mut self.cfg, self.caution);
+            (self.observer)(pass, self.function).then_some(())?;
         }
-        self.verify(name);
-        has_changed
-    }
-
-    fn verify(&self, pass: &str) {
-        if cfg!(debug_assertions)
-            && let Err(broken) = self.function.verify()
-        {
-            panic!("after the pass `{pass}`, {broken}\n{}", self.function);
-        }
+        Some(has_reshaped)
     }
 }

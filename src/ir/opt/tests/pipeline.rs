@@ -1,13 +1,13 @@
-//! What each pass does to a small function, and where it must hold back.
+//! What the passes together make of a small function, and where they must hold back.
 
-use super::{Caution, optimise};
-use crate::ir::testing::{COUNTER, function, site};
+use crate::ir::opt::{Caution, optimise};
+use crate::ir::testing::sites::{COUNTER, function, site};
 use crate::ir::{BinaryOp, Builder, Cause, Cfg, Effect, Function, Space, Terminator, Type};
 use crate::runtime::Helper;
 
 fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
     let mut function = function(sites);
-    optimise(&mut function, &Caution::default(), &|| true);
+    optimise(&mut function, &Caution::default(), &mut |_, _| true);
     function
 }
 
@@ -82,7 +82,7 @@ fn checks_leave_a_loop_unless_that_has_gone_wrong() {
     let hoisted = optimised(&[&body]);
     assert_eq!((hoisted.count(is_check), in_loops(&hoisted, is_check)), (1, 0));
     let mut cautious = function(&[&body]);
-    optimise(&mut cautious, &Caution { everywhere: true, ..Caution::default() }, &|| true);
+    optimise(&mut cautious, &Caution { everywhere: true, ..Caution::default() }, &mut |_, _| true);
     assert_eq!(in_loops(&cautious, is_check), 1);
 }
 

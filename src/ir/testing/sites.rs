@@ -1,6 +1,6 @@
-//! Builds small functions for the tests of passes.
+//! Builds small functions, a site at a time.
 
-use super::{
+use crate::ir::{
     Area, AreaKind, Bits, Block, BlockId, Builder, Cause, Effect, Exit, Function, Point, SiteContext, Slot, Space,
     Terminator, Type, Value,
 };
@@ -9,7 +9,9 @@ pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I8
 pub const POINTER: Slot = Slot(0);
 pub const COUNTER: Slot = Slot(1);
 
-struct Unknown;
+struct Unknown {
+    is_metered: bool,
+}
 
 impl SiteContext for Unknown {
     fn rely_on(&mut self, _: Slot) -> Bits {
@@ -17,7 +19,7 @@ impl SiteContext for Unknown {
     }
 
     fn is_metered(&self) -> bool {
-        false
+        self.is_metered
     }
 
     fn is_cautious(&self, _: Space) -> bool {
@@ -31,13 +33,17 @@ pub fn site(number: u32) -> Point {
 
 /// One site for each closure, entered at the first. A jump past the last leaves.
 pub fn function(sites: &[&dyn Fn(&mut Builder)]) -> Function {
+    numbered_sites(sites.len(), false, |number, builder| sites[number as usize](builder))
+}
+
+pub fn numbered_sites(count: usize, is_metered: bool, build: impl Fn(u32, &mut Builder)) -> Function {
     let mut function = Function::default();
-    let blocks: Vec<BlockId> = sites.iter().map(|_| function.add_block(Block::default())).collect();
+    let blocks: Vec<BlockId> = (0..count).map(|_| function.add_block(Block::default())).collect();
     function[BlockId::ENTRY].end = Terminator::jump(blocks[0]);
-    for ((number, build), &block) in (0..).zip(sites).zip(&blocks) {
-        let mut context = Unknown;
+    for (number, &block) in (0..).zip(&blocks) {
+        let mut context = Unknown { is_metered };
         let mut builder = Builder::new(&mut function, &mut context, block, site(number));
-        build(&mut builder);
+        build(number, &mut builder);
         for jump in builder.finish() {
             let target = blocks.get(jump.target.place.index());
             function[jump.block].end = target
