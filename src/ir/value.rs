@@ -128,6 +128,7 @@ impl Values {
         self.constant(Type::I64, index as u64)
     }
 
+    #[allow(dead_code)]
     pub fn float(&mut self, number: f64) -> Value {
         self.constant(Type::F64, number.to_bits())
     }
