@@ -4,6 +4,8 @@
 //! nothing is buffered, that is done on the spot. While a program runs, the alarm is raised instead, and
 //! the command ends by itself. [`Phase`] says which of the two holds.
 
+#![cfg(feature = "cli")]
+
 mod allocator;
 mod ending;
 pub mod signals;
