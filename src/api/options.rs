@@ -142,6 +142,7 @@ impl Options {
             fuel: self.max_steps.unwrap_or(u64::MAX),
             alarm,
             dir: self.dir.clone(),
+            before_opening: None,
             prompt: None,
             warning: None,
             echoes_values: false,

@@ -30,6 +30,7 @@ impl Eof {
 }
 
 pub type Prompter<'io> = Box<dyn FnMut(&str) + 'io>;
+pub type FileHook<'io> = Box<dyn Fn(&str) -> std::io::Result<()> + 'io>;
 
 pub struct Env<'io> {
     pub input: Input<'io>,
@@ -42,6 +43,9 @@ pub struct Env<'io> {
     pub alarm: Alarm,
     /// The one folder whose files the program may use.
     pub dir: Option<PathBuf>,
+    /// Is told the name of each file that is about to be opened there, and may refuse it.
+    #[allow(dead_code)]
+    pub before_opening: Option<FileHook<'io>>,
     /// Shows a prompt for the next read. Present only when a person types the input.
     pub prompt: Option<Prompter<'io>>,
     pub warning: Option<fn(&Diagnostic, &Source)>,
