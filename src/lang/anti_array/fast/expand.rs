@@ -5,6 +5,7 @@
 //! then known by its bits, and of the rest every number is passed as an argument.
 
 use super::evaluate::{Evaluated, Permits, evaluate};
+use super::inline_cache::InlineCache;
 use super::parameters::parameters;
 use super::spelling::Spelling;
 use crate::lang::anti_array::expansion::{Expansion, Kind, Target};
@@ -33,7 +34,7 @@ impl Machine {
         let target = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers).or_else(|| {
             let &[whole] = expansion.parts() else { return None };
             self.numbers.clear();
-            *expansion.stored.get(&Tagged(self.variables[whole]))?
+            (*expansion.stored.get(&Tagged(self.variables[whole]))?).inspect(|_| count_miss(&mut expansion.cache))
         })?;
         Some(self.enter(id, target))
     }
@@ -53,10 +54,7 @@ impl Machine {
         if cache.shapes.len() < MAX_SHAPES && cache.misses < MISSES_BEFORE_PRUNING && !starts_with_sum {
             return self.learn_shape(expansion, parts, env);
         }
-        cache.misses = cache.misses.saturating_add(1);
-        if cache.misses == MISSES_BEFORE_PRUNING {
-            cache.prune();
-        }
+        count_miss(cache);
         if let Some(target) = self.resolve_member(expansion, text) {
             return Ok(target);
         }
@@ -127,5 +125,12 @@ impl Machine {
         self.fragments.footprint.add_generated(life, shape.bytes() + pinned);
         expansion.cache.shapes.push(shape);
         Ok(target)
+    }
+}
+
+fn count_miss(cache: &mut InlineCache<Target>) {
+    cache.misses = cache.misses.saturating_add(1);
+    if cache.misses == MISSES_BEFORE_PRUNING {
+        cache.prune();
     }
 }

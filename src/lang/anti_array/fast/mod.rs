@@ -5,8 +5,8 @@ mod evaluate;
 mod expand;
 mod inline_cache;
 mod joins;
+mod jump_table;
 mod parameters;
-mod perfect_hash;
 mod recent_names;
 mod simple_ops;
 mod spelling;
@@ -16,7 +16,7 @@ mod tests;
 pub use self::evaluate::KnownWords;
 pub use self::inline_cache::{InlineCache, Key, Number, Numbers, Shape};
 pub use self::joins::{JoinCache, Joined};
-pub use self::perfect_hash::PerfectHash;
+pub use self::jump_table::JumpTable;
 pub use self::recent_names::{NAME_PARTS, RecentNames};
 
 /// 2^64 divided by it. The top bits of a product with this are a good hash.

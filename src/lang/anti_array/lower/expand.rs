@@ -1,11 +1,10 @@
 //! Anti-Array in IR: `asCode`.
 
-use super::shapes::OnMiss;
 use super::{Lowering, arrival, helpers};
 use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
 use crate::lang::anti_array::expansion::{Expansion, Target};
 use crate::lang::anti_array::family::MAX_ARITY;
-use crate::lang::anti_array::fast::NAME_PARTS;
+use crate::lang::anti_array::fast::{NAME_PARTS, Shape};
 use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::value::Tagged;
@@ -21,13 +20,16 @@ impl Lowering<'_, '_> {
     /// `seen` are the fragments that it has led to.
     pub(super) fn expand(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
         let parts: Vec<Value> = expansion.parts().iter().map(|&slot| self.builder.get(slot, Type::I64)).collect();
-        let on_miss = if expansion.cache.misses == 0 { OnMiss::Leave } else { OnMiss::GoOn };
-        let enter = |lowering: &mut Self, target, numbers: &[Value]| lowering.enter(expansion, target, numbers);
-        self.test_shapes(&expansion.cache.worthwhile(), &parts, on_miss, enter);
-        self.try_members(expansion, &parts);
-        if self.builder.is_live() {
-            self.expand_by_text(expansion, seen);
+        let shapes = expansion.cache.worthwhile();
+        let mut enter = |lowering: &mut Self, shape: &Shape<Target>, numbers: &[Value]| {
+            lowering.enter(expansion, shape.outcome, numbers)
+        };
+        if expansion.cache.misses == 0 {
+            return self.expect_shapes(&shapes, &parts, &mut enter);
         }
+        self.try_shapes(&shapes, &parts, &mut enter);
+        self.try_members(expansion, &parts);
+        self.expand_by_text(expansion, seen);
     }
 
     /// The path goes on unless the parts spell the name of a member of a family that has been met.

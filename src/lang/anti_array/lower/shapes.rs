@@ -1,61 +1,51 @@
 //! Anti-Array in IR: the tests of an inline cache.
 
+use std::collections::BTreeMap;
+
 use super::Lowering;
 use crate::ir::{BinaryOp, Cause, Type, UnaryOp, Value};
-use crate::lang::anti_array::fast::{Key, Number, PerfectHash, Shape};
+use crate::lang::anti_array::fast::{JumpTable, Key, Number, Shape};
 use crate::lang::anti_array::strings::form::Field;
 
-/// What becomes of the parts that no shape admits.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum OnMiss {
-    /// The interpreter gets them, and learns.
-    Leave,
-    /// The path goes on.
-    GoOn,
-}
+/// Gets the shape that the parts have, and its numbers as tagged integers. It ends the path.
+pub type OnHit<'a, L, T> = &'a mut dyn FnMut(&mut L, &Shape<T>, &[Value]);
 
 impl Lowering<'_, '_> {
-    /// Tests for each shape in turn. `on_hit` gets its numbers as tagged integers, and ends the path.
-    pub(super) fn test_shapes<T: Copy>(
-        &mut self,
-        shapes: &[&Shape<T>],
-        parts: &[Value],
-        on_miss: OnMiss,
-        mut on_hit: impl FnMut(&mut Self, T, &[Value]),
-    ) {
-        if let Some(hash) = PerfectHash::of(shapes).filter(|_| on_miss == OnMiss::Leave) {
-            let product = self.builder.binary_with(BinaryOp::Mul, parts[hash.part], hash.factor);
-            let case = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, product, hash.shift);
-            let paths = self.builder.switch(case, &shapes.iter().map(|shape| hash.case(shape)).collect::<Vec<_>>());
-            self.builder.exit(Cause::Rare);
-            for (shape, path) in shapes.iter().zip(paths) {
-                self.builder.resume(path);
-                let numbers = self.guard_shape(shape, parts);
-                on_hit(self, shape.outcome, &numbers);
-            }
-            return;
-        }
-        for (index, shape) in shapes.iter().enumerate() {
-            if index + 1 == shapes.len() && on_miss == OnMiss::Leave {
-                let numbers = self.guard_shape(shape, parts);
-                return on_hit(self, shape.outcome, &numbers);
-            }
+    /// Tests for each shape in turn. The path goes on if the parts have none of them.
+    pub(super) fn try_shapes<T>(&mut self, shapes: &[&Shape<T>], parts: &[Value], on_hit: OnHit<Self, T>) {
+        for shape in shapes {
             let (tests, numbers) = self.tests_and_numbers(shape, parts);
             let all = self.all(tests);
             let other = self.builder.fork(all);
-            on_hit(self, shape.outcome, &numbers);
+            on_hit(self, shape, &numbers);
             self.builder.resume(other);
-        }
-        if on_miss == OnMiss::Leave {
-            self.builder.exit(Cause::Rare);
         }
     }
 
-    /// Returns its numbers.
-    fn guard_shape<T>(&mut self, shape: &Shape<T>, parts: &[Value]) -> Vec<Value> {
-        let (tests, numbers) = self.tests_and_numbers(shape, parts);
+    /// The same, but parts that have none are left to the interpreter, which learns from them.
+    pub(super) fn expect_shapes<T>(&mut self, shapes: &[&Shape<T>], parts: &[Value], on_hit: OnHit<Self, T>) {
+        if let Some(table) = JumpTable::of(shapes) {
+            return self.jump_by_table(&table, shapes, parts, on_hit);
+        }
+        let Some((last, others)) = shapes.split_last() else { return self.builder.exit(Cause::Rare) };
+        self.try_shapes(others, parts, on_hit);
+        let (tests, numbers) = self.tests_and_numbers(last, parts);
         tests.into_iter().for_each(|test| self.builder.guard(test, Cause::Rare));
-        numbers
+        on_hit(self, last, &numbers);
+    }
+
+    fn jump_by_table<T>(&mut self, table: &JumpTable, shapes: &[&Shape<T>], parts: &[Value], on_hit: OnHit<Self, T>) {
+        let mut by_case: BTreeMap<u64, Vec<_>> = BTreeMap::new();
+        shapes.iter().for_each(|&shape| by_case.entry(table.case(shape)).or_default().push(shape));
+        let key = self.builder.binary_with(BinaryOp::And, parts[table.part], table.mask);
+        let product = self.builder.binary_with(BinaryOp::Mul, key, table.factor);
+        let case = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, product, table.shift);
+        let paths = self.builder.switch(case, &by_case.keys().copied().collect::<Vec<_>>());
+        self.builder.exit(Cause::Rare);
+        for (shapes, path) in by_case.values().zip(paths) {
+            self.builder.resume(path);
+            self.expect_shapes(shapes, parts, on_hit);
+        }
     }
 
     fn tests_and_numbers<T>(&mut self, shape: &Shape<T>, parts: &[Value]) -> (Vec<Value>, Vec<Value>) {

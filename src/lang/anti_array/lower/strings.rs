@@ -1,9 +1,8 @@
 //! Anti-Array in IR: joining and comparing, where strings may take part.
 
-use super::shapes::OnMiss;
 use super::{Lowering, helpers};
 use crate::ir::{BinaryOp, Cause, Type, Value};
-use crate::lang::anti_array::fast::{JoinCache, Joined};
+use crate::lang::anti_array::fast::{JoinCache, Joined, Number, Shape};
 use crate::lang::anti_array::fragment::Op;
 use crate::lang::anti_array::strings::form::TEXT_FORM;
 use crate::lang::anti_array::token::Operator;
@@ -28,13 +27,31 @@ fn may_be_alike(one: u64, other: u64) -> bool {
 impl Lowering<'_, '_> {
     /// A `+` that has joined text.
     pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Value, right: Value) {
-        let only_hits = joins.is_learning() && !joins.has_made_word && !op.feedback.integers;
-        let on_miss = if only_hits { OnMiss::Leave } else { OnMiss::GoOn };
-        let finish = |lowering: &mut Self, joined, numbers: &[Value]| {
-            let value = lowering.cached_join(joined, numbers);
+        if op.feedback.integers || !joins.is_learning() {
+            self.try_sum(op, left, right);
+        }
+        let (shapes, sides) = (joins.cache.worthwhile(), [left, right]);
+        let mut finish = |lowering: &mut Self, shape: &Shape<Joined>, numbers: &[Value]| {
+            let value = lowering.cached_join(shape, sides, numbers);
             lowering.finish_path(op, value);
         };
-        self.test_shapes(&joins.cache.worthwhile(), &[left, right], on_miss, finish);
+        if joins.is_learning() {
+            if joins.has_made_word {
+                self.try_short_join(op, sides, false);
+            }
+            return self.expect_shapes(&shapes, &sides, &mut finish);
+        }
+        self.try_shapes(&shapes, &sides, &mut finish);
+        let shortened = sides.map(|side| self.digit_as_short(side));
+        self.try_short_join(op, shortened, true);
+        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
+        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
+        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
+        self.finish_path(op, joined);
+    }
+
+    /// The path goes on unless both sides are integers.
+    fn try_sum(&mut self, op: &Op, left: Value, right: Value) {
         let either = self.builder.binary(BinaryOp::Or, left, right);
         let are_integers = self.has_tag(either, Tagged::INTEGER);
         let others = self.builder.fork(are_integers);
@@ -45,34 +62,40 @@ impl Lowering<'_, '_> {
         }
         self.builder.exit(Cause::Rare);
         self.builder.resume(others);
-        self.try_short_join(op, left, right);
-        if joins.is_learning() {
-            return self.builder.exit(Cause::Rare);
-        }
-        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
-        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
-        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
-        self.finish_path(op, joined);
     }
 
-    /// As `Form::with`.
-    fn cached_join(&mut self, joined: Joined, numbers: &[Value]) -> Value {
-        let form = match joined {
+    /// As `Form::with`. The numbers that stay where they are in their side are not taken out.
+    fn cached_join(&mut self, shape: &Shape<Joined>, sides: [Value; 2], numbers: &[Value]) -> Value {
+        let form = match shape.outcome {
             Joined::Constant(value) => return self.builder.constant(Type::I64, value.0),
             Joined::Formatted(form) => form,
         };
-        let mut value = self.builder.constant(Type::I64, form.bits);
-        for (field, &number) in form.fields().zip(numbers) {
-            let bits = self.builder.binary_with(BinaryOp::And, number, field.mask());
-            let placed = self.builder.binary_with(BinaryOp::ShiftLeft, bits, field.shift.into());
-            value = self.builder.binary(BinaryOp::Or, value, placed);
+        let (mut pieces, mut kept) = (Vec::new(), [0; 2]);
+        for ((to, source), &number) in form.fields().zip(&shape.numbers).zip(numbers) {
+            match *source {
+                Number::Field { part, field, is_negated: false, .. } if field == to => {
+                    kept[part] |= to.mask() << to.shift
+                }
+                _ => {
+                    let bits = self.builder.binary_with(BinaryOp::And, number, to.mask());
+                    pieces.push(self.builder.binary_with(BinaryOp::ShiftLeft, bits, to.shift.into()));
+                }
+            }
         }
-        value
+        pieces.extend([0, 1].map(|side| self.builder.binary_with(BinaryOp::And, sides[side], kept[side])));
+        let numbers = pieces.into_iter().fold(Value::ZERO, |all, one| self.builder.binary(BinaryOp::Or, all, one));
+        self.builder.binary_with(BinaryOp::Or, numbers, form.bits)
     }
 
-    /// The path goes on unless the sides are short strings or single digits that make a short string.
-    fn try_short_join(&mut self, op: &Op, left: Value, right: Value) {
-        let [(left, left_length), (right, right_length)] = [left, right].map(|side| self.as_short(side));
+    /// The path goes on unless the sides are short strings that make a short string.
+    fn try_short_join(&mut self, op: &Op, [left, right]: [Value; 2], takes_digits: bool) {
+        let ignored = if takes_digits { Tagged::HAS_DIGIT } else { 0 };
+        // For any other value this gives more than the length of a short string.
+        let [left_length, right_length] = [left, right].map(|side| {
+            let head = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, side, Tagged::SHORT_LENGTH_SHIFT);
+            let head = self.builder.binary_with(BinaryOp::And, head, !ignored >> Tagged::SHORT_LENGTH_SHIFT);
+            self.builder.binary_with(BinaryOp::Xor, head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT)
+        });
         let length = self.builder.add(left_length, right_length);
         let fits = self.builder.binary_with(BinaryOp::AtMostUnsigned, length, Tagged::MAX_SHORT as u64);
         let longer = self.builder.fork(fits);
@@ -83,7 +106,7 @@ impl Lowering<'_, '_> {
         let length = self.builder.binary_with(BinaryOp::And, length, Tagged::MAX_SHORT as u64);
         let head = self.builder.binary_with(BinaryOp::ShiftLeft, length, Tagged::SHORT_LENGTH_SHIFT);
         let either = self.builder.binary(BinaryOp::Or, left, right);
-        let has_digit = self.builder.binary_with(BinaryOp::And, either, Tagged::HAS_DIGIT);
+        let has_digit = self.builder.binary_with(BinaryOp::And, either, ignored);
         let head = self.builder.binary(BinaryOp::Or, head, has_digit);
         let untagged = self.builder.binary(BinaryOp::Or, head, bytes);
         let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::SHORT);
@@ -91,14 +114,11 @@ impl Lowering<'_, '_> {
         self.builder.resume(longer);
     }
 
-    /// The value as a short string, and its length. That is more than a short string's if it is none.
-    fn as_short(&mut self, value: Value) -> (Value, Value) {
+    /// Any other value stays as it is.
+    fn digit_as_short(&mut self, value: Value) -> Value {
         let is_digit = self.builder.binary_with(BinaryOp::LessUnsigned, value, 10);
         let digit = self.builder.binary_with(BinaryOp::Add, value, Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT);
-        let short = self.builder.select(is_digit, digit, value);
-        let head = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, short, Tagged::SHORT_LENGTH_SHIFT);
-        let head = self.builder.binary_with(BinaryOp::And, head, !Tagged::HAS_DIGIT >> Tagged::SHORT_LENGTH_SHIFT);
-        (short, self.builder.binary_with(BinaryOp::Xor, head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT))
+        self.builder.select(is_digit, digit, value)
     }
 
     /// Equal values have equal bits, unless both are strings.
