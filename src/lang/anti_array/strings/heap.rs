@@ -11,7 +11,7 @@ use super::form;
 use crate::lang::anti_array::out_of_memory;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
-use crate::runtime::{Budget, Limit, Stop};
+use crate::runtime::{Budget, Limit, Pacer, Stop};
 
 /// The least garbage that is worth a collection. Little enough to stay in the processor's cache.
 const MIN_GARBAGE_BYTES: usize = 1 << 18;
@@ -44,11 +44,8 @@ pub struct Heap {
     free: Vec<u32>,
     /// By the hash of the text. It keeps no string alive.
     interned: FxHashMap<u64, Tagged>,
-    /// What the budget has been charged.
-    bytes: usize,
-    /// A collection is due when `bytes` reaches this.
-    ceiling: usize,
-    /// How many there have been.
+    pacer: Pacer<MIN_GARBAGE_BYTES>,
+    /// How many collections there have been.
     pub collections: u32,
 }
 
@@ -120,12 +117,12 @@ impl Heap {
     /// Lets go of what only code up to this life has held.
     pub fn unpin(&mut self, life: Life) {
         self.buffers.iter_mut().for_each(|buffer| _ = buffer.pin.take_if(|pin| *pin <= life));
-        self.ceiling = 0;
+        self.pacer.hurry();
     }
 
     #[inline]
     pub fn needs_collection(&self) -> bool {
-        self.bytes >= self.ceiling
+        self.pacer.is_due()
     }
 
     /// Frees what no root reaches. A root may be a stale register, and so name anything.
@@ -157,11 +154,7 @@ impl Heap {
                 live += BUFFER_BYTES + buffer.bytes.len();
             }
         }
-        budget.release(std::mem::replace(&mut self.bytes, live));
-        budget.charge(live)?;
-        let garbage = (live + 2 * root_count + 8 * self.buffers.len()).max(MIN_GARBAGE_BYTES);
-        self.ceiling = live + 1 + garbage.min(budget.left() / 4);
-        Ok(())
+        self.pacer.collected(live, root_count * size_of::<Tagged>() + size_of_val(&self.buffers[..]), budget)
     }
 
     fn find_interned(&self, text: &[u8]) -> Option<Tagged> {
@@ -181,8 +174,7 @@ impl Heap {
         if self.free.is_empty() {
             self.reserve_buffer()?;
         }
-        budget.charge(BUFFER_BYTES)?;
-        self.bytes += BUFFER_BYTES;
+        self.pacer.charge(BUFFER_BYTES, budget)?;
         Ok(self.vacant())
     }
 
@@ -246,8 +238,7 @@ impl Heap {
         }
         let bytes = &mut self.buffers[buffer].bytes;
         let missing = length + BLOCK - bytes.len();
-        self.bytes += budget.extend(bytes, missing, 0)?;
-        Ok(())
+        budget.extend(bytes, missing, 0).map(|added| self.pacer.note_charged(added))
     }
 }
 
