@@ -17,8 +17,7 @@ use super::pattern::{self, Holes};
 use super::translate::{Ending, Reader, Term};
 use super::unit::Life;
 use super::value::Tagged;
-use super::variables::{self, Variables};
-use crate::ir::Slot;
+use super::variables::{self, Slot, Variables};
 use crate::runtime::{Alarm, Stop};
 
 /// What a string leads to.

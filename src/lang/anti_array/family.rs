@@ -5,8 +5,8 @@
 
 use super::pattern;
 use super::value::Tagged;
-use crate::ir::Slot;
-use crate::runtime::{Budget, DistantCells, is_dense};
+use super::variables::Slot;
+use crate::runtime::{Budget, DistantCells, expose, is_dense};
 
 pub const MAX_ARITY: usize = 3;
 
@@ -35,6 +35,8 @@ pub struct Family {
     pub length_slot: Slot,
     pub distant: DistantCells<Indexes, Tagged>,
 }
+
+expose!(Family: area(table));
 
 impl Family {
     pub fn new(pattern: &[u8], arity: usize, width_slots: Vec<Slot>, length_slot: Slot) -> Self {

@@ -14,8 +14,7 @@ use super::strings::{BUFFER_BYTES, Strings};
 use super::translate::{self, Bind, Operation, Reader, Term, Translation};
 use super::unit::{Life, Unit};
 use super::value::Tagged;
-use super::variables::{self, Home, Variables, ZERO};
-use crate::ir::Slot;
+use super::variables::{self, Home, Slot, Variables, ZERO};
 use crate::source::Span;
 
 /// With what the tables here and the engine's profile keep for it.

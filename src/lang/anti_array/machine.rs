@@ -15,20 +15,21 @@ use super::unit::Unit;
 use super::value::Tagged;
 use super::variables::{ARGUMENT_COUNT, DEPTH, Role, Variables};
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
-use crate::runtime::{Env, Exposed, Exposure, MAX_AREAS, Stack, Stop};
+use crate::ir::typed::{Area, Builder};
+use crate::ir::{AreaKind, Place, Point, Reason, Slot};
+use crate::runtime::{Env, MAX_AREAS, Stack, Stop, expose};
 use crate::source::{Span, abridged};
 
 pub const MAX_DEPTH: u64 = 200_000;
 
-pub const CALLS: Area = Area { number: 0, kind: AreaKind::Stack, element: Type::I32, min_len: 0 };
-pub const ARGUMENTS: Area = Area { number: 1, ..CALLS };
+pub const CALLS: Area<u32> = Area::new(0, AreaKind::Stack);
+pub const ARGUMENTS: Area<u32> = Area::new(1, AreaKind::Stack);
 const FIRST_TABLE: usize = 2;
 
 /// Compiled code reaches the tables of the first families, and has the interpreter reach the others.
-pub fn table_area(family: FamilyId) -> Option<Area> {
+pub fn table_area(family: FamilyId) -> Option<Area<u64>> {
     let number = Some(FIRST_TABLE + usize::from(family.0)).filter(|&number| number < MAX_AREAS)?;
-    Some(Area { number: number as u8, kind: AreaKind::Table, element: Type::I64, min_len: 0 })
+    Some(Area::new(number as u8, AreaKind::Table))
 }
 
 pub struct Machine {
@@ -103,17 +104,7 @@ impl Machine {
     }
 }
 
-impl Exposed for Machine {
-    #[inline]
-    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        exposure.slots(&mut self.variables.slots);
-        exposure.stack(&mut self.calls);
-        exposure.stack(&mut self.arguments);
-        for family in self.variables.families.iter_mut().take(MAX_AREAS - FIRST_TABLE) {
-            exposure.table(&mut family.table);
-        }
-    }
-}
+expose!(Machine: slots(variables.slots), area(calls), area(arguments), each(variables.families));
 
 impl engine::Machine for Machine {
     #[inline]
@@ -130,7 +121,7 @@ impl engine::Machine for Machine {
         self.finish_fragment::<METERED>(env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 

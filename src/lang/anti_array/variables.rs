@@ -14,19 +14,22 @@ use super::names::Names;
 use super::pattern::{self, Hole, Holes, NATURALS};
 use super::token;
 use super::value::Tagged;
-use crate::ir::Slot;
+use crate::ir::typed::{self, Stored};
 use crate::runtime::Budget;
 
+/// It holds a tagged value or a plain number.
+pub type Slot<T = u64> = typed::Slot<T>;
+
 /// How many programs are running inside one another.
-pub const DEPTH: Slot = Slot(0);
+pub const DEPTH: Slot<i64> = Slot::new(0);
 /// How many arguments they have together.
-pub const ARGUMENT_COUNT: Slot = Slot(1);
+pub const ARGUMENT_COUNT: Slot<i64> = Slot::new(1);
 /// The fragment that the last `asCode` leads to, and the first of its program if it has one.
-pub const NEXT: Slot = Slot(2);
-pub const CALLEE: Slot = Slot(3);
+pub const NEXT: Slot = Slot::new(2);
+pub const CALLEE: Slot = Slot::new(3);
 /// Always 0, for the indexes that a family does not have.
-pub const ZERO: Slot = Slot(4);
-const DICTIONARY_LENGTH: Slot = Slot(5);
+pub const ZERO: Slot = Slot::new(4);
+const DICTIONARY_LENGTH: Slot = Slot::new(5);
 const CONTROL_SLOTS: usize = 6;
 
 /// The most numbers in a text that are passed to it as arguments.
@@ -34,7 +37,7 @@ pub const MAX_ARGUMENTS: usize = 32;
 
 /// Where the last `asCode` has left one of them.
 pub fn passed(index: usize) -> Slot {
-    Slot((CONTROL_SLOTS + index) as u32)
+    Slot::new((CONTROL_SLOTS + index) as u32)
 }
 
 pub const DICTIONARY: FamilyId = FamilyId(0);
@@ -108,18 +111,18 @@ impl Default for Variables {
     }
 }
 
-impl Index<Slot> for Variables {
+impl<T: Stored> Index<Slot<T>> for Variables {
     type Output = u64;
 
     #[inline]
-    fn index(&self, slot: Slot) -> &u64 {
+    fn index(&self, slot: Slot<T>) -> &u64 {
         &self.slots[slot.index()]
     }
 }
 
-impl IndexMut<Slot> for Variables {
+impl<T: Stored> IndexMut<Slot<T>> for Variables {
     #[inline]
-    fn index_mut(&mut self, slot: Slot) -> &mut u64 {
+    fn index_mut(&mut self, slot: Slot<T>) -> &mut u64 {
         &mut self.slots[slot.index()]
     }
 }
@@ -284,6 +287,6 @@ impl Variables {
         self.slots.push(bits);
         self.roles.push(role);
         self.bytes += 3 * size_of::<u64>();
-        Slot(self.slots.len() as u32 - 1)
+        Slot::new(self.slots.len() as u32 - 1)
     }
 }

@@ -1,15 +1,17 @@
-//! The commonest ops, run with nothing but the variables at hand, so that the interpreter's loop stays tight.
+//! The commonest ops, run with nothing but the program's data at hand, so that the interpreter's loop stays tight.
 
 use crate::lang::anti_array::fragment::{Op, Operand};
+use crate::lang::anti_array::interpret::argument;
 use crate::lang::anti_array::translate::Action;
 use crate::lang::anti_array::value::Tagged;
 use crate::lang::anti_array::variables::Variables;
+use crate::runtime::Stack;
 
 impl Op {
     /// Moves a value or computes with integers, among slots and tables. Gives nothing, and has done
     /// nothing, if it takes more than that.
     #[inline(always)]
-    pub fn run_if_simple(&mut self, variables: &mut Variables) -> Option<()> {
+    pub fn run_if_simple(&mut self, variables: &mut Variables, arguments: &Stack<u32>) -> Option<()> {
         let operation = &self.operation;
         let value = match operation.action {
             Action::Compute(operator) | Action::Assign(Some(operator)) => {
@@ -22,7 +24,8 @@ impl Op {
             Action::Take => read(&operation.left, variables)?,
             Action::TakePart => read(&operation.left, variables).filter(|part| part.as_boolean().is_none())?,
             Action::TakeText => read(&operation.left, variables).filter(|text| text.is_string())?,
-            Action::Argument(_) | Action::Read | Action::Print => return None,
+            Action::Argument(depth) => argument(depth, variables, arguments),
+            Action::Read | Action::Print => return None,
         };
         if let Action::Assign(_) = operation.action {
             *variables.cell(operation.left.home(variables)?)? = value.0;

@@ -5,12 +5,19 @@ use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::token::{self, Operator, Word};
 use crate::lang::anti_array::translate::{Action, Operation};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Home};
-use crate::runtime::{Env, Stop};
+use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Home, Variables};
+use crate::runtime::{Env, Stack, Stop};
 use crate::source::abridged;
 
 const NO_SUM: &str = "`+` takes integers and strings";
 pub const NO_TEXT: &str = "asCode takes a string";
+
+/// The one that lies so far below the top of the stack.
+#[inline]
+pub fn argument(depth: u8, variables: &Variables, arguments: &Stack<u32>) -> Tagged {
+    let arguments = arguments.items(variables[ARGUMENT_COUNT]);
+    Tagged(arguments[arguments.len() - usize::from(depth)].into())
+}
 
 impl Machine {
     #[inline(never)]
@@ -35,10 +42,7 @@ impl Machine {
             (Action::TakePart, _) if left.as_boolean().is_some() => return Err(self.type_error(NO_SUM, target, left)),
             (Action::TakeText, _) if !left.is_string() => return Err(self.type_error(NO_TEXT, target, left)),
             (Action::Take | Action::TakePart | Action::TakeText, _) => left,
-            (Action::Argument(depth), _) => {
-                let arguments = self.arguments.items(self.variables[ARGUMENT_COUNT]);
-                Tagged(arguments[arguments.len() - usize::from(depth)].into())
-            }
+            (Action::Argument(depth), _) => argument(depth, &self.variables, &self.arguments),
             (Action::Read, _) => self.collect_garbage_if_due(env).and_then(|()| self.read_input(env))?,
             (Action::Print, _) => return self.print(left, env),
         };

@@ -1,14 +1,15 @@
 //! Anti-Array in IR: `asCode`.
 
 use super::{Lowering, arrival, helpers};
-use crate::ir::{BinaryOp, Cause, Slot, Type, Value};
+use crate::ir::typed::Typed;
+use crate::ir::{self, Cause};
 use crate::lang::anti_array::expansion::{Expansion, Target};
 use crate::lang::anti_array::family::MAX_ARITY;
 use crate::lang::anti_array::fast::{NAME_PARTS, Shape};
 use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{CALLEE, MAX_ARGUMENTS, NEXT, Role, passed};
+use crate::lang::anti_array::variables::{CALLEE, MAX_ARGUMENTS, NEXT, Role, Slot, passed};
 
 /// The most families that a megamorphic `asCode` tells apart without the interpreter's code.
 const MAX_FAMILIES: usize = 16;
@@ -19,9 +20,9 @@ const MAX_CLOBBERED_SLOTS: usize = 512;
 impl Lowering<'_, '_> {
     /// `seen` are the fragments that it has led to.
     pub(super) fn expand(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
-        let parts: Vec<Value> = expansion.parts().iter().map(|&slot| self.builder.get(slot, Type::I64)).collect();
+        let parts: Vec<Typed<u64>> = expansion.parts().iter().map(|&slot| self.builder.get(slot)).collect();
         let shapes = expansion.cache.worthwhile();
-        let mut enter = |lowering: &mut Self, shape: &Shape<Target>, numbers: &[Value]| {
+        let mut enter = |lowering: &mut Self, shape: &Shape<Target>, numbers: &[Typed<u64>]| {
             lowering.enter(expansion, shape.outcome, numbers)
         };
         if expansion.cache.misses == 0 {
@@ -33,23 +34,23 @@ impl Lowering<'_, '_> {
     }
 
     /// The path goes on unless the parts spell the name of a member of a family that has been met.
-    fn try_members(&mut self, expansion: &Expansion, parts: &[Value]) {
+    fn try_members(&mut self, expansion: &Expansion, parts: &[Typed<u64>]) {
         let mut families = expansion.families();
         families.truncate(MAX_FAMILIES);
         if families.is_empty() || parts.len() > NAME_PARTS {
             return;
         }
-        let mut padded = [self.builder.constant(Type::I64, Tagged::EMPTY.0); NAME_PARTS];
+        let mut padded = [self.builder.constant(Tagged::EMPTY.0); NAME_PARTS];
         padded[..parts.len()].copy_from_slice(parts);
-        let member = self.builder.call(&helpers::LOOK_UP, &padded, Type::I64);
-        let found = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, member, FORM_SHIFT);
+        let member = self.builder.call(&helpers::LOOK_UP, (padded[0], padded[1], padded[2]));
+        let found = self.builder.shift_right_unsigned(member, FORM_SHIFT);
         for (family, fragment) in families {
-            let is_of_family = self.builder.equals(found, family.0.into());
+            let is_of_family = self.builder.equals(found, u64::from(family.0));
             let other = self.builder.fork(is_of_family);
             let fields = form::fields(self.machine.variables[family].arity, false);
             let index = |field| {
                 let index = self.field(member, field);
-                self.builder.resize(index, Type::I64)
+                self.builder.resize::<u64>(index)
             };
             let indexes: Vec<_> = fields.map(index).collect();
             self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &indexes);
@@ -59,30 +60,28 @@ impl Lowering<'_, '_> {
 
     /// Has the interpreter's code find what follows.
     fn expand_by_text(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
-        let (place, offset) = (self.builder.index(self.point.place.0.into()), self.point.offset);
-        let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
-        let mut clobbers: Vec<Slot> = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]).collect();
-        let (roles, may_write) = (&self.machine.variables.roles, expansion.has_effects && !self.builder.is_metered());
+        let (point, roles) = (self.point, &self.machine.variables.roles);
+        let may_write = expansion.has_effects && !self.builder.is_metered();
         let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
-        clobbers.extend((0..writable as u32).map(Slot).filter(|slot| roles[slot.index()] == Role::Variable));
-        let writable = self.builder.index(writable as i64);
-        let has_expanded = self.builder.call_mutating(&helpers::EXPAND, &[place, writable], Type::I8, &clobbers);
-        self.checkpoint(offset);
-        let has_expanded = self.builder.differs(has_expanded, 0);
+        let variables = (0..writable as u32).map(ir::Slot).filter(|slot| roles[slot.index()] == Role::Variable);
+        let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
+        let results = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]);
+        let clobbers: Vec<_> = results.map(Slot::id).chain(variables).collect();
+        let has_expanded = self.builder.call_mutating(&helpers::EXPAND, (point, writable), &clobbers);
+        self.checkpoint(point.offset);
         self.builder.guard(has_expanded, Cause::Leave);
-        self.checkpoint(offset + 1);
-        let next = self.builder.get(NEXT, Type::I64);
+        self.checkpoint(point.offset + 1);
+        let next = self.builder.get(NEXT);
         self.go_to_one_of(next, seen, |fragment| fragment);
     }
 
-    fn enter(&mut self, expansion: &Expansion, target: Target, numbers: &[Value]) {
+    fn enter(&mut self, expansion: &Expansion, target: Target, numbers: &[Typed<u64>]) {
         expansion.parts().iter().for_each(|&slot| self.builder.discard_slot(slot));
         for (index, &number) in numbers.iter().enumerate() {
             self.builder.set(expansion.destination(target.takes_arguments, index), number);
         }
         if let Some(callee) = target.callee {
-            let callee = self.builder.index(callee.0.into());
-            self.builder.set(CALLEE, callee);
+            self.builder.set(CALLEE, u64::from(callee.0));
         }
         self.builder.jump(arrival(target.fragment));
     }

@@ -10,7 +10,8 @@ use super::fragment::{Ending, Fragment, FragmentId};
 use super::machine::{ARGUMENTS, CALLS, MAX_DEPTH, Machine};
 use super::value::Tagged;
 use super::variables::{ARGUMENT_COUNT, CALLEE, DEPTH, passed};
-use crate::ir::{BinaryOp, Builder, Cause, Point, Type, Value};
+use crate::ir::typed::{Builder, Integer, Typed};
+use crate::ir::{Cause, Point};
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
     let id = FragmentId(point.place.0);
@@ -62,7 +63,7 @@ impl Lowering<'_, '_> {
                 let is_boolean = self.has_tag(value, Tagged::BOOLEAN);
                 self.builder.guard(is_boolean, Cause::Leave);
                 self.release(operand);
-                let truth = self.builder.resize(value, Type::I8);
+                let truth = self.builder.resize::<u8>(value);
                 let is_true = self.builder.differs(truth, 0);
                 self.builder.branch(is_true, arrival(then), arrival(otherwise));
             }
@@ -76,17 +77,16 @@ impl Lowering<'_, '_> {
     }
 
     fn call(&mut self, arguments: u8, callees: &[FragmentId]) {
-        let (depth, callee) = (self.builder.get(DEPTH, Type::I64), self.builder.get(CALLEE, Type::I64));
-        let has_room = self.builder.binary_with(BinaryOp::LessUnsigned, depth, MAX_DEPTH);
+        let (depth, callee) = (self.builder.get(DEPTH), self.builder.get(CALLEE));
+        let has_room = self.builder.less_unsigned(depth, MAX_DEPTH as i64);
         self.builder.guard(has_room, Cause::Leave);
-        let (call, deeper) =
-            (self.builder.constant(Type::I32, self.point.place.0.into()), self.builder.offset(depth, 1));
-        self.builder.store(CALLS, depth, call);
+        let deeper = self.builder.add(depth, 1);
+        self.builder.store(CALLS, depth, self.point.place.0);
         self.builder.set(DEPTH, deeper);
         self.builder.discard_slot(CALLEE);
         for slot in (0..arguments.into()).map(passed) {
-            let (count, argument) = (self.builder.get(ARGUMENT_COUNT, Type::I64), self.builder.get(slot, Type::I64));
-            let (more, argument) = (self.builder.offset(count, 1), self.builder.resize(argument, Type::I32));
+            let (count, argument) = (self.builder.get(ARGUMENT_COUNT), self.builder.get(slot));
+            let (more, argument) = (self.builder.add(count, 1), self.builder.resize::<u32>(argument));
             self.builder.store(ARGUMENTS, count, argument);
             self.builder.set(ARGUMENT_COUNT, more);
             self.builder.discard_slot(slot);
@@ -95,24 +95,29 @@ impl Lowering<'_, '_> {
     }
 
     fn leave(&mut self, end: &Fragment) {
-        let (machine, depth) = (self.machine, self.builder.get(DEPTH, Type::I64));
-        let top = self.builder.offset(depth, -1);
+        let (machine, depth) = (self.machine, self.builder.get(DEPTH));
+        let top = self.builder.add(depth, -1);
         let call = self.builder.load(CALLS, top);
         self.builder.discard(CALLS, top);
         self.builder.set(DEPTH, top);
         if let arguments @ 1.. = end.unit.parameters.len() as i64 {
-            let count = self.builder.get(ARGUMENT_COUNT, Type::I64);
-            let fewer = self.builder.offset(count, -arguments);
+            let count = self.builder.get(ARGUMENT_COUNT);
+            let fewer = self.builder.add(count, -arguments);
             self.builder.set(ARGUMENT_COUNT, fewer);
         }
         self.go_to_one_of(call, &end.seen, |call| machine.call_site(call).1);
     }
 
     /// Switches on the number of a fragment.
-    fn go_to_one_of(&mut self, number: Value, seen: &[FragmentId], target: impl Fn(FragmentId) -> FragmentId) {
+    fn go_to_one_of<T: Integer + From<u32> + Into<u64>>(
+        &mut self,
+        number: Typed<T>,
+        seen: &[FragmentId],
+        target: impl Fn(FragmentId) -> FragmentId,
+    ) {
         for (case, path) in self.builder.switch_on_seen(number, seen.iter().map(|id| id.0.into())) {
             self.builder.resume(path);
-            self.builder.jump(arrival(target(FragmentId(case as u32))));
+            self.builder.jump(arrival(target(FragmentId(case.into() as u32))));
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Anti-Array in IR: joining and comparing, where strings may take part.
 
 use super::{Lowering, helpers};
-use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::ir::Cause;
+use crate::ir::typed::Typed;
 use crate::lang::anti_array::fast::{JoinCache, Joined, Number, Shape};
 use crate::lang::anti_array::fragment::Op;
 use crate::lang::anti_array::strings::form::TEXT_FORM;
@@ -26,12 +27,12 @@ fn may_be_alike(one: u64, other: u64) -> bool {
 
 impl Lowering<'_, '_> {
     /// A `+` that has joined text.
-    pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Value, right: Value) {
+    pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Typed<u64>, right: Typed<u64>) {
         if op.feedback.integers || !joins.is_learning() {
             self.try_sum(op, left, right);
         }
         let (shapes, sides) = (joins.cache.worthwhile(), [left, right]);
-        let mut finish = |lowering: &mut Self, shape: &Shape<Joined>, numbers: &[Value]| {
+        let mut finish = |lowering: &mut Self, shape: &Shape<Joined>, numbers: &[Typed<u64>]| {
             let value = lowering.cached_join(shape, sides, numbers);
             lowering.finish_path(op, value);
         };
@@ -44,19 +45,19 @@ impl Lowering<'_, '_> {
         self.try_shapes(&shapes, &sides, &mut finish);
         let shortened = sides.map(|side| self.digit_as_short(side));
         self.try_short_join(op, shortened, true);
-        let joined = self.builder.call(&helpers::JOIN, &[left, right], Type::I64);
-        let untagged = self.builder.binary_with(BinaryOp::And, joined, !Tagged::TAG);
-        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::STRING);
+        let joined = self.builder.call(&helpers::JOIN, (left, right));
+        let untagged = self.builder.and(joined, !Tagged::TAG);
+        let joined = self.builder.or(untagged, Tagged::STRING);
         self.finish_path(op, joined);
     }
 
     /// The path goes on unless both sides are integers.
-    fn try_sum(&mut self, op: &Op, left: Value, right: Value) {
-        let either = self.builder.binary(BinaryOp::Or, left, right);
+    fn try_sum(&mut self, op: &Op, left: Typed<u64>, right: Typed<u64>) {
+        let either = self.builder.or(left, right);
         let are_integers = self.has_tag(either, Tagged::INTEGER);
         let others = self.builder.fork(are_integers);
         if op.feedback.integers {
-            let [left, right] = [left, right].map(|value| self.builder.resize(value, Type::I32));
+            let [left, right] = [left, right].map(|value| self.builder.resize::<i32>(value));
             let sum = self.on_integers(Operator::Add, left, right);
             self.finish_path(op, sum);
         }
@@ -65,9 +66,9 @@ impl Lowering<'_, '_> {
     }
 
     /// As `Form::with`. The numbers that stay where they are in their side are not taken out.
-    fn cached_join(&mut self, shape: &Shape<Joined>, sides: [Value; 2], numbers: &[Value]) -> Value {
+    fn cached_join(&mut self, shape: &Shape<Joined>, sides: [Typed<u64>; 2], numbers: &[Typed<u64>]) -> Typed<u64> {
         let form = match shape.outcome {
-            Joined::Constant(value) => return self.builder.constant(Type::I64, value.0),
+            Joined::Constant(value) => return self.builder.constant(value.0),
             Joined::Formatted(form) => form,
         };
         let (mut pieces, mut kept) = (Vec::new(), [0; 2]);
@@ -77,90 +78,89 @@ impl Lowering<'_, '_> {
                     kept[part] |= to.mask() << to.shift
                 }
                 _ => {
-                    let bits = self.builder.binary_with(BinaryOp::And, number, to.mask());
-                    pieces.push(self.builder.binary_with(BinaryOp::ShiftLeft, bits, to.shift.into()));
+                    let bits = self.builder.and(number, to.mask());
+                    pieces.push(self.builder.shift_left(bits, u64::from(to.shift)));
                 }
             }
         }
-        pieces.extend([0, 1].map(|side| self.builder.binary_with(BinaryOp::And, sides[side], kept[side])));
-        let numbers = pieces.into_iter().fold(Value::ZERO, |all, one| self.builder.binary(BinaryOp::Or, all, one));
-        self.builder.binary_with(BinaryOp::Or, numbers, form.bits)
+        pieces.extend([0, 1].map(|side| self.builder.and(sides[side], kept[side])));
+        let none = self.builder.constant(0);
+        let numbers = pieces.into_iter().fold(none, |all, one| self.builder.or(all, one));
+        self.builder.or(numbers, form.bits)
     }
 
     /// The path goes on unless the sides are short strings that make a short string.
-    fn try_short_join(&mut self, op: &Op, [left, right]: [Value; 2], takes_digits: bool) {
+    fn try_short_join(&mut self, op: &Op, [left, right]: [Typed<u64>; 2], takes_digits: bool) {
         let ignored = if takes_digits { Tagged::HAS_DIGIT } else { 0 };
         // For any other value this gives more than the length of a short string.
         let [left_length, right_length] = [left, right].map(|side| {
-            let head = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, side, Tagged::SHORT_LENGTH_SHIFT);
-            let head = self.builder.binary_with(BinaryOp::And, head, !ignored >> Tagged::SHORT_LENGTH_SHIFT);
-            self.builder.binary_with(BinaryOp::Xor, head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT)
+            let head = self.builder.shift_right_unsigned(side, Tagged::SHORT_LENGTH_SHIFT);
+            let head = self.builder.and(head, !ignored >> Tagged::SHORT_LENGTH_SHIFT);
+            self.builder.xor(head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT)
         });
         let length = self.builder.add(left_length, right_length);
-        let fits = self.builder.binary_with(BinaryOp::AtMostUnsigned, length, Tagged::MAX_SHORT as u64);
+        let fits = self.builder.at_most_unsigned(length, Tagged::MAX_SHORT as u64);
         let longer = self.builder.fork(fits);
-        let shift = self.builder.binary_with(BinaryOp::Mul, left_length, 8);
-        let tail = self.builder.binary(BinaryOp::ShiftLeft, right, shift);
-        let both = self.builder.binary(BinaryOp::Or, left, tail);
-        let bytes = self.builder.binary_with(BinaryOp::And, both, Tagged::SHORT_BYTES);
-        let length = self.builder.binary_with(BinaryOp::And, length, Tagged::MAX_SHORT as u64);
-        let head = self.builder.binary_with(BinaryOp::ShiftLeft, length, Tagged::SHORT_LENGTH_SHIFT);
-        let either = self.builder.binary(BinaryOp::Or, left, right);
-        let has_digit = self.builder.binary_with(BinaryOp::And, either, ignored);
-        let head = self.builder.binary(BinaryOp::Or, head, has_digit);
-        let untagged = self.builder.binary(BinaryOp::Or, head, bytes);
-        let joined = self.builder.binary_with(BinaryOp::Or, untagged, Tagged::SHORT);
+        let shift = self.builder.mul(left_length, 8);
+        let tail = self.builder.shift_left(right, shift);
+        let both = self.builder.or(left, tail);
+        let bytes = self.builder.and(both, Tagged::SHORT_BYTES);
+        let length = self.builder.and(length, Tagged::MAX_SHORT as u64);
+        let head = self.builder.shift_left(length, Tagged::SHORT_LENGTH_SHIFT);
+        let either = self.builder.or(left, right);
+        let has_digit = self.builder.and(either, ignored);
+        let head = self.builder.or(head, has_digit);
+        let untagged = self.builder.or(head, bytes);
+        let joined = self.builder.or(untagged, Tagged::SHORT);
         self.finish_path(op, joined);
         self.builder.resume(longer);
     }
 
     /// Any other value stays as it is.
-    fn digit_as_short(&mut self, value: Value) -> Value {
-        let is_digit = self.builder.binary_with(BinaryOp::LessUnsigned, value, 10);
-        let digit = self.builder.binary_with(BinaryOp::Add, value, Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT);
+    fn digit_as_short(&mut self, value: Typed<u64>) -> Typed<u64> {
+        let is_digit = self.builder.less_unsigned(value, 10);
+        let digit = self.builder.add(value, Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT);
         self.builder.select(is_digit, digit, value)
     }
 
     /// Equal values have equal bits, unless both are strings.
-    pub(super) fn equality(&mut self, op: &Op, operator: Operator, left: Value, right: Value) {
-        let verdict = |lowering: &mut Self, are_equal: Value| {
+    pub(super) fn equality(&mut self, op: &Op, operator: Operator, left: Typed<u64>, right: Typed<u64>) {
+        let verdict = |lowering: &mut Self, are_equal: Typed<bool>| {
             let holds = if operator == Operator::Equal { are_equal } else { lowering.builder.not(are_equal) };
-            lowering.tagged(holds)
+            lowering.boolean(holds)
         };
-        let are_same = self.builder.binary(BinaryOp::Equal, left, right);
+        let are_same = self.builder.equals(left, right);
         let by_bits = verdict(self, are_same);
         if [left, right].into_iter().any(|side| self.builder.as_constant(side).map(Tagged).is_some_and(is_unique)) {
             return self.finish(op, by_bits);
         }
-        let both = self.builder.binary(BinaryOp::And, left, right);
-        let has_no_two_strings = self.builder.binary(BinaryOp::AtMostSigned, Value::ZERO, both);
+        let both = self.builder.and(left, right);
+        let has_no_two_strings = self.builder.at_most_signed(0, both);
         if !op.feedback.two_strings {
             self.builder.guard(has_no_two_strings, Cause::Rare);
             return self.finish(op, by_bits);
         }
         let are_distinct = self.cannot_be_alike(left, right);
-        let is_decided = self.builder.binary(BinaryOp::Or, are_distinct, has_no_two_strings);
-        let is_decided = self.builder.binary(BinaryOp::Or, is_decided, are_same);
+        let is_decided = self.builder.or(are_distinct, has_no_two_strings);
+        let is_decided = self.builder.or(is_decided, are_same);
         let undecided = self.builder.fork(is_decided);
         self.finish_path(op, by_bits);
         self.builder.resume(undecided);
-        let are_equal = self.builder.call(&helpers::EQUAL, &[left, right], Type::I8);
-        let are_equal = self.builder.differs(are_equal, 0);
+        let are_equal = self.builder.call(&helpers::EQUAL, (left, right));
         let by_text = verdict(self, are_equal);
         self.finish_path(op, by_text);
     }
 
     /// Whether two strings are held in ways that make them equal only if their bits are.
-    fn cannot_be_alike(&mut self, left: Value, right: Value) -> Value {
+    fn cannot_be_alike(&mut self, left: Typed<u64>, right: Typed<u64>) -> Typed<bool> {
         let [row, column] = [(left, 3), (right, 0)].map(|(side, position)| {
-            let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, side, HOLDING_SHIFT - position);
-            self.builder.binary_with(BinaryOp::And, shifted, 7 << position)
+            let shifted = self.builder.shift_right_unsigned(side, HOLDING_SHIFT - position);
+            self.builder.and(shifted, 7 << position)
         });
-        let table = (0..64).fold(0, |table, index| table | u64::from(may_be_alike(index / 8, index % 8)) << index);
-        let table = self.builder.constant(Type::I64, table);
-        let row = self.builder.binary(BinaryOp::ShiftRightUnsigned, table, row);
-        let entry = self.builder.binary(BinaryOp::ShiftRightUnsigned, row, column);
-        let may_be_alike = self.builder.binary_with(BinaryOp::And, entry, 1);
+        let table: u64 = (0..64).fold(0, |table, index| table | u64::from(may_be_alike(index / 8, index % 8)) << index);
+        let row = self.builder.shift_right_unsigned(table, row);
+        let entry = self.builder.shift_right_unsigned(row, column);
+        let may_be_alike = self.builder.and(entry, 1);
         self.builder.equals(may_be_alike, 0)
     }
 }

@@ -15,7 +15,7 @@ use super::family::{FamilyId, Indexes};
 use super::token::{Operator, Symbol, Token, Word};
 use super::unit::Unit;
 use super::value::Tagged;
-use crate::ir::Slot;
+use super::variables::Slot;
 use crate::source::Span;
 
 /// The most pieces that the text for an `asCode` is made from without joining them.
@@ -53,7 +53,7 @@ struct Unbound;
 
 impl Bind for Unbound {
     fn name(&mut self, _: &str) -> Term {
-        Term::Variable(Slot(0))
+        Term::Variable(Slot::new(0))
     }
 
     fn text(&mut self, _: &str) -> Tagged {
