@@ -201,9 +201,10 @@ fn words(dice: &mut Dice) -> String {
     let kinds = dice.pick(&[2, 6, 7, 8, 10]);
     let word = |index: &str| format!("( asCode ( \"{{word}}\" + ( {index} % {kinds} ) ) )");
     let (one, two, three) = (word("k"), word("k / 3"), word("k / 7 + i0"));
-    let name = match dice.below(5) {
+    let name = match dice.below(6) {
         0 => format!("\"{{do_}}\" + {one}"),
         1 => format!("{one} + {two} + {three}"),
+        4 => format!("\"{{pair_}}\" + {one} + \"{{_}}\" + ( {two} + {three} )"),
         2 => format!("\"{{count_of_}}\" + ( {one} + {two} + {three} )"),
         3 => format!("\"{{seen}}\" + ( {one} + ( k % 3 ) + k + {two} )"),
         _ => format!("( s + {one} + {three} )"),

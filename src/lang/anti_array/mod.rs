@@ -1,9 +1,8 @@
 //! Anti-Array, by Demonthos: <https://esolangs.org/wiki/Anti-Array>.
 //!
-//! Text becomes a unit of lines (`token.rs`, `unit.rs`). A line is translated when it is first run,
-//! up to its first `asCode` (`translate/`). How it goes on depends on the string, so each kind of
-//! string gets a continuation of its own (`expansion.rs`). Each such *fragment* is a place, and a step
-//! (`fragment.rs`). The numbers in a string are passed to its translation as arguments (`pattern.rs`).
+//! Text becomes a *unit* of lines (`token.rs`, `unit.rs`). A line is translated when it is first run, up
+//! to its first `asCode` (`translate/`). How it goes on depends on the string, so each kind of string gets
+//! a continuation of its own (`expansion.rs`). Each such *fragment* is a place, and a step (`fragment.rs`).
 
 mod expansion;
 mod family;

@@ -17,7 +17,7 @@ pub use self::evaluate::KnownWords;
 pub use self::inline_cache::{InlineCache, Key, Number, Numbers, Shape};
 pub use self::joins::{JoinCache, Joined};
 pub use self::jump_table::JumpTable;
-pub use self::recent_names::{NAME_PARTS, RecentNames};
+pub use self::recent_names::{RecentNames, VARYING_PARTS};
 
 /// 2^64 divided by it. The top bits of a product with this are a good hash.
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;

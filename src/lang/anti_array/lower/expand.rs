@@ -5,7 +5,7 @@ use crate::ir::typed::Typed;
 use crate::ir::{self, Cause};
 use crate::lang::anti_array::expansion::{Expansion, Target};
 use crate::lang::anti_array::family::MAX_ARITY;
-use crate::lang::anti_array::fast::{NAME_PARTS, Shape};
+use crate::lang::anti_array::fast::{Shape, VARYING_PARTS};
 use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::value::Tagged;
@@ -37,12 +37,15 @@ impl Lowering<'_, '_> {
     fn try_members(&mut self, expansion: &Expansion, parts: &[Typed<u64>]) {
         let mut families = expansion.families();
         families.truncate(MAX_FAMILIES);
-        if families.is_empty() || parts.len() > NAME_PARTS {
+        let constants: Vec<_> = parts.iter().map(|&part| self.builder.as_constant(part).map(Tagged)).collect();
+        let mut varying: Vec<_> =
+            parts.iter().copied().filter(|&part| self.builder.as_constant(part).is_none()).collect();
+        if families.is_empty() || varying.len() > VARYING_PARTS {
             return;
         }
-        let mut padded = [self.builder.constant(Tagged::EMPTY.0); NAME_PARTS];
-        padded[..parts.len()].copy_from_slice(parts);
-        let member = self.builder.call(&helpers::LOOK_UP, (padded[0], padded[1], padded[2]));
+        let Some(layout) = self.machine.recent_names.layout(constants) else { return };
+        varying.resize(VARYING_PARTS, self.builder.constant(0));
+        let member = self.builder.call(&helpers::LOOK_UP, (layout, varying[0], varying[1]));
         let found = self.builder.shift_right_unsigned(member, FORM_SHIFT);
         for (family, fragment) in families {
             let is_of_family = self.builder.equals(found, u64::from(family.0));

@@ -25,9 +25,9 @@ pub static EQUAL: Helper<Machine, (u64, u64), bool> =
         machine.are_equal(Tagged(left), Tagged(right), env)
     });
 
-pub static LOOK_UP: Helper<Machine, (u64, u64, u64), u64> =
-    Helper::repeatable("look_up", |machine: &Machine, _, parts: (u64, u64, u64)| {
-        Ok(machine.look_up_name(<[_; 3]>::from(parts).map(Tagged)))
+pub static LOOK_UP: Helper<Machine, (u32, u64, u64), u64> =
+    Helper::repeatable("look_up", |machine: &Machine, _, (layout, one, other)| {
+        Ok(machine.look_up_name(layout, [Tagged(one), Tagged(other)]))
     });
 
 pub static READ: Helper<Machine, (), u64> = Helper::effectful("read", |machine: &Machine, env, ()| {
