@@ -1,6 +1,6 @@
 //! The clocks that keep the order of turns when players are out of step.
 
-use super::fast::{ownership, spin};
+use super::fast::ownership::UNTRACKED;
 use crate::ir::Place;
 
 /// One word that says when a player's next segment is due, and which that is. From its highest bits down it
@@ -51,10 +51,12 @@ impl Clock {
 pub struct PlayerSet(pub u64);
 
 impl PlayerSet {
-    pub const ALL: Self = Self((1 << PLAYER_ROWS) - 1);
-
     pub fn of(player: u8) -> Self {
         Self(1 << player)
+    }
+
+    pub fn all_but(player: u8) -> Self {
+        Self(((1 << PLAYER_ROWS) - 1) & !Self::of(player).0)
     }
 
     pub fn is_empty(self) -> bool {
@@ -69,20 +71,38 @@ impl PlayerSet {
 /// A power of two, so that a mask keeps an index in range.
 pub const PLAYER_ROWS: usize = 32;
 
-// Where each table of the board starts.
+/// A part of the board. Its length is a power of two.
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub start: usize,
+    pub rows: usize,
+}
+
+impl Table {
+    const fn followed_by(self, rows: usize) -> Self {
+        Self { start: self.start + self.rows, rows }
+    }
+
+    /// The index in the board of a player's row.
+    pub fn row(self, player: u8) -> i64 {
+        self.start as i64 + i64::from(player)
+    }
+}
+
 /// For each player, its [`Clock`].
-pub const CLOCKS: usize = 0;
-/// For each player that is asleep, its [`spin::Lap`].
-pub const LAPS: usize = CLOCKS + PLAYER_ROWS;
-/// For each player that is asleep, the [`PlayerSet`] of those that could wake it. For the others it is empty.
-pub const WAKERS: usize = LAPS + PLAYER_ROWS;
-/// For each player that is asleep, the one whole number that would wake it, or [`ANY_VALUE`].
-pub const AWAITED: usize = WAKERS + PLAYER_ROWS;
-/// For each bucket of tape cells, the [`PlayerSet`] of those that a store there wakes.
-pub const WATCHERS: usize = AWAITED + PLAYER_ROWS;
-/// For each tape cell near 0, who reads and who writes it.
-pub const CLAIMS: usize = WATCHERS + spin::BUCKETS;
-pub const BOARD_LENGTH: usize = CLAIMS + ownership::ROWS;
+pub const CLOCKS: Table = Table { start: 0, rows: PLAYER_ROWS };
+/// For each player that is asleep, the period and the span of its spin.
+pub const PERIODS: Table = CLOCKS.followed_by(PLAYER_ROWS);
+pub const SPANS: Table = PERIODS.followed_by(PLAYER_ROWS);
+/// And the one whole number that would wake it, or [`ANY_VALUE`].
+pub const AWAITED: Table = SPANS.followed_by(PLAYER_ROWS);
+/// And the [`PlayerSet`] of those that could wake it. For a player that is awake, that is empty.
+pub const WAKERS: Table = AWAITED.followed_by(PLAYER_ROWS);
+/// For the tape cells whose indexes are alike modulo its length, the [`PlayerSet`] that a store there wakes.
+pub const WATCHERS: Table = WAKERS.followed_by(64);
+/// For each tape cell near 0, who loads it and who stores to it.
+pub const CLAIMS: Table = WATCHERS.followed_by(2 * UNTRACKED);
+pub const BOARD_LENGTH: usize = CLAIMS.start + CLAIMS.rows;
 
 pub const ANY_VALUE: i64 = i64::MIN;
 
@@ -93,27 +113,43 @@ pub struct Board {
     players: u8,
 }
 
+impl std::ops::Index<Table> for Board {
+    type Output = [u64];
+
+    #[inline]
+    fn index(&self, table: Table) -> &[u64] {
+        &self.words[table.start..][..table.rows]
+    }
+}
+
+impl std::ops::IndexMut<Table> for Board {
+    #[inline]
+    fn index_mut(&mut self, table: Table) -> &mut [u64] {
+        &mut self.words[table.start..][..table.rows]
+    }
+}
+
 impl Board {
     pub fn new(players: u8) -> Self {
-        let mut words = Box::new([0; BOARD_LENGTH]);
-        words[CLAIMS + ownership::UNTRACKED] = u64::MAX;
-        Self { words, players }
+        let mut board = Self { words: Box::new([0; _]), players };
+        board[CLAIMS][UNTRACKED] = u64::MAX;
+        board
     }
 
     #[inline]
     pub fn clock(&self, player: u8) -> Clock {
-        Clock(self.words[CLOCKS + usize::from(player)])
+        Clock(self[CLOCKS][usize::from(player)])
     }
 
     #[inline]
     pub fn set_clock(&mut self, player: u8, clock: Clock) {
-        self.words[CLOCKS + usize::from(player)] = clock.0;
+        self[CLOCKS][usize::from(player)] = clock.0;
     }
 
     /// Once nobody is asleep.
     pub fn clear_watchers(&mut self) {
-        self.words[WAKERS..][..PLAYER_ROWS].fill(0);
-        self.words[WATCHERS..][..spin::BUCKETS].fill(0);
+        self[WAKERS].fill(0);
+        self[WATCHERS].fill(0);
     }
 
     /// Those of the players that have not left.
@@ -124,7 +160,7 @@ impl Board {
     /// The earliest clock and the one after it. `limit` stands in for any that is later.
     #[inline]
     pub fn earliest_two(&self, limit: Clock) -> (Clock, Clock) {
-        let clocks = self.words[CLOCKS..][..self.players.into()].iter().map(|&word| Clock(word));
+        let clocks = self[CLOCKS][..self.players.into()].iter().map(|&word| Clock(word));
         clocks.fold((limit, limit), |(first, second), clock| (first.min(clock), second.min(first.max(clock))))
     }
 }

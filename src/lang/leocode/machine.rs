@@ -15,15 +15,16 @@ use super::segment::Segments;
 use super::state::{ROUND, State, USES_FILES, WINDOW_FIRST, WINDOW_LENGTH};
 use super::tape::Tape;
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
-use crate::runtime::{Env, Exposed, Exposure, Stop};
+use crate::ir::typed::{Area, Builder};
+use crate::ir::{AreaKind, Place, Point, Reason, Slot};
+use crate::runtime::{Env, Stop, expose};
 use crate::source::Span;
 
-pub const TAPE: Area = Area { number: 0, kind: AreaKind::Window, element: Type::F64, min_len: 0 };
-pub const BOARD: Area = Area { number: 1, kind: AreaKind::Table, element: Type::I64, min_len: BOARD_LENGTH as u32 };
+pub const TAPE: Area<f64> = Area::new(0, AreaKind::Window);
+pub const BOARD: Area<u64> = Area::table(1, BOARD_LENGTH as u32);
 
-pub fn stack_area(player: u8) -> Area {
-    Area { number: 2 + player, kind: AreaKind::Stack, ..TAPE }
+pub fn stack_area(player: u8) -> Area<f64> {
+    Area::new(2 + player, AreaKind::Stack)
 }
 
 /// Lowering also traces ways that the program never takes. So much of that is not charged for.
@@ -99,16 +100,7 @@ impl Machine {
     }
 }
 
-impl Exposed for Machine {
-    #[inline]
-    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        let State { slots, storage, tape } = &mut self.state;
-        exposure.slots(slots);
-        exposure.window(&mut tape.window, tape.first);
-        exposure.table(&mut self.board.words[..]);
-        storage.iter_mut().for_each(|stack| exposure.stack(stack));
-    }
-}
+expose!(Machine: slots(state.slots), window(state.tape.window, state.tape.first), area(board.words), each(state.storage));
 
 impl engine::Machine for Machine {
     #[inline]
@@ -125,7 +117,7 @@ impl engine::Machine for Machine {
         self.finish_place::<METERED>(env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
         let before = self.traced_bytes();
         lower::lower(self, point, builder);
         let let_off = (self.traced_bytes() - before).min(MAX_UNCHARGED_BYTES - self.uncharged_bytes);
@@ -138,7 +130,7 @@ impl engine::Machine for Machine {
     }
 
     fn speculation(&self, slot: Slot) -> Speculation {
-        if slot == USES_FILES { Speculation::structural(Reason::Value) } else { Speculation::NEVER }
+        if slot == USES_FILES.id() { Speculation::structural(Reason::Value) } else { Speculation::NEVER }
     }
 
     fn prepare(&mut self, env: &mut Env) {

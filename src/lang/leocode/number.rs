@@ -153,7 +153,7 @@ pub fn is_true(value: f64) -> bool {
 }
 
 /// Up to this, every whole number is a float.
-pub const EXACT_LIMIT: u64 = 1 << f64::MANTISSA_DIGITS;
+pub const EXACT_LIMIT: i64 = 1 << f64::MANTISSA_DIGITS;
 
 /// Whether both forms of `a % b` are `a` less a multiple of `b` that whole numbers can find.
 #[inline]

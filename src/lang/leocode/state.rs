@@ -2,36 +2,36 @@
 
 use super::stack::{BOTTOM, BOUND, PlayerStack, STACK_SLOTS, TOP, UNBOUNDED};
 use super::tape::Tape;
-use crate::ir::Slot;
+use crate::ir::typed::{Slot, Stored};
 use crate::runtime::{Budget, Stack, Stop};
 
 /// The tape's window, as of the last entry into compiled code.
-pub const WINDOW_FIRST: Slot = Slot(0);
-pub const WINDOW_LENGTH: Slot = Slot(1);
+pub const WINDOW_FIRST: Slot<i64> = Slot::new(0);
+pub const WINDOW_LENGTH: Slot<i64> = Slot::new(1);
 /// Not 0 once input or output has been turned to a file.
-pub const USES_FILES: Slot = Slot(2);
+pub const USES_FILES: Slot<u64> = Slot::new(2);
 /// What the loops of compiled string instructions count in.
-pub const TEXT_INDEX: Slot = Slot(3);
-pub const TEXT_NUMBER: Slot = Slot(4);
+pub const TEXT_INDEX: Slot<i64> = Slot::new(3);
+pub const TEXT_NUMBER: Slot<i64> = Slot::new(4);
 
 // These matter only while there are clocks.
 /// The last round that has been paid for.
-pub const ROUND: Slot = Slot(5);
+pub const ROUND: Slot<i64> = Slot::new(5);
 /// The clock that nobody passes. When all have reached it, the order of turns is reconsidered.
-pub const BARRIER: Slot = Slot(6);
+pub const BARRIER: Slot<u64> = Slot::new(6);
 /// The clock up to which the mover comes before all others, and before the barrier.
-pub const HORIZON: Slot = Slot(7);
+pub const HORIZON: Slot<u64> = Slot::new(7);
 /// The clock up to which private work may be done out of turn: the barrier, or 0.
-pub const RUN_AHEAD_LIMIT: Slot = Slot(8);
+pub const RUN_AHEAD_LIMIT: Slot<u64> = Slot::new(8);
 /// How often a player has touched a tape cell that another had to itself.
-pub const CONFLICTS: Slot = Slot(9);
+pub const CONFLICTS: Slot<u64> = Slot::new(9);
 /// The present as it was when a sleeper was last woken in the middle of a lap, which puts its clock behind that.
-pub const LATEST_PRESENT: Slot = Slot(10);
+pub const LATEST_PRESENT: Slot<u64> = Slot::new(10);
 const SHARED_SLOTS: usize = 11;
 
 #[inline]
-pub fn player_slot(player: u8, which: usize) -> Slot {
-    Slot((SHARED_SLOTS + usize::from(player) * STACK_SLOTS + which) as u32)
+pub fn player_slot(player: u8, which: usize) -> Slot<i64> {
+    Slot::new((SHARED_SLOTS + usize::from(player) * STACK_SLOTS + which) as u32)
 }
 
 pub struct State {
@@ -98,18 +98,18 @@ impl State {
     }
 }
 
-impl std::ops::Index<Slot> for State {
+impl<T: Stored> std::ops::Index<Slot<T>> for State {
     type Output = u64;
 
     #[inline]
-    fn index(&self, slot: Slot) -> &u64 {
+    fn index(&self, slot: Slot<T>) -> &u64 {
         &self.slots[slot.index()]
     }
 }
 
-impl std::ops::IndexMut<Slot> for State {
+impl<T: Stored> std::ops::IndexMut<Slot<T>> for State {
     #[inline]
-    fn index_mut(&mut self, slot: Slot) -> &mut u64 {
+    fn index_mut(&mut self, slot: Slot<T>) -> &mut u64 {
         &mut self.slots[slot.index()]
     }
 }

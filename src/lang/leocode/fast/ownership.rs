@@ -18,8 +18,6 @@ use crate::runtime::{Env, Stop};
 pub const TRACKED: std::ops::Range<i64> = -128..128;
 /// The row of all other cells, in which everyone has every claim.
 pub const UNTRACKED: usize = (TRACKED.end - TRACKED.start) as usize;
-/// A power of two, so that a mask keeps an index in range.
-pub const ROWS: usize = 2 * UNTRACKED;
 
 /// After so many conflicts no code relies on claims, since each costs a replay and a compile.
 const MAX_CONFLICTS: u64 = 4;
@@ -44,7 +42,7 @@ fn row(index: i64) -> usize {
 
 impl Board {
     pub fn has_claim(&self, index: i64, bit: u64) -> bool {
-        self.words[CLAIMS + row(index)] & bit != 0
+        self[CLAIMS][row(index)] & bit != 0
     }
 }
 
@@ -73,7 +71,7 @@ impl Owners {
 
     /// Drops the claims of a player that has left.
     pub fn release(&mut self, board: &mut Board, player: u8) {
-        let claims = &mut board.words[CLAIMS..][..UNTRACKED];
+        let claims = &mut board[CLAIMS][..UNTRACKED];
         claims.iter_mut().chain(&mut self.relied_on[..]).for_each(|row| *row &= !bits_of(player));
     }
 }
@@ -91,8 +89,8 @@ impl Claimant<'_> {
     #[inline]
     pub fn claim(&mut self, index: i64, access: Access) -> Result<(), Stop> {
         let (row, bit, clashing) = (row(index), claim_bit(self.player, access), clashing_bits(self.player, access));
-        let (claims, relied_on) = (self.board.words[CLAIMS + row], self.owners.relied_on[row]);
-        self.board.words[CLAIMS + row] |= bit;
+        let (claims, relied_on) = (self.board[CLAIMS][row], self.owners.relied_on[row]);
+        self.board[CLAIMS][row] |= bit;
         let is_conflict = claims & bit == 0 && relied_on & clashing != 0;
         let is_owned = relied_on & bit != 0 && claims & clashing == 0;
         if is_conflict || (self.is_ahead && !is_owned) {
@@ -112,8 +110,8 @@ impl Machine {
     /// The rivals of an access that has been claimed, if they are likely to stay the only ones.
     pub fn rivals(&self, player: u8, index: i64, access: Access) -> Option<PlayerSet> {
         let is_settled = self.has_owners() && TRACKED.contains(&index) && !self.owners.is_contested[row(index)];
-        let clashing = self.board.words[CLAIMS + row(index)] & clashing_bits(player, access);
-        let rivals = PlayerSet((clashing | clashing >> PLAYER_ROWS) & PlayerSet::ALL.0);
+        let clashing = self.board[CLAIMS][row(index)] & clashing_bits(player, access);
+        let rivals = PlayerSet((clashing | clashing >> PLAYER_ROWS) & PlayerSet::all_but(player).0);
         (is_settled && self.board.has_claim(index, claim_bit(player, access))).then_some(rivals)
     }
 

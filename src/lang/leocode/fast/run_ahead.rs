@@ -9,9 +9,8 @@
 //! That is needed only to show the state, on a conflict over a cell, and when memory runs out.
 
 use super::ownership::TRACKED;
-use super::spin::Lap;
 use crate::ir::Point;
-use crate::lang::leocode::clocks::{Board, Clock, LAPS};
+use crate::lang::leocode::clocks::{Board, Clock, PERIODS};
 use crate::lang::leocode::feedback::Feedback;
 use crate::lang::leocode::instruction::{Access, Action, Instruction};
 use crate::lang::leocode::interpret::World;
@@ -137,8 +136,10 @@ impl Machine {
         for player in self.state.players() {
             let asleep = self.board.clock(player);
             if asleep != asleep.awake() {
-                let mut clock =
-                    Lap::from_word(self.board.words[LAPS + usize::from(player)]).last_start(asleep.awake(), present);
+                // The last lap that starts before the present is played, since it may end after that.
+                let period = Clock::start_of(self.board[PERIODS][usize::from(player)] as u32).0;
+                let mut clock = asleep.awake();
+                clock.0 += present.0.saturating_sub(clock.0) / period * period;
                 while clock < present {
                     clock = play_again(clock, &mut self.state, &self.schedule, &self.segments, &mut world)?;
                 }

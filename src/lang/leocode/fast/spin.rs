@@ -7,49 +7,22 @@
 
 use super::terms::{Term, TermId, Terms};
 use crate::ir::Place;
-use crate::lang::leocode::clocks::Clock;
 use crate::lang::leocode::cursor::Cursor;
 use crate::lang::leocode::instruction::{Action, Binary, Instruction, Operation, Unary};
 use crate::lang::leocode::schedule::{Outcome, Schedule};
 use crate::lang::leocode::segment::Segments;
 
-/// Sleepers watch cells by their indexes modulo this. A write to another cell of the bucket wakes them in vain.
-pub const BUCKETS: usize = 64;
-
 const MAX_LAP_SEGMENTS: usize = 6;
-
-/// The timing of a spin, in rounds.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Lap {
-    pub period: u32,
-    /// From its first load to its last.
-    pub span: u32,
-}
-
-impl Lap {
-    pub const SPAN_SHIFT: u32 = u32::BITS;
-
-    pub fn to_word(self) -> u64 {
-        u64::from(self.span) << Self::SPAN_SHIFT | u64::from(self.period)
-    }
-
-    pub fn from_word(word: u64) -> Self {
-        Self { period: word as u32, span: (word >> Self::SPAN_SHIFT) as u32 }
-    }
-
-    /// When the last lap starts that does so before `now`, if the first starts at `clock`.
-    pub fn last_start(self, clock: Clock, now: Clock) -> Clock {
-        let period = Clock::start_of(self.period).0;
-        Clock(clock.0 + now.0.saturating_sub(clock.0) / period * period)
-    }
-}
 
 #[derive(Clone)]
 pub struct Spin {
     pub terms: Terms,
     /// What the lap's `?`s pop, and whether that must be 0 for it to go round.
     pub tests: Vec<(TermId, bool)>,
-    pub lap: Lap,
+    /// The rounds that a lap takes.
+    pub period: u32,
+    /// Those from its first load to its last.
+    pub span: u32,
 }
 
 /// The spin that `solo` ends in, if its last turn is the first load of one. The solo itself may be the way in: to
@@ -57,7 +30,7 @@ pub struct Spin {
 pub fn spin_at(solo: Place, schedule: &mut Schedule, segments: &mut Segments) -> Option<Spin> {
     let mover =
         schedule[solo].mover.filter(|mover| segments[mover.segment].ending == Instruction::Act(Action::Load))?;
-    let spin = Spin { terms: Terms::of(mover, segments)?, tests: Vec::new(), lap: Lap::default() };
+    let spin = Spin { terms: Terms::of(mover, segments)?, tests: Vec::new(), period: 0, span: 0 };
     let start = (segments[mover.segment].last, spin.terms.stack.clone());
     Search { schedule, segments, start }.last_turn(spin, solo, MAX_LAP_SEGMENTS)
 }
@@ -76,7 +49,7 @@ impl Search<'_> {
         let mut go_on = |mut spin: Spin, choice| {
             let next = self.schedule.following(solo, mover, Outcome { choice, ..outcome }, self.segments);
             let mover = self.schedule[next].mover?;
-            spin.lap.period += self.segments[mover.segment].turns;
+            spin.period += self.segments[mover.segment].turns;
             spin.terms.run_ops(mover, self.segments)?;
             if self.segments[mover.segment].last == self.start.0 {
                 // A replay makes the laps that were slept through, and follows only ways that are known.
@@ -89,7 +62,7 @@ impl Search<'_> {
             Instruction::Act(Action::Load) => {
                 let index = spin.terms.pop()?;
                 spin.terms.push(Term::Loaded(index));
-                spin.lap.span = spin.lap.period;
+                spin.span = spin.period;
                 go_on(spin, 0)
             }
             Instruction::Act(Action::SkipIfZero) => {
@@ -148,7 +121,7 @@ mod tests {
         let mut segments = Segments::new(Arc::new(parse(&source, &mut Diagnostics::default())));
         let mut schedule = Schedule::default();
         let solo = schedule.place(Kind::Solo(0, segments.starting_at(Cursor::default())));
-        spin_at(solo, &mut schedule, &mut segments).map(|spin| (spin.lap.period, spin.lap.span, spin.awaited()))
+        spin_at(solo, &mut schedule, &mut segments).map(|spin| (spin.period, spin.span, spin.awaited()))
     }
 
     #[test]

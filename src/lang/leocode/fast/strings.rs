@@ -133,7 +133,7 @@ impl Shortcut<'_> {
     #[inline(always)]
     fn push_digits(self, number: f64) -> Option<usize> {
         let (height, whole) = (self.height(), number as i64);
-        let mut rest = Some(whole as u64).filter(|&rest| rest < EXACT_LIMIT && whole as f64 == number)?;
+        let mut rest = Some(whole as u64).filter(|&rest| rest < EXACT_LIMIT as u64 && whole as f64 == number)?;
         let (zero, digits) = self.cells.get_mut(height..height + MAX_DIGITS + 2)?.split_first_mut()?;
         *zero = 0.0;
         let last = digits.iter_mut().position(|digit| {

@@ -4,7 +4,6 @@
 //! string instruction, and one bit of an offset tells two copies of a solo apart: see `clocks.rs`.
 
 mod actions;
-mod board;
 mod clocks;
 mod helpers;
 mod operations;
@@ -12,14 +11,17 @@ mod sharing;
 mod sleep;
 mod stack;
 mod strings;
+mod tape;
 
-use self::stack::Player;
-use super::cursor::Reading;
+use super::cursor::{Modes, Reading};
+use super::feedback::Feedback;
 use super::instruction::Instruction;
 use super::machine::Machine;
 use super::schedule::{Kind, Member, Outcome};
 use super::segment::{Segment, Work};
-use crate::ir::{Builder, Cause, Place, Point};
+use super::stack::Surprises;
+use crate::ir::typed::Builder;
+use crate::ir::{Cause, Place, Point};
 
 /// Set in the offsets of the copy of a solo that is reached only through its player's hottest one.
 const IN_LOOP: u32 = 1 << 31;
@@ -31,12 +33,20 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         Some(mover) if !info.is_surplus => mover,
         _ => return builder.exit(Cause::Leave),
     };
-    let is_solo = matches!(info.kind, Kind::Solo(..));
-    let player = Player::new(builder, mover.player, machine.segments.feedback(mover.segment).surprises);
-    let (place, copy) = (point.place, point.offset & IN_LOOP);
-    let mut lowering = Lowering { machine, player, mover, place, copy, is_solo, unwatched_cell: None };
-    match (point.inside, is_solo) {
-        (false, false) => lowering.player.builder.charge(mover.due),
+    let mut lowering = Lowering {
+        is_solo: matches!(info.kind, Kind::Solo(..)),
+        met: machine.segments.feedback(mover.segment).surprises,
+        modes: machine.segments[mover.segment].start.modes,
+        machine,
+        builder,
+        mover,
+        place: point.place,
+        copy: point.offset & IN_LOOP,
+        unwatched_cell: None,
+        passed: 0,
+    };
+    match (point.inside, lowering.is_solo) {
+        (false, false) => lowering.builder.charge(i64::from(mover.due)),
         (false, true) => lowering.wake_early(),
         (true, _) => {}
     }
@@ -59,7 +69,7 @@ pub fn resume(machine: &mut Machine, point: Point) -> Point {
 /// The segment at one place, being lowered.
 struct Lowering<'a, 'b> {
     machine: &'a mut Machine,
-    player: Player<'a, 'b>,
+    builder: &'a mut Builder<'b>,
     mover: Member,
     place: Place,
     /// [`IN_LOOP`], or 0.
@@ -67,6 +77,12 @@ struct Lowering<'a, 'b> {
     is_solo: bool,
     /// The cell whose watchers have been woken.
     unwatched_cell: Option<i64>,
+    /// What has not been met so far is left to the interpreter.
+    met: Surprises,
+    /// Those of the present instruction.
+    modes: Modes,
+    /// How many values that has popped without removing them.
+    passed: i64,
 }
 
 impl Lowering<'_, '_> {
@@ -75,23 +91,37 @@ impl Lowering<'_, '_> {
         let count = ops.len();
         for index in offset..count {
             let op = self.segment().ops[index];
-            self.player.begin(self.inside(index), op.modes);
+            self.begin(self.inside(index), op.modes);
             match op.work {
-                Work::Stack(operation) => self.player.operation(operation),
+                Work::Stack(operation) => self.operation(operation),
                 Work::Tape(access) => self.use_tape_midway(access, self.inside(index + 1)),
             }
-            if !self.player.builder.is_live() {
+            if !self.builder.is_live() {
                 return;
             }
         }
-        self.player.begin(self.inside(offset.max(count)), last.modes);
+        self.begin(self.inside(offset.max(count)), last.modes);
         if offset > count {
             self.text_loop(offset - count);
         } else if last.reading == Reading::Number && !matches!(ending, Instruction::Private(_)) {
             // A number that never ends makes new places for ever, and only the interpreter charges for those.
-            self.player.builder.exit(Cause::Leave);
+            self.builder.exit(Cause::Leave);
         } else {
             self.last_turn(Outcome::of(ending));
+        }
+    }
+
+    /// Starts the instruction at `point`.
+    fn begin(&mut self, point: Point, modes: Modes) {
+        self.builder.checkpoint(point);
+        (self.modes, self.passed) = (modes, 0);
+    }
+
+    /// Ends the path, on which the last turn has had this outcome.
+    fn go_on(&mut self, outcome: Outcome) {
+        if self.builder.is_live() {
+            let next = self.machine.schedule.following(self.place, self.mover, outcome, &mut self.machine.segments);
+            if self.is_solo { self.go_on_by_clock(next) } else { self.builder.jump(Point::arrival(next.0, 0)) }
         }
     }
 
@@ -99,16 +129,15 @@ impl Lowering<'_, '_> {
         &self.machine.segments[self.mover.segment]
     }
 
+    fn feedback(&self) -> &Feedback {
+        self.machine.segments.feedback(self.mover.segment)
+    }
+
     fn inside(&self, offset: usize) -> Point {
         Point::inside(self.place.0, offset as u32 | self.copy)
     }
 
-    /// Ends the path, on which the last turn has had this outcome.
-    fn go_on(&mut self, outcome: Outcome) {
-        if !self.player.builder.is_live() {
-            return;
-        }
-        let next = self.machine.schedule.following(self.place, self.mover, outcome, &mut self.machine.segments);
-        if self.is_solo { self.go_on_by_clock(next) } else { self.player.builder.jump(Point::arrival(next.0, 0)) }
+    fn before_last_turn(&self) -> Point {
+        self.inside(self.segment().ops.len())
     }
 }
