@@ -133,11 +133,13 @@ mod tests {
         assert_eq!(spin_of("0P3="), Some((14, 0, None)));
         assert_eq!(spin_of(":P1O-"), Some((16, 0, None)));
         assert_eq!(spin_of("0P1P-"), Some((16, 2, None)));
+        // The modes are as they were after two rounds of the loop.
+        assert_eq!(spin_of("0Px"), Some((24, 12, None)));
     }
 
     #[test]
     fn a_lap_that_changes_anything_is_none() {
-        for body in [")0P", "$0P", "10P", ";0P", "0Px", "0P11G", "0P,;", "u0Pu", "0P:j;"] {
+        for body in [")0P", "$0P", "10P", ";0P", "0P11G", "0P,;", "u0Pu", "0P:j;"] {
             assert_eq!(spin_of(body), None, "{body}");
         }
     }
