@@ -114,7 +114,8 @@ impl Files {
         if dir.metadata(&name).is_ok_and(|found| !found.is_file()) {
             return Err(refusal("it is not a plain file"));
         }
-        open(dir, &name).map_err(|error| {
+        let prepared = env.before_opening.as_ref().map_or(Ok(()), |prepare| prepare(&name));
+        prepared.and_then(|()| open(dir, &name)).map_err(|error| {
             let leads_out = error.kind() == io::ErrorKind::PermissionDenied && error.raw_os_error().is_none();
             if leads_out {
                 refusal("the name leads outside the folder given by --dir")
