@@ -33,10 +33,12 @@ pub fn debug(arguments: &Arguments) -> Result<(), Failure> {
         ));
     }
     let (source, colour) = (program.source().clone(), console::has_colour(&io::stdout()));
-    let mut debugger = Debugger::new(program, options.clone(), input, signals::alarm().clone(), colour);
+    let mut debugger = Debugger::new(program, &options, input, signals::alarm().clone(), colour).map_err(|error| {
+        console::fail(Failure::RUNTIME, format_args!("cannot make a private copy of --dir: {error}"))
+    })?;
     process::enter(Phase::Running);
     let served = debug::interact(&mut debugger);
-    let closed = debugger.timeline.session.close();
+    let closed = debugger.timeline.close();
     process::enter(Phase::Finishing);
     served.map_err(|error| console::fail(Failure::RUNTIME, format_args!("the terminal failed: {error}")))?;
     closed.and(signals::alarm().check()).or_else(|stop| report::conclude(&Outcome::new(stop, None, &source, &options)))

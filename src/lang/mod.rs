@@ -18,7 +18,6 @@ mod everybodylang;
 pub mod hints;
 mod inspect;
 mod leocode;
-#[allow(dead_code)]
 mod outline;
 mod session;
 
@@ -27,7 +26,7 @@ use std::sync::Arc;
 pub use self::inspect::{Explanation, Inspect, Overlay, Reference, StackView, TapeView, View};
 pub use self::outline::Token;
 pub use self::outline::{Outline, Role, Symbol};
-pub use self::session::Session;
+pub use self::session::{Session, Supervisor};
 use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};
 

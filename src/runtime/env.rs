@@ -44,7 +44,6 @@ pub struct Env<'io> {
     /// The one folder whose files the program may use.
     pub dir: Option<PathBuf>,
     /// Is told the name of each file that is about to be opened there, and may refuse it.
-    #[allow(dead_code)]
     pub before_opening: Option<FileHook<'io>>,
     /// Shows a prompt for the next read. Present only when a person types the input.
     pub prompt: Option<Prompter<'io>>,

@@ -81,7 +81,6 @@ impl Diagnostics {
     }
 
     /// Keeps only the first and gravest of several complaints with one remedy. Returns it, and how many are gone.
-    #[allow(dead_code)]
     pub fn keep_one(&mut self, is_alike: impl Fn(&Diagnostic) -> bool) -> Option<(&mut Diagnostic, usize)> {
         let alike: Vec<_> = self.found.extract_if(.., |complaint| is_alike(complaint)).collect();
         let others = alike.len().checked_sub(1)?;

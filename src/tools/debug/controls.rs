@@ -1,188 +1,268 @@
 //! What each key does.
 
-use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
+use std::cell::RefCell;
+use std::collections::{BTreeSet, VecDeque};
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::loop_exit::{LoopExit, Verdict};
-use super::timeline::{Condition, Timeline};
+use super::motion::{Landing, Motion, Navigator};
+use super::snapshot::{Position, Snapshot};
+use super::stops::{Stops, Watch};
+use super::timeline::{Condition, Console, Timeline};
+use crate::lang::Session;
 use crate::runtime::Alarm;
+use crate::source::Source;
 use crate::{Options, Program};
-
-/// How long the program runs between two looks at the keyboard.
-const SLICE: Duration = Duration::from_millis(40);
-
-/// The steps between two looks at the clock, when nothing needs watching.
-const STRIDE: u64 = 20_000;
 
 const PAGE_LINES: usize = 15;
 
+/// Slow play's steps a second: at first, and at most.
+const FIRST_PACE: u32 = 4;
+const MAX_PACE: u32 = 256;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Activity {
     Paused,
-    Running,
-    LeavingLoop(LoopExit),
-    /// A line of input.
-    Typing(String),
+    Moving(Motion),
+    Playing,
+    /// With what has been typed so far.
+    Asking(Question, String),
+    OfferingToForget,
+    Helping,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Question {
+    /// With what goes on once it is answered.
+    Input(Box<Activity>),
+    Step,
+    Watch,
+}
+
+/// All that the screen shows.
+pub struct Display {
+    pub source: Arc<Source>,
+    pub console: Rc<RefCell<Console>>,
+    pub snapshot: Snapshot,
+    pub condition: Condition,
+    pub activity: Activity,
+    pub stops: Stops,
+    /// The arrows move it, and it follows the program.
+    pub cursor: Position,
+    /// How many lines of output are hidden below its pane.
+    pub scroll: usize,
+    /// In steps a second.
+    pub pace: u32,
+    pub notice: String,
+    pub colour: bool,
+}
+
+/// Draws the display during a long motion, and returns a key if one has been pressed.
+pub type Refresh<'a> = &'a mut dyn FnMut(&Display) -> Option<KeyEvent>;
 
 pub struct Debugger {
     pub timeline: Timeline,
-    pub activity: Activity,
-    /// A line, and a column unless it is on the whole line.
-    pub breakpoints: BTreeSet<(usize, Option<usize>)>,
-    /// The line and column that the arrows move. It follows the program.
-    pub cursor: (usize, usize),
-    pub notice: &'static str,
-    pub colour: bool,
+    pub display: Display,
+    /// Keys that came during a motion, and are for afterwards.
+    pub typed_ahead: VecDeque<KeyEvent>,
     pub has_quit: bool,
 }
 
 impl Debugger {
-    pub fn new(program: Program, options: Options, input: Option<Vec<u8>>, alarm: Alarm, colour: bool) -> Self {
-        let timeline = Timeline::new(program, options, input, alarm);
-        Self {
-            cursor: timeline.position(),
-            timeline,
+    pub fn new(
+        program: Program,
+        options: &Options,
+        input: Option<Vec<u8>>,
+        alarm: Alarm,
+        colour: bool,
+    ) -> io::Result<Self> {
+        let source = Arc::clone(program.source());
+        let timeline = Timeline::new(program, options, input, alarm)?;
+        let snapshot = Snapshot::of(&*timeline.session, &source, 0);
+        let display = Display {
+            source,
+            console: Rc::clone(&timeline.console),
+            cursor: snapshot.position,
+            snapshot,
+            condition: timeline.condition.clone(),
             activity: Activity::Paused,
-            breakpoints: BTreeSet::new(),
-            notice: "",
+            stops: Stops::default(),
+            scroll: 0,
+            pace: FIRST_PACE,
+            notice: String::new(),
             colour,
-            has_quit: false,
+        };
+        Ok(Self { timeline, display, typed_ahead: VecDeque::new(), has_quit: false })
+    }
+
+    /// How long to wait for a key before [`Self::work`], if there is any to do.
+    pub fn delay(&self) -> Option<Duration> {
+        match self.display.activity {
+            Activity::Moving(_) => Some(Duration::ZERO),
+            Activity::Playing => Some(Duration::from_secs(1) / self.display.pace),
+            _ => None,
         }
     }
 
-    pub fn is_running(&self) -> bool {
-        matches!(self.activity, Activity::Running | Activity::LeavingLoop(_))
+    /// Performs the whole motion that a key has asked for, or one step of slow play.
+    pub fn work(&mut self, refresh: Refresh) {
+        let Self { timeline, display, typed_ahead, .. } = self;
+        let (activity, stops, source) = (display.activity.clone(), display.stops.clone(), Arc::clone(&display.source));
+        let mut poll = |session: &dyn Session, step: u64| {
+            display.show(Snapshot::of(session, &source, step), Condition::Ready);
+            refresh(display).is_none_or(|key| !interrupts(key, &activity, typed_ahead))
+        };
+        let mut navigator = Navigator { timeline, stops: &stops, source: &source, poll: &mut poll };
+        let landing = match activity {
+            Activity::Moving(motion) => navigator.perform(motion),
+            Activity::Playing => navigator.play_a_step(),
+            _ => return,
+        };
+        self.land(landing, activity);
+    }
+
+    fn land(&mut self, Landing { notice, before }: Landing, activity: Activity) {
+        let Self { timeline, display, .. } = self;
+        let snapshot = Snapshot::of(&*timeline.session, &display.source, timeline.steps);
+        display.show(Snapshot { before, ..snapshot }, timeline.condition.clone());
+        (display.activity, display.notice) = match timeline.condition {
+            Condition::Starved => (
+                Activity::Asking(Question::Input(activity.into()), String::new()),
+                "the program waits for input".into(),
+            ),
+            Condition::Ready if activity == Activity::Playing && notice.is_empty() => (activity, notice),
+            _ => (Activity::Paused, notice),
+        };
     }
 
     pub fn press(&mut self, key: KeyEvent) {
-        let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
-        let (was_running, (line, column)) = (self.is_running(), self.cursor);
-        let (first_line, last_line) = self.timeline.program.source().lines().into_inner();
-        self.notice = "";
-        match (std::mem::replace(&mut self.activity, Activity::Paused), key.code) {
-            _ if was_running && key.code != KeyCode::Char('q') => {}
-            (_, KeyCode::Char('c')) if is_control => self.has_quit = true,
-            (Activity::Typing(text), code) => self.type_key(text, code, is_control),
-            (_, KeyCode::Char('q')) => self.has_quit = true,
-            (_, KeyCode::Char('s' | ' ') | KeyCode::Enter) => self.travel(|timeline| timeline.advance(1)),
-            (_, KeyCode::Char('p') | KeyCode::Backspace) => {
-                self.travel(|timeline| timeline.go_to(timeline.steps.saturating_sub(1)))
+        let display = &mut self.display;
+        display.notice.clear();
+        match (std::mem::replace(&mut display.activity, Activity::Paused), key.code) {
+            (Activity::Playing, KeyCode::Char(sign @ ('+' | '-'))) => {
+                display.pace = if sign == '+' { MAX_PACE.min(display.pace * 2) } else { display.pace.div_ceil(2) };
+                display.activity = Activity::Playing;
             }
-            (_, KeyCode::Char('0')) => self.travel(|timeline| timeline.go_to(0)),
-            (_, KeyCode::Char('r')) => self.activity = Activity::Running,
-            (_, KeyCode::Char('o')) => {
-                self.activity = Activity::LeavingLoop(LoopExit::new(self.offset(), self.timeline.steps))
+            (Activity::Playing | Activity::Helping, code) if code != KeyCode::Char('q') => {}
+            _ if is_control(key, 'c') => self.has_quit = true,
+            (Activity::Asking(question, text), _) => self.type_key(question, text, key),
+            (Activity::OfferingToForget, KeyCode::Char('y')) => {
+                self.timeline.forget_typed_input();
+                self.start(Motion::ToStep(0));
             }
-            (_, KeyCode::Char('b')) => self.toggle((line, None)),
-            (_, KeyCode::Char('B')) => self.toggle((line, Some(column))),
-            (_, KeyCode::Char('i')) if self.timeline.console.borrow().has_input_ended => {
-                self.notice = "the input has ended"
-            }
-            (_, KeyCode::Char('i')) => self.activity = Activity::Typing(String::new()),
-            (_, KeyCode::Up) => self.cursor.0 = line.saturating_sub(1).max(first_line),
-            (_, KeyCode::Down) => self.cursor.0 = last_line.min(line + 1),
-            (_, KeyCode::PageUp) => self.cursor.0 = line.saturating_sub(PAGE_LINES).max(first_line),
-            (_, KeyCode::PageDown) => self.cursor.0 = last_line.min(line + PAGE_LINES),
-            (_, KeyCode::Left) => self.cursor.1 = column.saturating_sub(1).max(1),
-            (_, KeyCode::Right) => self.cursor.1 += 1,
-            _ => {}
+            (Activity::OfferingToForget, KeyCode::Char('n' | '0') | KeyCode::Enter) => self.start(Motion::ToStep(0)),
+            (Activity::OfferingToForget, _) => {}
+            (_, code) => self.command(code),
         }
     }
 
-    pub fn run_a_while(&mut self) {
-        let start = Instant::now();
-        while self.is_running() && start.elapsed() < SLICE {
-            if matches!(self.activity, Activity::Running) && self.breakpoints.is_empty() {
-                self.travel(|timeline| timeline.advance(STRIDE));
-            } else {
-                self.watch_a_step();
-            }
-        }
-    }
-
-    fn watch_a_step(&mut self) {
-        let before = self.positions();
-        self.timeline.advance(1);
-        let (offset, steps, has_ended) =
-            (self.offset(), self.timeline.steps, matches!(self.timeline.condition, Condition::Ended(_)));
-        // A breakpoint on a line stops a run that enters the line, or goes back within it.
-        let hits = |&(line, column): &(usize, usize)| {
-            let has_entered = || !before.iter().any(|earlier| earlier.0 == line && earlier.1 < column);
-            self.breakpoints.contains(&(line, Some(column)))
-                || (self.breakpoints.contains(&(line, None)) && has_entered())
-        };
-        let pause = match &mut self.activity {
-            Activity::LeavingLoop(exit) => exit.watch(offset, steps, has_ended).map(|verdict| match verdict {
-                Verdict::Left(step) => (step, "out of the loop"),
-                Verdict::NoLoop(step) => (step, "the run does not come back here"),
-            }),
-            _ => self.positions().iter().any(hits).then_some((steps, "breakpoint")),
-        };
-        if let Some((step, notice)) = pause {
-            (self.activity, self.notice) = (Activity::Paused, notice);
-            if step != steps {
-                self.timeline.go_to(step);
-            }
-        }
-        self.follow();
-    }
-
-    fn travel(&mut self, go: impl FnOnce(&mut Timeline)) {
-        go(&mut self.timeline);
-        self.follow();
-    }
-
-    fn follow(&mut self) {
-        self.cursor = self.timeline.position();
-        match self.timeline.condition {
-            Condition::Ready => {}
-            Condition::Starved => {
-                (self.activity, self.notice) = (Activity::Typing(String::new()), "the program waits for input")
-            }
-            Condition::Ended(_) => self.activity = Activity::Paused,
-        }
-    }
-
-    fn type_key(&mut self, mut text: String, code: KeyCode, is_control: bool) {
+    fn command(&mut self, code: KeyCode) {
+        let (display, steps) = (&mut self.display, self.timeline.steps);
+        let ((line, column), (first_line, last_line)) = (display.cursor, display.source.lines().into_inner());
+        let ask = |question| Activity::Asking(question, String::new());
         match code {
-            KeyCode::Esc => return,
-            KeyCode::Enter => return self.feed(&(text + "\n"), false),
-            KeyCode::Char('d') if is_control => return self.feed(&text, true),
-            KeyCode::Backspace => _ = text.pop(),
-            KeyCode::Char(character) if !is_control => text.push(character),
+            KeyCode::Char('q') => self.has_quit = true,
+            KeyCode::Char('s' | ' ') | KeyCode::Enter => self.start(Motion::ToStep(steps + 1)),
+            KeyCode::Char('p') | KeyCode::Backspace => self.start(Motion::ToStep(steps.saturating_sub(1))),
+            KeyCode::Char('r') => self.start(Motion::Forward),
+            KeyCode::Char('R') => self.start(Motion::Backward),
+            KeyCode::Char('o') => self.start(Motion::OutOfLoop),
+            KeyCode::Char('0') if self.timeline.has_typed_input() => display.activity = Activity::OfferingToForget,
+            KeyCode::Char('0') => self.start(Motion::ToStep(0)),
+            KeyCode::Char('a') => display.activity = Activity::Playing,
+            KeyCode::Char('?') => display.activity = Activity::Helping,
+            KeyCode::Char('g') => display.activity = ask(Question::Step),
+            KeyCode::Char('w') => display.activity = ask(Question::Watch),
+            KeyCode::Char('i') if display.console.borrow().has_input_ended => {
+                display.notice = "the input has ended".into()
+            }
+            KeyCode::Char('i') => display.activity = ask(Question::Input(Activity::Paused.into())),
+            KeyCode::Char('b') => toggle(&mut display.stops.breakpoints, (line, None)),
+            KeyCode::Char('B') => toggle(&mut display.stops.breakpoints, (line, Some(column))),
+            KeyCode::Char('[') => display.scroll_output(1),
+            KeyCode::Char(']') => display.scroll_output(-1),
+            KeyCode::Char('{') => display.scroll_output(PAGE_LINES.cast_signed()),
+            KeyCode::Char('}') => display.scroll_output(-PAGE_LINES.cast_signed()),
+            KeyCode::Up => display.cursor.0 = line.saturating_sub(1).max(first_line),
+            KeyCode::Down => display.cursor.0 = last_line.min(line + 1),
+            KeyCode::PageUp => display.cursor.0 = line.saturating_sub(PAGE_LINES).max(first_line),
+            KeyCode::PageDown => display.cursor.0 = last_line.min(line + PAGE_LINES),
+            KeyCode::Left => display.cursor.1 = column.saturating_sub(1).max(1),
+            KeyCode::Right => display.cursor.1 += 1,
             _ => {}
         }
-        self.activity = Activity::Typing(text);
     }
 
-    fn feed(&mut self, text: &str, is_last: bool) {
-        let console = &mut *self.timeline.console.borrow_mut();
-        console.input.extend(text.as_bytes());
-        console.has_input_ended = is_last;
-        if self.timeline.condition == Condition::Starved {
-            self.timeline.condition = Condition::Ready;
+    fn start(&mut self, motion: Motion) {
+        self.display.activity = Activity::Moving(motion);
+    }
+
+    fn type_key(&mut self, question: Question, mut text: String, key: KeyEvent) {
+        match key.code {
+            KeyCode::Esc => return,
+            KeyCode::Enter => return self.answer(question, &text, false),
+            _ if is_control(key, 'j') => return self.answer(question, &text, false),
+            _ if is_control(key, 'd') => return self.answer(question, &text, true),
+            KeyCode::Backspace => _ = text.pop(),
+            KeyCode::Tab => text.push('\t'),
+            KeyCode::Char(character) if !key.modifiers.contains(KeyModifiers::CONTROL) => text.push(character),
+            _ => {}
+        }
+        self.display.activity = Activity::Asking(question, text);
+    }
+
+    fn answer(&mut self, question: Question, text: &str, is_last: bool) {
+        match question {
+            Question::Input(next) => {
+                self.timeline.feed(&format!("{text}{}", if is_last { "" } else { "\n" }), is_last);
+                self.display.activity = *next;
+            }
+            _ if text.trim().is_empty() => {}
+            Question::Step => match text.trim().replace('_', "").parse() {
+                Ok(step) => self.start(Motion::ToStep(step)),
+                Err(_) => self.display.notice = format!("`{text}` is not the number of a step"),
+            },
+            Question::Watch => toggle(&mut self.display.stops.watches, Watch::named(text.trim())),
         }
     }
+}
 
-    fn toggle(&mut self, breakpoint: (usize, Option<usize>)) {
-        if !self.breakpoints.remove(&breakpoint) {
-            self.breakpoints.insert(breakpoint);
-        }
+impl Display {
+    fn show(&mut self, snapshot: Snapshot, condition: Condition) {
+        (self.cursor, self.scroll) = (snapshot.position, 0);
+        (self.snapshot, self.condition) = (snapshot, condition);
     }
 
-    fn offset(&self) -> u32 {
-        self.timeline.session.location().span.start
+    fn scroll_output(&mut self, lines: isize) {
+        let output = &self.console.borrow().output;
+        let line_ends = memchr::memchr_iter(b'\n', output.strip_suffix(b"\n").unwrap_or(output)).count();
+        self.scroll = self.scroll.saturating_add_signed(lines).min(line_ends);
     }
+}
 
-    /// Where each player stands, or else the next command.
-    fn positions(&self) -> Vec<(usize, usize)> {
-        let markers = self.timeline.markers();
-        if markers.is_empty() {
-            vec![self.timeline.position()]
-        } else {
-            markers.into_iter().map(|marker| marker.0).collect()
-        }
+pub fn is_control(key: KeyEvent, letter: char) -> bool {
+    key.code == KeyCode::Char(letter) && key.modifiers.contains(KeyModifiers::CONTROL)
+}
+
+/// Any key ends a motion that has no end of its own. The others are only given up on purpose, since a key that
+/// is held down must not leave a step back half made.
+fn interrupts(key: KeyEvent, activity: &Activity, typed_ahead: &mut VecDeque<KeyEvent>) -> bool {
+    let leaves = key.code == KeyCode::Char('q') || is_control(key, 'z');
+    let is_open_ended = matches!(activity, Activity::Moving(Motion::Forward | Motion::OutOfLoop));
+    let only_pauses = !leaves && (is_open_ended || key.code == KeyCode::Esc || is_control(key, 'c'));
+    if leaves {
+        typed_ahead.clear();
+    }
+    typed_ahead.extend((!only_pauses).then_some(key));
+    leaves || only_pauses
+}
+
+fn toggle<T: Ord>(set: &mut BTreeSet<T>, item: T) {
+    if !set.remove(&item) {
+        set.insert(item);
     }
 }

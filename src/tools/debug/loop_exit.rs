@@ -5,6 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::stepper::Monitor;
+use crate::lang::Session;
+
 /// A lap or a detour of more steps is taken never to come back.
 const PATIENCE: u64 = 200_000;
 
@@ -17,6 +20,7 @@ pub struct LoopExit {
     /// The step at which the loop was left, if the run has not come back since.
     left_at: Option<u64>,
     detour: Vec<u32>,
+    pub verdict: Option<Verdict>,
 }
 
 pub enum Verdict {
@@ -35,23 +39,41 @@ impl LoopExit {
             has_lapped: false,
             left_at: None,
             detour: Vec::new(),
+            verdict: None,
         }
     }
 
+    /// The program has ended at this step.
+    pub fn note_end(&mut self, step: u64) {
+        let left = Verdict::Left(self.left_at.unwrap_or(step));
+        self.verdict = Some(if self.has_lapped { left } else { Verdict::NoLoop(self.start.1) });
+    }
+
     /// Takes the position after each step.
-    pub fn watch(&mut self, offset: u32, step: u64, has_ended: bool) -> Option<Verdict> {
+    fn watch(&mut self, offset: u32, step: u64) -> Option<Verdict> {
         if !self.has_lapped {
             self.visited.insert(offset);
-            (self.earliest, self.has_lapped) = (self.earliest.min(offset), offset == self.start.0 && !has_ended);
-            return (has_ended || step - self.start.1 > PATIENCE).then_some(Verdict::NoLoop(self.start.1));
+            (self.earliest, self.has_lapped) = (self.earliest.min(offset), offset == self.start.0);
+            return (step - self.start.1 > PATIENCE).then_some(Verdict::NoLoop(self.start.1));
         }
-        if self.visited.contains(&offset) && !has_ended {
+        if self.visited.contains(&offset) {
             self.visited.extend(self.detour.drain(..));
             self.left_at = None;
             return None;
         }
         let left_at = *self.left_at.get_or_insert(step);
         self.detour.push(offset);
-        (has_ended || offset < self.earliest || step - left_at > PATIENCE).then_some(Verdict::Left(left_at))
+        (offset < self.earliest || step - left_at > PATIENCE).then_some(Verdict::Left(left_at))
+    }
+}
+
+impl Monitor for LoopExit {
+    fn needs_every_step(&self) -> bool {
+        true
+    }
+
+    fn should_pause(&mut self, session: &dyn Session, step: u64) -> bool {
+        self.verdict = self.watch(session.location().span.start, step);
+        self.verdict.is_some()
     }
 }

@@ -1,24 +1,37 @@
-//! The debugger: a run that can go both ways (`timeline.rs`), what keys do to it (`controls.rs`), and
-//! how it looks (`screen.rs`, `listing.rs`).
+//! The debugger.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `timeline.rs`, `stepper.rs`, `sandbox.rs` | a run that can go both ways, at the speed of compiled code |
+//! | `motion.rs`, `stops.rs`, `loop_exit.rs` | where it goes, and what makes it pause |
+//! | `controls.rs` | what each key does |
+//! | `snapshot.rs`, `screen.rs`, `listing.rs`, `values.rs` | how it looks |
 
 mod controls;
 mod listing;
 mod loop_exit;
+mod motion;
+mod sandbox;
 mod screen;
+mod snapshot;
+mod stepper;
+mod stops;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod values;
 
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
-use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
-use ratatui::crossterm::{cursor, execute};
+use crossterm::event::{self, KeyCode, KeyEvent, KeyModifiers};
+use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::{cursor, execute};
 use ratatui::prelude::CrosstermBackend;
 use ratatui::{DefaultTerminal, Terminal};
 
 pub use self::controls::Debugger;
+use self::controls::{Display, is_control};
 use crate::runtime::process::{signals, terminal};
 
 /// How long a wait for a key goes without looking at the alarm.
@@ -73,27 +86,52 @@ fn leave_screen() -> io::Result<()> {
 }
 
 fn serve(screen: &mut DefaultTerminal, debugger: &mut Debugger) -> io::Result<Leave> {
-    let mut is_stale = true;
     while !debugger.has_quit && signals::alarm().check().is_ok() && !terminal::has_hung_up() {
-        if signals::wants_suspension() {
-            return Ok(Leave::Suspend);
-        }
-        if is_stale {
-            screen.draw(|frame| screen::draw(frame, debugger))?;
-        }
-        is_stale = debugger.is_running();
-        if !event::poll(if is_stale { BUSY_WAIT } else { IDLE_WAIT })? {
-            debugger.run_a_while();
-            continue;
-        }
-        is_stale = true;
-        match event::read()? {
-            Event::Key(KeyEvent { code: KeyCode::Char('z'), modifiers: KeyModifiers::CONTROL, .. }) => {
-                return Ok(Leave::Suspend);
+        let key = match debugger.delay() {
+            Some(Duration::ZERO) => None,
+            _ if !debugger.typed_ahead.is_empty() => debugger.typed_ahead.pop_front(),
+            delay => draw_and_listen(screen, &debugger.display, delay)?,
+        };
+        match key {
+            Some(key) if is_control(key, 'z') => return Ok(Leave::Suspend),
+            Some(key) => debugger.press(key),
+            None => {
+                let mut failure = Ok(());
+                debugger.work(&mut |display| {
+                    draw_and_listen(screen, display, Some(BUSY_WAIT)).unwrap_or_else(|error| {
+                        failure = Err(error);
+                        Some(KeyCode::Char('q').into())
+                    })
+                });
+                failure?;
             }
-            Event::Key(key) if key.kind != KeyEventKind::Release => debugger.press(key),
-            _ => {}
         }
     }
     Ok(Leave::Quit)
+}
+
+/// Waits for a key, for no longer than `delay` and only until the alarm is raised or the window's size changes.
+fn draw_and_listen(
+    screen: &mut DefaultTerminal,
+    display: &Display,
+    delay: Option<Duration>,
+) -> io::Result<Option<KeyEvent>> {
+    screen.draw(|frame| screen::draw(frame, display))?;
+    let start = Instant::now();
+    while signals::alarm().check().is_ok() {
+        if terminal::has_hung_up() {
+            return Err(io::ErrorKind::BrokenPipe.into());
+        }
+        if signals::wants_suspension() {
+            return Ok(Some(KeyEvent::new(KeyCode::Char('z'), KeyModifiers::CONTROL)));
+        }
+        let left = delay.map_or(IDLE_WAIT, |delay| delay.saturating_sub(start.elapsed()));
+        if event::poll(left.clamp(BUSY_WAIT, IDLE_WAIT))? {
+            return Ok(event::read()?.as_key_press_event());
+        }
+        if delay.is_some_and(|delay| start.elapsed() >= delay) {
+            break;
+        }
+    }
+    Ok(None)
 }

@@ -4,51 +4,63 @@ use ratatui::Frame;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::style::Stylize;
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 use ratatui::widgets::{Block, Paragraph};
 
-use super::controls::Activity;
+use super::controls::{Activity, Display, Question};
+use super::motion::Motion;
 use super::timeline::Condition;
-use super::{Debugger, listing};
-use crate::lang::{StackView, TapeView, View};
+use super::{listing, values};
 use crate::source::printable;
 
-const KEYS: &str = "s step  p back  r run  o out of loop  b/B break  i input  0 restart  q quit";
-const FEW_KEYS: &str = "s step p back r run b break q quit";
-const TYPING_KEYS: &str = "Enter send the line  Ctrl-D end the input  Esc cancel";
-const RUNNING_KEYS: &str = "any key pauses";
+const KEYS: &str = "s step  p back  r/R run  a play  o out  b/B break  w watch  g go  ? help  q quit";
+const FEW_KEYS: &str = "s step r run ? help q quit";
 
-pub fn draw(frame: &mut Frame, debugger: &Debugger) {
-    let (area, view) = (frame.area(), debugger.timeline.session.view());
+pub const HELP: [(&str, &str); 17] = [
+    ("s, Space, Enter", "one step"),
+    ("p, Backspace", "one step back"),
+    ("r", "run to a breakpoint, a watched change or the end"),
+    ("R", "run backward to a breakpoint, a watched change or the start"),
+    ("a", "play slowly; + and - change the pace"),
+    ("o", "run until the present loop is left"),
+    ("g", "go to a step, by its number"),
+    ("0", "go back to the start, and forget the typed input if you wish"),
+    ("arrows, PgUp, PgDn", "move the cursor"),
+    ("b", "set or clear a breakpoint on the cursor's line"),
+    ("B", "set or clear a breakpoint on the command under the cursor"),
+    ("w", "watch a variable by its name, or a cell by its number; again to stop"),
+    ("i", "type a line of input; Ctrl-D ends the input"),
+    ("[ ] { }", "scroll the output by a line, or by a page"),
+    ("?", "this list"),
+    ("Ctrl-Z", "suspend"),
+    ("q, Ctrl-C", "quit"),
+];
+
+pub fn draw(frame: &mut Frame, display: &Display) {
+    let (area, view) = (frame.area(), &display.snapshot.view);
     let data_rows = usize::from(view.tape.is_some()) + view.stacks.len();
     let data_height = if area.height < 12 { 0 } else { (data_rows as u16 + 2).min(area.height / 3) };
     let output_height = if area.height < 8 { 0 } else { (area.height / 5).clamp(3, 10) };
     let [top, data, output, status, keys] =
         Layout::vertical([Fill(1), Length(data_height), Length(output_height), Length(1), Length(1)]).areas(area);
-    let side_width = if area.width < 48 || view.variables.is_empty() { 0 } else { (area.width / 4).clamp(17, 36) };
+    let has_variables = !view.variables.is_empty() || !display.stops.watches.is_empty();
+    let side_width = if area.width < 48 || !has_variables { 0 } else { (area.width / 4).clamp(17, 36) };
     let [code, side] = Layout::horizontal([Fill(1), Length(side_width)]).areas(top);
 
-    let name = printable(debugger.timeline.program.source().name());
-    pane(frame, code, &name, |width, height| listing::lines(debugger, width, height));
-    pane(frame, side, "variables", |_, height| variables(&view, height));
-    pane(frame, data, "data", |width, _| {
-        view.tape
-            .iter()
-            .map(|tape| tape_line(tape, width))
-            .chain(view.stacks.iter().map(|stack| stack_line(stack, width)))
-            .collect()
-    });
-    pane(frame, output, "output", |width, height| {
-        output_lines(&debugger.timeline.console.borrow().output, width, height)
-    });
-    frame.render_widget(Line::from(printable(&status_text(debugger))).bold(), status);
-    let help = match debugger.activity {
-        Activity::Typing(_) => TYPING_KEYS,
-        Activity::Running | Activity::LeavingLoop(_) => RUNNING_KEYS,
-        Activity::Paused if usize::from(area.width) < KEYS.len() => FEW_KEYS,
-        Activity::Paused => KEYS,
-    };
-    frame.render_widget(Line::from(help).dim(), keys);
+    if display.activity == Activity::Helping {
+        pane(frame, top.union(output), "keys", |_, _| {
+            HELP.map(|(keys, does)| Line::from(vec![format!("{keys:20}").bold(), does.into()])).into()
+        });
+    } else {
+        pane(frame, code, &printable(display.source.name()), |width, height| listing::lines(display, width, height));
+        pane(frame, side, "variables", |_, height| values::variables(display, height));
+        pane(frame, data, "data", |width, _| values::data(display, width));
+        let title =
+            if display.scroll == 0 { "output".into() } else { format!("output, {} more below", display.scroll) };
+        pane(frame, output, &title, |width, height| output_lines(display, width, height));
+    }
+    frame.render_widget(Line::from(printable(&status_text(display))).bold(), status);
+    frame.render_widget(Line::from(keys_now(&display.activity, area.width.into())).dim(), keys);
 }
 
 fn pane(frame: &mut Frame, area: Rect, title: &str, lines: impl FnOnce(usize, usize) -> Vec<Line<'static>>) {
@@ -59,67 +71,45 @@ fn pane(frame: &mut Frame, area: Rect, title: &str, lines: impl FnOnce(usize, us
     }
 }
 
-fn status_text(debugger: &Debugger) -> String {
-    let (timeline, (line, column)) = (&debugger.timeline, debugger.timeline.position());
-    let notice = if debugger.notice.is_empty() { String::new() } else { format!("[{}]  ", debugger.notice) };
-    match (&debugger.activity, &timeline.condition) {
-        (Activity::Typing(text), _) => format!("{notice}input: {text}▏"),
-        (_, Condition::Ended(why)) => format!("step {}  {why}", timeline.steps),
-        _ => format!("step {}  {notice}at {line}:{column}  {}", timeline.steps, timeline.session.next_command()),
+fn status_text(Display { snapshot, activity, condition, notice, pace, .. }: &Display) -> String {
+    let notice = if notice.is_empty() { String::new() } else { format!("[{notice}]  ") };
+    let (step, next) = (snapshot.step, format!("{}  {}", snapshot.place, snapshot.command));
+    match (activity, condition) {
+        (Activity::Asking(Question::Input(_), text), _) => format!("{notice}input: {text}▏"),
+        (Activity::Asking(Question::Step, text), _) => format!("go to step: {text}▏"),
+        (Activity::Asking(Question::Watch, text), _) => format!("watch the variable or cell: {text}▏"),
+        (Activity::OfferingToForget, _) => "restart: forget the input that was typed?".into(),
+        (_, Condition::Ended(why)) => format!("step {step}  {why}"),
+        (Activity::Playing, _) => format!("step {step}  [{pace} a second]  {next}"),
+        _ => format!("step {step}  {notice}{next}"),
     }
 }
 
-fn variables(view: &View, height: usize) -> Vec<Line<'static>> {
-    let shown = if view.variables.len() > height { height - 1 } else { height };
-    let more = view
-        .variables
-        .len()
-        .checked_sub(shown)
-        .filter(|&hidden| hidden > 0)
-        .map(|hidden| Line::from(format!("{hidden} more")).dim());
-    let line = |(name, value): &(String, String)| {
-        Line::from(vec![printable(name).bold(), " ".into(), printable(value).into()])
-    };
-    view.variables.iter().take(shown).map(line).chain(more).collect()
-}
-
-fn tape_line(tape: &TapeView, width: usize) -> Line<'static> {
-    let cell = |(position, value): &(i64, String)| {
-        let value =
-            if tape.pointer == Some(*position) { format!("[{value}]").reversed() } else { value.clone().into() };
-        [format!(" {position}:").dim(), value]
-    };
-    let cells: Vec<[Span; 2]> = tape.cells.iter().map(cell).collect();
-    // The pointer's cell stays in the left half.
-    let (pointed, mut used) = (tape.cells.iter().position(|cell| Some(cell.0) == tape.pointer).unwrap_or(0), 0);
-    let fitting = cells[..pointed].iter().rev().take_while(|[label, value]| {
-        used += label.width() + value.width();
-        used < width / 3
-    });
-    let first = pointed - fitting.count();
-    ["tape".bold()].into_iter().chain(cells.into_iter().skip(first).flatten()).collect()
-}
-
-fn stack_line(stack: &StackView, width: usize) -> Line<'static> {
-    let label = format!("{} ({})", stack.name, stack.height);
-    let mut used = label.len() + " ...".len();
-    let fitting = stack.top.iter().rev().take_while(|value| {
-        used += value.len() + 1;
-        used <= width
-    });
-    let shown = &stack.top[stack.top.len() - fitting.count()..];
-    Line::from(vec![
-        label.bold(),
-        if shown.len() < stack.height { " ... " } else { " " }.into(),
-        printable(&shown.join(" ")).into(),
-    ])
-}
-
-fn output_lines(output: &[u8], width: usize, height: usize) -> Vec<Line<'static>> {
-    let mut rows = Vec::new();
-    for line in String::from_utf8_lossy(output).lines() {
-        let characters: Vec<char> = printable(line).chars().collect();
-        rows.extend(characters.chunks(width).map(String::from_iter).chain(line.is_empty().then(String::new)));
+fn keys_now(activity: &Activity, width: usize) -> &'static str {
+    match activity {
+        Activity::Asking(Question::Input(_), _) => "Enter send the line  Ctrl-D end the input  Esc cancel",
+        Activity::Asking(..) => "Enter accept  Esc cancel",
+        Activity::OfferingToForget => "y forget it  n keep it  Esc cancel",
+        Activity::Moving(Motion::Forward | Motion::OutOfLoop) => "any key pauses",
+        Activity::Moving(_) => "Esc pauses",
+        Activity::Playing => "+ faster  - slower  any other key pauses",
+        Activity::Helping => "any key goes back",
+        Activity::Paused if width < KEYS.len() => FEW_KEYS,
+        Activity::Paused => KEYS,
     }
-    rows.drain(rows.len().saturating_sub(height)..).map(Line::from).collect()
+}
+
+/// Only the lines that can be seen are decoded, from the last one up.
+fn output_lines(display: &Display, width: usize, height: usize) -> Vec<Line<'static>> {
+    let output = &display.console.borrow().output;
+    let lines = output.strip_suffix(b"\n").unwrap_or(output).rsplit(|&byte| byte == b'\n');
+    let rows_from_last = |line: &[u8]| {
+        // A character has at most four bytes, so no more than these can be seen.
+        let visible = &line[line.len().saturating_sub(4 * width * height)..];
+        let characters: Vec<char> = printable(&String::from_utf8_lossy(visible)).chars().collect();
+        let rows = characters.chunks(width).map(String::from_iter).chain(line.is_empty().then(String::new));
+        rows.rev().collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = lines.skip(display.scroll).flat_map(rows_from_last).take(height).collect();
+    rows.into_iter().rev().map(Line::from).collect()
 }

@@ -1,16 +1,18 @@
-//! A run that can be taken to any step. Going back is running again from the start, in the fastest
-//! tier, with the same input and the same seed.
+//! A run that can be taken to any step. Going back is running again from the start, with the same input and
+//! the same seed.
 
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
 use std::rc::Rc;
 
+use super::sandbox::Sandbox;
+use super::stepper::{Monitor, Pause, Poll, Stepper};
 use crate::lang::Session;
 use crate::runtime::{Alarm, Env, Limit, Stop};
 use crate::{Options, Outcome, Program};
 
 /// How much of the output is kept to be shown.
-const KEPT_OUTPUT_BYTES: usize = 1 << 14;
+const KEPT_OUTPUT_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Console {
@@ -56,92 +58,146 @@ pub enum Condition {
 }
 
 pub struct Timeline {
-    pub program: Program,
+    program: Program,
     options: Options,
     pub console: Rc<RefCell<Console>>,
+    is_input_typed: bool,
+    sandbox: Option<Rc<RefCell<Sandbox>>>,
     env: Env<'static>,
     pub session: Box<dyn Session>,
     pub steps: u64,
+    /// The most steps that have been made. Only a run that has come so far reaches the real files.
+    furthest: u64,
     pub condition: Condition,
 }
 
 impl Timeline {
     /// Without `input`, it is typed as the run goes.
-    pub fn new(program: Program, options: Options, input: Option<Vec<u8>>, alarm: Alarm) -> Self {
+    pub fn new(program: Program, options: &Options, input: Option<Vec<u8>>, alarm: Alarm) -> io::Result<Self> {
+        let sandbox = options.dir.as_deref().map(Sandbox::over).transpose()?;
         let options = options.clone().seed(options.seed.unwrap_or_else(|| fastrand::u64(..)));
-        let console = Rc::new(RefCell::new(Console {
-            has_input_ended: input.is_some(),
-            input: input.unwrap_or_default(),
-            ..Console::default()
-        }));
-        let env = fresh_env(&program, &options, &console, alarm);
-        let mut timeline =
-            Self { session: program.start(), program, options, console, env, steps: 0, condition: Condition::Ready };
-        timeline.advance(0);
-        timeline
+        let mut timeline = Self {
+            session: program.start(),
+            env: options.env(program.language(), io::empty(), io::sink(), alarm),
+            program,
+            options: Options { dir: sandbox.as_ref().map(|sandbox| sandbox.path().into()), ..options },
+            is_input_typed: input.is_none(),
+            console: Rc::new(RefCell::new(Console {
+                has_input_ended: input.is_some(),
+                input: input.unwrap_or_default(),
+                ..Console::default()
+            })),
+            sandbox: sandbox.map(|sandbox| Rc::new(RefCell::new(sandbox))),
+            steps: 0,
+            furthest: 0,
+            condition: Condition::Ready,
+        };
+        timeline.restart();
+        Ok(timeline)
     }
 
-    pub fn advance(&mut self, count: u64) {
+    /// Goes on up to step `until`. Says why it has paused, unless that is the program's own condition.
+    pub fn run(&mut self, until: u64, monitor: &mut dyn Monitor, poll: Poll) -> Option<Pause> {
         if self.condition != Condition::Ready {
-            return;
+            return None;
         }
-        let allowed = count.min(self.options.max_steps.map_or(u64::MAX, |most| most - self.steps));
-        let stepped = self.session.step(&mut self.env, allowed);
-        self.steps += allowed - self.env.fuel;
-        self.settle(stepped.and(if allowed < count { Err(Stop::Limit(Limit::Steps)) } else { Ok(()) }));
+        let allowed = until.min(self.options.max_steps.unwrap_or(u64::MAX));
+        let mut stepper = Stepper::new(self.steps, allowed, monitor, poll);
+        let ran = stepper.run(&mut *self.session, &mut self.env, &self.options.config);
+        self.steps = stepper.steps;
+        let paused = match ran {
+            Ok(Pause::Arrived) if allowed < until => self.settle(Err(Stop::Limit(Limit::Steps))),
+            ran => self.settle(ran),
+        };
         if self.condition == Condition::Starved {
             // The step that could not read has been paid for, and perhaps half made.
-            self.go_to(self.steps.saturating_sub(1));
-            self.condition = Condition::Starved;
+            let (whole_steps, furthest) = (self.steps.saturating_sub(1), self.furthest);
+            self.restart();
+            let replayed = self.run(whole_steps, &mut (), poll);
+            if replayed != Some(Pause::Arrived) {
+                return replayed;
+            }
+            (self.condition, self.furthest) =
+                (Condition::Starved, if furthest > whole_steps + 1 { furthest } else { whole_steps });
+        }
+        paused
+    }
+
+    /// Goes forward or back to a step, and stops for nothing on the way.
+    pub fn go_to(&mut self, step: u64, poll: Poll) -> Option<Pause> {
+        if step < self.steps {
+            self.restart();
+        }
+        self.run(step, &mut (), poll)
+    }
+
+    pub fn feed(&mut self, text: &str, is_last: bool) {
+        let console = &mut *self.console.borrow_mut();
+        console.input.extend(text.as_bytes());
+        console.has_input_ended = is_last;
+        if self.condition == Condition::Starved {
+            self.condition = Condition::Ready;
         }
     }
 
-    pub fn go_to(&mut self, steps: u64) {
-        let _ = self.session.close();
-        self.env = fresh_env(&self.program, &self.options, &self.console, self.env.alarm.clone());
-        (self.session, self.env.fuel) = (self.program.start(), steps);
-        let (stop, _) = self.session.run(&mut self.env, &self.options.clone().max_steps(steps).config, &mut |_| {});
-        self.steps = steps - self.env.fuel;
-        self.settle(if matches!(stop, Stop::Limit(Limit::Steps)) { Ok(()) } else { Err(stop) });
+    pub fn has_typed_input(&self) -> bool {
+        let console = self.console.borrow();
+        self.is_input_typed && (console.has_input_ended || !console.input.is_empty())
     }
 
-    /// The line and column of the next command.
-    pub fn position(&self) -> (usize, usize) {
-        self.program.source().line_and_column(self.session.location().span.start)
+    /// Goes back to the start, for a run that may take another course.
+    pub fn forget_typed_input(&mut self) {
+        self.restart();
+        self.console.take();
+        self.furthest = 0;
     }
 
-    /// The line, column and sign of each player, if several run at once.
-    pub fn markers(&self) -> Vec<((usize, usize), char)> {
-        let skipped = self.program.source().lines().start() - 1;
-        self.session.markers().into_iter().map(|((line, column), sign)| ((skipped + line, column), sign)).collect()
+    /// Writes out the program's files. The run cannot go on after this.
+    pub fn close(&mut self) -> Result<(), Stop> {
+        self.session.close()?;
+        self.publish(true)
     }
 
-    fn settle(&mut self, result: Result<(), Stop>) {
+    fn restart(&mut self) {
+        // A file that cannot be written is tried again, and reported, when the run ends.
+        let _ = self.close();
+        self.console.replace_with(|old| Console {
+            input: std::mem::take(&mut old.input),
+            has_input_ended: old.has_input_ended,
+            ..Console::default()
+        });
+        let [input, output] = [(); 2].map(|()| Handle(Rc::clone(&self.console)));
+        let env = self.options.env(self.program.language(), input, output, self.env.alarm.clone());
+        self.env = Env { skips_pauses: true, may_abandon_work: true, ..env };
+        if let Some(sandbox) = self.sandbox.clone() {
+            sandbox.borrow_mut().reset();
+            self.env.before_opening = Some(Box::new(move |name| sandbox.borrow_mut().fetch(name)));
+        }
+        (self.session, self.steps) = (self.program.start(), 0);
+        let started = self.session.step(&mut self.env, 0);
+        self.settle(started.map(|()| Pause::Arrived));
+    }
+
+    fn settle(&mut self, result: Result<Pause, Stop>) -> Option<Pause> {
         let _ = self.env.output.flush();
-        self.condition = match result {
+        self.furthest = self.furthest.max(self.steps);
+        let paused = result.as_ref().ok().copied();
+        self.condition = match result.and_then(|_| self.publish(false)) {
             Ok(()) => Condition::Ready,
             Err(Stop::ReadFailed(error)) if error.kind() == io::ErrorKind::WouldBlock => Condition::Starved,
             Err(stop) => {
-                let outcome = Outcome::new(
-                    self.session.close().err().unwrap_or(stop),
-                    None,
-                    self.program.source(),
-                    &self.options,
-                );
+                let outcome =
+                    Outcome::new(self.close().err().unwrap_or(stop), None, self.program.source(), &self.options);
                 Condition::Ended(
                     outcome.error().map_or("the program has ended".into(), |error| format!("error: {}", error.text())),
                 )
             }
         };
+        paused.filter(|_| self.condition == Condition::Ready)
     }
-}
 
-fn fresh_env(program: &Program, options: &Options, console: &Rc<RefCell<Console>>, alarm: Alarm) -> Env<'static> {
-    console.replace_with(|old| Console {
-        input: std::mem::take(&mut old.input),
-        has_input_ended: old.has_input_ended,
-        ..Console::default()
-    });
-    let env = options.env(program.language(), Handle(Rc::clone(console)), Handle(Rc::clone(console)), alarm);
-    Env { skips_pauses: true, may_abandon_work: true, ..env }
+    fn publish(&self, is_flushed: bool) -> Result<(), Stop> {
+        let sandbox = self.sandbox.as_ref().filter(|_| self.steps == self.furthest);
+        sandbox.map_or(Ok(()), |sandbox| sandbox.borrow_mut().publish(is_flushed).map_err(Stop::WriteFailed))
+    }
 }
