@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::decode::{Decoded, StrayByte, decode, is_shebang};
 
-/// A stretch of a source's text, in bytes.
+/// A part of a source's text, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub start: u32,
