@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::assumptions::Assumptions;
+use super::place_map::PlaceMap;
 use super::tuning::Tuning;
 use crate::codegen::Code;
 use crate::ir::{Cause, Exit, Place, Point};
@@ -60,14 +61,14 @@ fn may_go_away(exit: &Exit) -> bool {
 
 pub struct Cache<M> {
     /// By the place of their root. Nearly every place has one at most.
-    regions: Vec<Vec<Region<M>>>,
+    regions: PlaceMap<Vec<Region<M>>>,
     count: usize,
     bytes: usize,
 }
 
 impl<M> Cache<M> {
     pub fn new() -> Self {
-        Self { regions: Vec::new(), count: 0, bytes: 0 }
+        Self { regions: PlaceMap::default(), count: 0, bytes: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -76,35 +77,37 @@ impl<M> Cache<M> {
 
     #[inline]
     pub fn get_mut(&mut self, root: Point) -> Option<&mut Region<M>> {
-        self.regions.get_mut(root.place.index())?.iter_mut().find(|region| region.root == root)
+        self.regions.get_mut(root.place)?.iter_mut().find(|region| region.root == root)
     }
 
     pub fn starting_at(&self, place: Place) -> &[Region<M>] {
-        self.regions.get(place.index()).map_or(&[], Vec::as_slice)
+        self.regions.get(place).map_or(&[], Vec::as_slice)
     }
 
     /// Nothing may be at its root yet.
     pub fn insert(&mut self, region: Region<M>) {
-        let index = region.root.place.index();
-        self.regions.resize_with(self.regions.len().max(index + 1), Vec::new);
         (self.count, self.bytes) = (self.count + 1, self.bytes + region.code.bytes());
-        self.regions[index].reserve_exact(1);
-        self.regions[index].push(region);
+        let regions = self.regions.get_or_insert(region.root.place, Vec::new());
+        regions.reserve_exact(1);
+        regions.push(region);
     }
 
-    /// Frees the region at `root`, and says whether there was one.
-    pub fn remove(&mut self, root: Point) -> bool {
-        let Some(index) = self.starting_at(root.place).iter().position(|region| region.root == root) else {
-            return false;
-        };
-        let region = self.regions[root.place.index()].swap_remove(index);
+    /// Frees the region at `root`, if there is one.
+    pub fn remove(&mut self, root: Point) -> Option<()> {
+        let regions = self.regions.get_mut(root.place)?;
+        let region = regions.swap_remove(regions.iter().position(|region| region.root == root)?);
+        regions.shrink_to_fit();
         (self.count, self.bytes) = (self.count - 1, self.bytes - region.code.bytes());
-        true
+        Some(())
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &Region<M>> {
+        self.regions.iter().flat_map(|(_, regions)| regions)
     }
 
     /// The roots of the regions that name one of these places.
     pub fn roots_naming(&self, is_meant: impl Fn(Place) -> bool) -> Vec<Point> {
-        let naming = self.regions.iter().flatten().filter(|region| region.named_places().any(&is_meant));
+        let naming = self.iter().filter(|region| region.named_places().any(&is_meant));
         naming.map(|region| region.root).collect()
     }
 
@@ -113,7 +116,7 @@ impl<M> Cache<M> {
         if self.count < tuning.max_regions && self.bytes < tuning.max_code_bytes {
             return Vec::new();
         }
-        let mut by_age: Vec<_> = self.regions.iter().flatten().map(|region| (region.last_run, region.root)).collect();
+        let mut by_age: Vec<_> = self.iter().map(|region| (region.last_run, region.root)).collect();
         by_age.sort_unstable();
         by_age.into_iter().take(self.count.div_ceil(2)).map(|(_, root)| root).collect()
     }

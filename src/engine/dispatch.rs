@@ -34,7 +34,7 @@ pub struct Engine<'a, M> {
     stats: Stats,
     tallies: Tallies,
     breakpoints: Option<Breakpoints<'a, M>>,
-    /// The arrivals of all windows so far.
+    /// All arrivals outside machine code so far.
     arrivals: u64,
 }
 
@@ -68,22 +68,20 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
     }
 
-    /// Profiles the program a window of arrivals at a time. While no compiled code comes to run, it skips more and
-    /// more windows in between, and lets the one that it sees stand for them.
+    /// Profiles the program a window of arrivals at a time. While compiled code is seldom entered, it leaves longer and
+    /// longer gaps between the windows, and lets each window stand for the gap before it.
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
-        let (mut from, mut interpreted_windows) = (NO_PLACE, 0_u32);
+        let (mut from, mut cold_windows, window) = (NO_PLACE, 0_u32, self.tuning.window);
         loop {
             let exits = self.gate.side_exits;
-            from = self.profile_window::<METERED>(machine, env, from)?;
-            self.arrivals += self.tuning.window * self.profile.weight;
+            from = self.profile::<METERED>(machine, env, from, window)?;
             let now = self.arrivals + self.gate.side_exits * self.tuning.arrivals_per_entry;
             self.planner.look_for_outer_loops(now, &mut self.profile, &self.cache);
-            interpreted_windows = if self.gate.side_exits == exits { interpreted_windows.saturating_add(1) } else { 0 };
-            self.profile.weight = self.tuning.sampling_period(interpreted_windows);
-            if self.profile.weight > 1 {
-                self.skip_windows::<METERED>(machine, env)?;
-                from = NO_PLACE;
-            }
+            let is_cold = self.gate.side_exits - exits < self.tuning.min_entries_per_window;
+            cold_windows = if is_cold { cold_windows.saturating_add(1) } else { 0 };
+            let gap = (self.tuning.sampling_period(cold_windows) - 1) * window;
+            let unseen = self.run_gap::<METERED>(machine, env, &mut from, gap)?;
+            self.profile.start_window(1 + unseen / window);
         }
     }
 
@@ -106,9 +104,7 @@ impl<'a, M: Machine> Engine<'a, M> {
 
     /// Interprets up to an arrival, which is the only place for a region to start.
     fn finish_place(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
-        if machine.epoch() != self.epoch {
-            self.start_epoch(machine);
-        }
+        self.notice_epoch(machine);
         self.pause_at_breakpoint(machine)?;
         if machine.point().inside { machine.advance::<true>(env) } else { Ok(()) }
     }
@@ -129,36 +125,48 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
     }
 
-    /// Interprets the windows that the next one stands for, but stops on finding itself in a compiled place.
-    fn skip_windows<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
-        self.profile.has_gaps = true;
-        for _ in 0..(self.profile.weight - 1) * self.tuning.window / self.tuning.unprofiled_run {
-            machine.interpret::<METERED>(env, self.tuning.unprofiled_run)?;
-            if machine.epoch() != self.epoch {
-                self.start_epoch(machine);
-            }
+    /// Runs so many arrivals in short slices, and returns how many went unseen. A slice is profiled only if it is
+    /// likely to reach compiled code, since that is the one way to enter it.
+    fn run_gap<const METERED: bool>(
+        &mut self,
+        machine: &mut M,
+        env: &mut Env,
+        from: &mut Place,
+        arrivals: u64,
+    ) -> Result<u64, Stop> {
+        let (slice, mut unseen, mut has_entered) = (self.tuning.slice, 0, false);
+        self.profile.start_window(1);
+        for _ in 0..arrivals / slice {
+            self.notice_epoch(machine);
             self.collect(machine);
-            if !self.pipeline.is_busy() && self.profile.get(machine.point().place).paid_heat > 0 {
-                self.profile.weight = 1;
-                break;
+            let exits = self.gate.side_exits;
+            if has_entered || self.profile.get(machine.point().place).paid_heat > 0 {
+                *from = self.profile::<METERED>(machine, env, *from, slice)?;
+            } else {
+                machine.interpret::<METERED>(env, slice)?;
+                self.profile.note_gap();
+                (*from, unseen) = (NO_PLACE, unseen + slice);
             }
+            has_entered = self.gate.side_exits > exits;
         }
-        Ok(())
+        self.arrivals += unseen;
+        Ok(unseen)
     }
 
-    /// Returns the place that leads to the next arrival.
-    fn profile_window<const METERED: bool>(
+    /// Runs so many arrivals and counts each. Returns the place that leads to the next.
+    #[inline(never)]
+    fn profile<const METERED: bool>(
         &mut self,
         machine: &mut M,
         env: &mut Env,
         mut from: Place,
+        arrivals: u64,
     ) -> Result<Place, Stop> {
+        self.arrivals += arrivals;
         let tallies = self.config.tallies;
-        for _ in 0..self.tuning.window {
+        for _ in 0..arrivals {
             env.alarm.check()?;
-            if machine.epoch() != self.epoch {
-                self.start_epoch(machine);
-            }
+            self.notice_epoch(machine);
             if METERED {
                 self.pause_at_breakpoint(machine)?;
             }
@@ -306,6 +314,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             self.evict(machine, root, "the code cache is full");
         }
         self.stats.regions_compiled += 1;
+        self.planner.note_install(self.gate.side_exits);
         let (at, places, bytes) = (machine.locate(root), region.places.len(), region.code.bytes());
         let locate = |(text, point): Line| (text, point.map(|point| machine.locate(point)));
         let listing = listing.map(|lines| lines.into_iter().map(locate).collect());
@@ -343,6 +352,13 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
     }
 
+    #[inline]
+    fn notice_epoch(&mut self, machine: &M) {
+        if machine.epoch() != self.epoch {
+            self.start_epoch(machine);
+        }
+    }
+
     /// Forgets all that is in terms of places which the machine has retired.
     #[cold]
     fn start_epoch(&mut self, machine: &M) {
@@ -368,7 +384,7 @@ impl<'a, M: Machine> Engine<'a, M> {
 
     /// Frees the region at `root`, and says whether there was one.
     fn remove(&mut self, root: Point) -> bool {
-        let existed = self.cache.remove(root);
+        let existed = self.cache.remove(root).is_some();
         self.note_regions(root.place);
         existed
     }

@@ -9,6 +9,9 @@ use crate::codegen::{Context, Departure};
 use crate::ir::{Cause, Exit, Place, Point};
 use crate::runtime::{Alarm, Env, Stop};
 
+/// The engine gets control back after this many regions, to install what has been compiled meanwhile.
+const MAX_CHAIN: u64 = 32;
+
 /// How the last region of a chain was left.
 pub struct Leaving {
     pub root: Point,
@@ -79,19 +82,13 @@ impl Gate {
                 profile.postpone(root.place, 0);
             }
             left = Some(Leaving { root, target, cause, from, stop });
-            let record = profile.get(target.place);
-            let is_linked = cause == Cause::Boundary && !target.inside && record.has_region;
-            if !is_linked || record.heat + profile.weight >= record.due || self.alarm.check().is_err() {
+            let is_linked = cause == Cause::Boundary && !target.inside && profile.get(target.place).has_region;
+            let is_wanted_back = profile.is_nearly_due(target.place) || self.side_exits.is_multiple_of(MAX_CHAIN);
+            if !is_linked || is_wanted_back || self.alarm.check().is_err() {
                 break;
             }
             root = target;
-            if self.side_exits.is_multiple_of(MAX_CHAIN) {
-                break;
-            }
         }
         left
     }
 }
-
-/// The engine gets control back this often, to install what has been compiled and to look for larger loops.
-const MAX_CHAIN: u64 = 32;

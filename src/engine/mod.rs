@@ -10,6 +10,7 @@ mod entry;
 mod lowering;
 mod machine;
 mod pipeline;
+mod place_map;
 mod planner;
 mod profile;
 mod scope;

@@ -28,12 +28,16 @@ pub struct Planner<'a> {
     nominated: FxHashSet<Place>,
     /// The time of the last survey.
     surveyed: u64,
+    /// Rises while regions are made that nothing enters, and doubles the fixed cost of a compile each time.
+    back_off: u32,
+    /// The count of side exits when the last region was installed.
+    exits_at_install: u64,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(tuning: &'a Tuning) -> Self {
         let (histories, nominated) = Default::default();
-        Self { tuning, prices: tuning.prices, histories, nominated, surveyed: 0 }
+        Self { tuning, prices: tuning.prices, histories, nominated, surveyed: 0, back_off: 0, exits_at_install: 0 }
     }
 
     pub fn history(&mut self, root: Point) -> &mut History {
@@ -48,6 +52,15 @@ impl<'a> Planner<'a> {
     /// compiled again on each lap.
     pub fn note_full_cache(&mut self) {
         self.prices = self.tuning.full_prices;
+    }
+
+    /// A program of many loops that each end soon after they have paid gets less and less compiled.
+    pub fn note_install(&mut self, side_exits: u64) {
+        let was_in_vain = std::mem::replace(&mut self.exits_at_install, side_exits) == side_exits;
+        self.back_off = match was_in_vain && !self.tuning.synchronous {
+            true => (self.back_off + 1).min(self.tuning.max_price_back_off),
+            false => self.back_off.saturating_sub(1),
+        };
     }
 
     /// The arrivals to let pass before looking again at a place that could not be attended to.
@@ -164,7 +177,7 @@ impl<'a> Planner<'a> {
     }
 
     fn price_of_loop(&self, places: usize) -> u64 {
-        (places as u64 + self.tuning.overhead_places) * self.prices.loop_place
+        (places as u64 + (self.tuning.overhead_places << self.back_off)) * self.prices.loop_place
     }
 
     fn spent(&self, places: impl Iterator<Item = Place>, profile: &Profile) -> u64 {

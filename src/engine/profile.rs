@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::place_map::PlaceMap;
 use crate::ir::Place;
 
 const NOWHERE: Place = Place(u32::MAX);
@@ -17,6 +18,8 @@ pub struct Record {
     /// Places are numbered in the order of their first arrival, which puts a loop's header first. Once
     /// arrivals have gone unseen, new places follow in the language's own order, which nearly always does too.
     pub first_seen: u32,
+    /// The window in which it was first seen.
+    born: u32,
     /// The two places that led here most recently.
     sources: [Place; 2],
     has_older_sources: bool,
@@ -37,12 +40,14 @@ impl Record {
 
 pub struct Profile {
     /// How many arrivals each that is seen stands for.
-    pub weight: u64,
-    records: Vec<Record>,
+    weight: u64,
+    /// Counts the changes of weight.
+    window: u32,
+    records: PlaceMap<Record>,
     unseen: Record,
     seen_count: u32,
     /// Some arrivals go unseen.
-    pub has_gaps: bool,
+    has_gaps: bool,
     older_sources: FxHashMap<Place, FxHashSet<Place>>,
 }
 
@@ -53,19 +58,28 @@ impl Profile {
             due: first_due,
             paid_heat: 0,
             first_seen: u32::MAX,
+            born: 0,
             sources: [NOWHERE; 2],
             has_older_sources: false,
             has_region: false,
             has_open_region: false,
             continues_region: false,
         };
-        Self { weight: 1, records: Vec::new(), unseen, seen_count: 0, has_gaps, older_sources: FxHashMap::default() }
+        Self {
+            weight: 1,
+            records: PlaceMap::default(),
+            window: 0,
+            unseen,
+            seen_count: 0,
+            has_gaps,
+            older_sources: FxHashMap::default(),
+        }
     }
 
     /// Makes retired places unseen again, and has each unseen place come due at `first_due`.
     pub fn forget(&mut self, is_retired: impl Fn(Place) -> bool, first_due: u64) {
         self.unseen.due = first_due;
-        for (place, record) in (0..).map(Place).zip(&mut self.records) {
+        for (place, record) in self.records.iter_mut() {
             if is_retired(place) {
                 *record = self.unseen;
             }
@@ -77,27 +91,40 @@ impl Profile {
         });
     }
 
+    /// From now on each arrival that is seen stands for `weight` of them.
+    pub fn start_window(&mut self, weight: u64) {
+        (self.weight, self.window) = (weight, self.window.wrapping_add(1));
+    }
+
+    pub fn note_gap(&mut self) {
+        self.has_gaps = true;
+    }
+
+    /// Whether one more arrival at `place` may make it due.
+    #[inline]
+    pub fn is_nearly_due(&self, place: Place) -> bool {
+        self.get(place).heat + self.weight >= self.get(place).due
+    }
+
     /// Counts an arrival, and says whether it needs the engine's attention.
     #[inline(always)]
     pub fn arrive(&mut self, from: Place, place: Place) -> bool {
-        let weight = self.weight;
-        let record = match self.records.get_mut(place.index()) {
+        let (weight, window) = (self.weight, self.window);
+        let record = match self.records.get_mut(place) {
             Some(record) if record.sources.contains(&from) => record,
             _ => self.add_edge(from, place),
         };
-        record.heat += weight;
+        // A loop that has only just begun says nothing about the arrivals that were not seen.
+        record.heat += if record.born == window { 1 } else { weight };
         record.heat >= record.due || record.has_region
     }
 
     pub fn get(&self, place: Place) -> &Record {
-        self.records.get(place.index()).unwrap_or(&self.unseen)
+        self.records.get(place).unwrap_or(&self.unseen)
     }
 
     pub fn get_mut(&mut self, place: Place) -> &mut Record {
-        if place.index() >= self.records.len() {
-            self.records.resize(place.index() + 1, self.unseen);
-        }
-        &mut self.records[place.index()]
+        self.records.get_or_insert(place, self.unseen)
     }
 
     /// Leaves the place alone for `arrivals` more.
@@ -113,13 +140,18 @@ impl Profile {
         record.due = record.due.max(record.heat.saturating_add(threshold));
     }
 
-    /// One more than the highest number of a place so far.
+    /// How many places have a record.
     pub fn place_count(&self) -> usize {
         self.records.len()
     }
 
-    pub fn seen_places(&self) -> impl Iterator<Item = Place> {
-        (0..).zip(&self.records).filter(|(_, record)| record.first_seen != u32::MAX).map(|(number, _)| Place(number))
+    /// A number for each place that has a record, below their count.
+    pub fn index_of(&self, place: Place) -> Option<usize> {
+        self.records.index_of(place)
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        self.records.iter().map(|(place, _)| place)
     }
 
     /// The places that have led to `place`, some perhaps twice.
@@ -138,7 +170,11 @@ impl Profile {
         let first_seen =
             first_seen.min(if self.has_gaps { self.seen_count.saturating_add(place.0) } else { self.seen_count });
         self.seen_count += u32::from(newer == NOWHERE && !self.has_gaps);
+        let window = self.window;
         let record = self.get_mut(place);
+        if record.heat == 0 {
+            record.born = window;
+        }
         record.has_older_sources |= older != NOWHERE;
         (record.sources, record.first_seen) = ([from, newer], first_seen);
         record

@@ -19,7 +19,7 @@ pub enum Verdict {
 
 /// The headers of the loops that `judge`, given a header and all members, would have compiled.
 pub fn survey(profile: &Profile, mut judge: impl FnMut(Place, &[Place]) -> Verdict) -> Vec<Place> {
-    let places: Vec<Place> = profile.seen_places().collect();
+    let places: Vec<Place> = profile.places().collect();
     let mut search = Search { profile, nodes: vec![Node::OUTSIDE; profile.place_count()], stack: Vec::new(), count: 0 };
     let (mut visits_left, mut headers) = (places.len() * MAX_VISITS_PER_PLACE, Vec::new());
     let mut waiting = std::collections::VecDeque::from(search.cycles(&places));
@@ -62,7 +62,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// The components among `places` that have more than one member. A lone place gets hot by its own heat.
     fn cycles(&mut self, places: &[Place]) -> Vec<Vec<Place>> {
-        places.iter().for_each(|place| self.nodes[place.index()] = Node::UNVISITED);
+        places.iter().for_each(|&place| self.set(place, Node::UNVISITED));
         let (mut cycles, mut path, profile) = (Vec::new(), Vec::new(), self.profile);
         for &start in places {
             if self.node(start) == Node::UNVISITED {
@@ -87,19 +87,23 @@ impl Search<'_> {
     }
 
     fn node(&self, place: Place) -> Node {
-        self.nodes.get(place.index()).copied().unwrap_or(Node::OUTSIDE)
+        self.profile.index_of(place).map_or(Node::OUTSIDE, |index| self.nodes[index])
+    }
+
+    fn set(&mut self, place: Place, node: Node) {
+        self.profile.index_of(place).into_iter().for_each(|index| self.nodes[index] = node);
     }
 
     fn open(&mut self, place: Place) -> Place {
         self.count += 1;
-        self.nodes[place.index()] = Node { number: self.count, low: self.count };
+        self.set(place, Node { number: self.count, low: self.count });
         self.stack.push(place);
         place
     }
 
     fn reach(&mut self, place: Place, number: u32) {
-        let low = &mut self.nodes[place.index()].low;
-        *low = number.min(*low);
+        let node = self.node(place);
+        self.set(place, Node { low: node.low.min(number), ..node });
     }
 
     /// Takes the component off the stack if `place` was the first of it, and returns it if it is a cycle.
@@ -109,7 +113,7 @@ impl Search<'_> {
             return None;
         }
         let start = self.stack.iter().rposition(|&other| other == place)?;
-        self.stack[start..].iter().for_each(|member| self.nodes[member.index()] = Node::OUTSIDE);
+        (start..self.stack.len()).for_each(|index| self.set(self.stack[index], Node::OUTSIDE));
         let members = self.stack.drain(start..);
         (members.len() > 1).then(|| members.collect())
     }

@@ -34,8 +34,10 @@ pub struct Tuning {
     pub window: u64,
     /// Of a program that gains nothing from compiling, as little as one window in this many is profiled.
     pub max_sampling_period: u64,
-    /// Between windows, the arrivals from one look at the compiler to the next.
-    pub unprofiled_run: u64,
+    /// With fewer entries into compiled code in a window, the program is taken to gain nothing.
+    pub min_entries_per_window: u64,
+    /// Between windows, the arrivals from one look at where the program stands to the next.
+    pub slice: u64,
     /// The fewest arrivals between two surveys for outer loops, for each place that a survey visits.
     pub arrivals_per_surveyed_place: u64,
     /// About the most surveys while the time outside machine code doubles.
@@ -49,6 +51,8 @@ pub struct Tuning {
     pub max_back_off: u32,
     /// So does each time that retired places made code void, since it may soon again.
     pub max_epoch_back_off: u32,
+    /// Regions that were made in vain double the fixed cost of a compile this many times at most.
+    pub max_price_back_off: u32,
     /// After this many invalidations a point assumes nothing that it can do without.
     pub max_invalidations: u32,
     /// The most places in a loop that is compiled whole. Cranelift slows down on larger functions.
@@ -92,7 +96,8 @@ impl Tuning {
             poll_interval: 64,
             window: 1 << 14,
             max_sampling_period: if synchronous || config.tallies { 1 } else { 32 },
-            unprofiled_run: 1 << 10,
+            min_entries_per_window: 1 << 6,
+            slice: 1 << 10,
             arrivals_per_surveyed_place: if config.threshold.is_some() && !is_eager { u64::MAX } else { 256 },
             surveys_per_doubling: 4,
             provisional_laps: 1 << 14,
@@ -100,6 +105,7 @@ impl Tuning {
             min_exit_heat: 16,
             max_back_off: 20,
             max_epoch_back_off: 7,
+            max_price_back_off: 4,
             max_invalidations: 6,
             max_loop_places: 1600,
             max_open_places: 250,
@@ -112,9 +118,9 @@ impl Tuning {
         }
     }
 
-    /// One window in how many is profiled, after so many in a row in which no compiled code ran.
-    pub fn sampling_period(&self, interpreted_windows: u32) -> u64 {
-        (1_u64 << interpreted_windows.saturating_sub(1).min(u32::BITS)).min(self.max_sampling_period)
+    /// One window in how many is profiled, after so many in a row in which compiled code was seldom entered.
+    pub fn sampling_period(&self, cold_windows: u32) -> u64 {
+        (1_u64 << cold_windows.saturating_sub(1).min(u32::BITS)).min(self.max_sampling_period)
     }
 
     /// How long a point that has been compiled `compiles` times waits for the next.
