@@ -32,7 +32,7 @@ fn main() {
     let Arguments { seconds, programs, lang, seed } = Arguments::parse();
     let first = seed.unwrap_or_else(|| fastrand::u64(..1 << 48));
     for generator in GENERATORS.into_iter().filter(|generator| lang.as_ref().is_none_or(|lang| lang == generator.0)) {
-        let (start, mut coverage) = (Instant::now(), Coverage::default());
+        let (start, mut coverage) = (Instant::now(), Coverage { long_run_period: 40, ..Coverage::default() });
         let seeds =
             (first..first.saturating_add(programs)).take_while(|_| start.elapsed() < Duration::from_secs(seconds));
         seeds.for_each(|seed| trial::try_seed(generator, seed, &mut coverage));

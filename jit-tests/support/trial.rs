@@ -10,6 +10,9 @@ use crate::generators::Dice;
 /// A program that needs more steps is only compared up to a cut.
 const MAX_STEPS: u64 = 20_000;
 
+/// A long run has up to this many steps, which gives the compiler's thread time to catch up with it.
+const MAX_LONG_STEPS: u64 = 2_000_000;
+
 const INPUT: &[u8] = b"12\n-7 3.5\nabc\xc3\xa9\x00\x01\x02\xff\n0\n99999999999999999999\n";
 
 /// All that must be the same in every tier.
@@ -24,8 +27,12 @@ struct Behaviour {
 /// What some trials have exercised.
 #[derive(Debug, Default)]
 pub struct Coverage {
+    /// One seed in so many may have long runs.
+    pub long_run_period: u64,
     pub programs: u64,
     pub ended: u64,
+    /// The runs under `auto` that were long enough to enter compiled code.
+    pub long: u64,
     pub compiled: u64,
     pub masks: u64,
     pub self_modifications: u64,
@@ -82,11 +89,38 @@ fn compare(language: Language, source: &str, seed: u64, coverage: &mut Coverage)
     // A solved loop may end a run that has far too many steps to be counted.
     let hurried = base.clone().timeout(Duration::from_millis(1)).jit(Jit::Off);
     if has_ended || language.name() == "everybodylang" && run(&program, &hurried)?.0.status == Status::Finished {
-        agree(base, has_ended.then_some(&whole), "without a limit")?;
+        agree(base.clone(), has_ended.then_some(&whole), "without a limit")?;
+    }
+    if whole.status == Status::StepLimit && seed.is_multiple_of(coverage.long_run_period.max(1)) {
+        compare_long_runs(&program, base, rng.u64(MAX_LONG_STEPS / 2..MAX_LONG_STEPS), coverage)?;
     }
     coverage.programs += 1;
     coverage.ended += u64::from(has_ended);
     Ok(())
+}
+
+/// Holds `auto`, which compiles in the background, to the interpreter: up to a cut, and then without counting steps.
+fn compare_long_runs(program: &Program, base: Options, cut: u64, coverage: &mut Coverage) -> Result<(), String> {
+    let metered = base.clone().max_steps(cut).timeout(Duration::from_secs(1));
+    let (expected, _) = run(program, &metered.clone().jit(Jit::Off))?;
+    if matches!(expected.status, Status::MemoryLimit | Status::TimeLimit) {
+        return Ok(());
+    }
+    let (found, stats) = run(program, &base.clone().max_steps(cut))?;
+    coverage.long += u64::from(stats.side_exits > 0);
+    if found != expected {
+        return Err(format!("cut at {cut} steps, auto differs\nexpected {expected:?}\n   found {found:?}"));
+    }
+    // Of a run that goes on, only the first part of the output can be compared.
+    let goes_on = expected.status == Status::StepLimit;
+    let (found, _) = run(program, &if goes_on { base.timeout(Duration::from_millis(15)) } else { base })?;
+    let agrees = match goes_on {
+        true => found.output.bytes().zip(expected.output.bytes()).all(|(one, other)| one == other),
+        false => found == expected,
+    };
+    agrees
+        .then_some(())
+        .ok_or_else(|| format!("without a limit, auto differs\nexpected {expected:?}\n   found {found:?}"))
 }
 
 fn run(program: &Program, options: &Options) -> Result<(Behaviour, Stats), String> {
