@@ -76,7 +76,7 @@ impl Tuning {
     pub fn new(config: &Config) -> Self {
         let is_eager = config.jit == Jit::Eager;
         let synchronous = is_eager || config.threshold.is_some();
-        let full_prices = Prices { loop_place: 1000, open_region: 2000 };
+        let full_prices = Prices { loop_place: 2000, open_region: 8000 };
         Self {
             threshold: match config.jit {
                 Jit::Off => u64::MAX,
@@ -90,8 +90,8 @@ impl Tuning {
                 false => full_prices,
             },
             full_prices,
-            arrivals_per_entry: 3,
-            overhead_places: 6,
+            arrivals_per_entry: 5,
+            overhead_places: 20,
             acyclic_factor: 128,
             poll_interval: 64,
             window: 1 << 14,
