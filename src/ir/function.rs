@@ -99,7 +99,7 @@ pub struct Check {
 const MAX_NEAR_OFFSET: u64 = 1 << 60;
 
 /// An end of a range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Low,
     High,
@@ -256,6 +256,14 @@ impl Call {
 impl Check {
     pub fn end(&self, side: Side) -> i64 {
         if side == Side::Low { self.low } else { self.high }
+    }
+
+    pub fn only_tested_side(&self) -> Option<Side> {
+        match self.is_implied.0 {
+            [false, true] => Some(Side::Low),
+            [true, false] => Some(Side::High),
+            _ => None,
+        }
     }
 
     /// Whether the range goes as far as `offset` on that side.

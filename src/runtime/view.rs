@@ -40,8 +40,9 @@ pub struct RawView {
     pub origin: usize,
     pub first: i64,
     pub len: usize,
-    /// `first + len`.
-    pub end: i64,
+    /// The lowest and the highest index that have [`SLACK`] more beyond them.
+    pub roomy_first: i64,
+    pub roomy_last: i64,
     /// `len` less [`SLACK`], or 0.
     pub roomy_len: usize,
     pub element_bytes: usize,
@@ -253,7 +254,8 @@ fn view<T: Element>(cells: &mut [T], first: i64, fence: usize) -> RawView {
         origin: origin.expose_provenance(),
         first,
         len,
-        end: first.saturating_add(len as i64),
+        roomy_first: first.saturating_add(SLACK as i64),
+        roomy_last: first.saturating_add(len as i64 - 1 - SLACK as i64),
         roomy_len: len.saturating_sub(SLACK),
         element_bytes: size_of::<T>(),
         fenced: fence > 0,

@@ -6,15 +6,16 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Emitter;
-use crate::ir::{Area, AreaKind, Check, Side, Space, WORD_LIMIT};
-use crate::runtime::{Extent, RawView};
+use crate::ir::{Area, AreaKind, Check, Effect, Side, Space, WORD_LIMIT};
+use crate::runtime::{Extent, RawView, SLACK};
 
 impl Emitter<'_> {
     pub(super) fn check(&mut self, check: &Check) {
         let base = self.value(check.base);
         let fails = match check.space {
-            Space::Area(area) if check.is_implied[Side::Low] => self.is_past(area, base, check.high, Side::High),
-            Space::Area(area) if check.is_implied[Side::High] => self.is_past(area, base, check.low, Side::Low),
+            Space::Area(area) if let Some(side) = check.only_tested_side() => {
+                self.is_past(area, base, check.end(side), side)
+            }
             Space::Area(area) => {
                 let Some(Extent { first, len }) = self.linkage.extents.of(area) else {
                     return self.check_view(area, base, check);
@@ -35,18 +36,37 @@ impl Emitter<'_> {
         self.leave_if(fails, &check.exit);
     }
 
-    /// Whether `base + offset` lies outside the area on that side, given that it does not on the other.
-    fn is_past(&mut self, area: Area, base: clif::Value, offset: i64, side: Side) -> clif::Value {
-        let (comparison, field) = match side {
-            Side::Low => (IntCC::SignedLessThan, offset_of!(RawView, first)),
-            Side::High => (IntCC::SignedGreaterThanOrEqual, offset_of!(RawView, end)),
-        };
+    /// Whether `base + offset` lies outside the area on that side, given that it does not on the other. It may say so
+    /// early.
+    fn is_past(&mut self, area: Area, mut base: clif::Value, offset: i64, side: Side) -> clif::Value {
+        let comparison = if side == Side::Low { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
         if let Some(Extent { first, len }) = self.linkage.extents.of(area) {
-            let bound = if side == Side::Low { first } else { first + len as i64 };
+            let bound = if side == Side::Low { first } else { first + len as i64 - 1 };
             return self.compare_with(comparison, base, bound - offset);
         }
-        let (index, bound) = (self.plus(base, offset), self.view_field(area, field));
-        self.builder.ins().icmp(comparison, index, bound)
+        if offset.unsigned_abs() > SLACK as u64 {
+            base = self.plus(base, offset);
+        }
+        let bound = self.roomy_bound(area, side);
+        self.builder.ins().icmp(comparison, base, bound)
+    }
+
+    fn roomy_bound(&mut self, area: Area, side: Side) -> clif::Value {
+        let field = if side == Side::Low { offset_of!(RawView, roomy_first) } else { offset_of!(RawView, roomy_last) };
+        self.bounds.get(&(area, side)).copied().unwrap_or_else(|| self.view_field(area, field))
+    }
+
+    /// Loads the bounds that one-sided checks need once, for all that follows.
+    pub(super) fn keep_bounds(&mut self) {
+        for effect in self.function.effects() {
+            if let Effect::Check(check @ Check { space: Space::Area(area), .. }) = effect
+                && let Some(side) = check.only_tested_side()
+                && self.linkage.extents.of(*area).is_none()
+            {
+                let bound = self.roomy_bound(*area, side);
+                self.bounds.insert((*area, side), bound);
+            }
+        }
     }
 
     /// Checks against the area's bounds as they are at run time.

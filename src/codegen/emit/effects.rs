@@ -42,10 +42,9 @@ impl Emitter<'_> {
 
     fn poll(&mut self, exit: &Exit) {
         let address = self.builder.ins().iconst(types::I64, self.linkage.alarm as i64);
-        // Cranelift neither merges nor moves this load while its optimiser is off. It makes the comparison in memory,
-        // unless that is with 0.
+        // Cranelift neither merges nor moves this load while its optimiser is off.
         let alarm = self.builder.ins().load(types::I32, MemFlagsData::trusted(), address, 0);
-        let mut leaves = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, alarm, 1);
+        let mut leaves = self.compare_with(IntCC::NotEqual, alarm, 0);
         if self.function.counts_laps {
             let laps = self.context_field(offset_of!(Context, laps));
             let laps = self.plus(laps, -1);

@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Context, Extents};
 use crate::ir::{
-    BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Terminator, Type, Unproved, Value, hoisted_values,
+    Area, BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Side, Terminator, Type, Unproved, Value, hoisted_values,
 };
 
 /// The addresses and bounds that are built into the code.
@@ -57,6 +57,8 @@ struct Emitter<'a> {
     moved: FxHashMap<BlockId, Vec<latch::Moved>>,
     /// The addresses of homes, unless a helper may move them.
     origins: FxHashMap<Home, clif::Value>,
+    /// Likewise the bounds of areas.
+    bounds: FxHashMap<(Area, Side), clif::Value>,
 }
 
 /// Fills `target` with a function from a context to the number of an exit, and returns the exits.
@@ -92,6 +94,7 @@ pub fn emit(
         history: Vec::new(),
         moved: FxHashMap::default(),
         origins: FxHashMap::default(),
+        bounds: FxHashMap::default(),
     };
     emitter.body(cfg);
     emitter.builder.set_cold_block(epilogue);
@@ -160,6 +163,7 @@ impl Emitter<'_> {
             }
             if !function.effects().any(|effect| matches!(effect, Effect::Call(call) if call.clobbers.is_some())) {
                 self.keep_origins(function.effects().filter_map(Effect::cell));
+                self.keep_bounds();
             }
         }
     }
