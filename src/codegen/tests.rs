@@ -31,6 +31,9 @@ fn run(
     state.fuel = env.fuel;
     drop(env);
     state.output = output;
+    let (first, written) = (state.tape.written().0, state.tape.written().1.len() as i64);
+    let (start, cells) = state.tape_cells();
+    assert!(start <= first && first + written <= start + cells.len() as i64, "the fence was written to\n{function}");
     Ok(code.exits()[exit].point)
 }
 
@@ -75,6 +78,26 @@ fn a_function_that_could_leave_its_memory_is_refused() {
         let state = &mut State::random(&mut Rng::with_seed(0));
         let refusal = run(&mut Compiler::new().unwrap(), &function, &Extents::default(), state).unwrap_err();
         assert!(refusal.contains(complaint), "{refusal}\n{function}");
+    }
+}
+
+#[test]
+fn a_walk_along_the_tape_stops_at_either_end() {
+    for (step, has_extents) in [(1, true), (1, false), (-1, true), (-1, false)] {
+        let mut function = parse(&format!(
+            "block0():\n v1: I64 = load slot0\n check v1 + 0..=0 in area0 else exit @0:0\n jump block1(v1)\n\
+             block1(v2: I64 = slot0): @1:0\n check v2 + 0..=0 in area0 else exit @1:0\n store area0[v2+0], 1\n\
+             v3: I64 = Add v2, {step}\n store slot0, v3\n jump block1(v3)"
+        ));
+        optimise(&mut function, &Caution::default(), &mut |_, _| true);
+        assert!(function.to_string().contains("side implied"), "{function}");
+        let (state, mut extents) = (&mut State::random(&mut Rng::with_seed(0)), Extents::default());
+        state.slots[0] = 0;
+        if has_extents {
+            extents.observe(state);
+        }
+        let left = run(&mut Compiler::new().unwrap(), &function, &extents, state);
+        assert!(left == Ok(Point::arrival(1, 0)) && state.tape.get(3000 * step) == 1);
     }
 }
 
