@@ -159,6 +159,8 @@ pub struct Exit {
     pub from: Place,
     /// Delayed stores, which are made on the way out.
     pub writes: Vec<(Cell, Value)>,
+    /// It was in an arm that now runs either way, so it is right only when that arm is taken.
+    pub is_conditional: bool,
 }
 
 /// Only a jump has arguments: a block that a branch or switch leads to has no other predecessor.
@@ -232,7 +234,7 @@ impl Block {
 
 impl Exit {
     pub fn new(point: Point, cause: Cause) -> Self {
-        Self { point, cause, from: point.place, writes: Vec::new() }
+        Self { point, cause, from: point.place, writes: Vec::new(), is_conditional: false }
     }
 
     pub fn each_use(&self, mut visit: impl FnMut(Value)) {

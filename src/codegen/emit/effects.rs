@@ -13,6 +13,9 @@ use crate::ir::{Check, Effect, Exit, Sides};
 /// a long chain of arithmetic would be repeated in every exit along it.
 const MAX_EXIT_COST: usize = 3;
 
+/// How many of the last exits are searched for one that is the same.
+const MAX_SHARED_EXITS: usize = 4;
+
 impl Emitter<'_> {
     pub(super) fn effect(&mut self, effect: &Effect) {
         for &(_, value) in effect.exit().iter().flat_map(|exit| &exit.writes) {
@@ -57,11 +60,15 @@ impl Emitter<'_> {
 
     /// `decide` ends the current block with a branch to the first block, to stay, or to the second.
     pub(super) fn leave_unless(&mut self, exit: &Exit, decide: impl FnOnce(&mut Self, clif::Block, clif::Block)) {
-        let [stay, leave] = [(); 2].map(|()| self.builder.create_block());
+        let made = self.exit_blocks.iter().rev().take(MAX_SHARED_EXITS).find(|made| made.0 == *exit).map(|made| made.1);
+        let (stay, leave) = (self.builder.create_block(), made.unwrap_or_else(|| self.builder.create_block()));
         decide(self, stay, leave);
-        self.builder.set_cold_block(leave);
-        self.builder.switch_to_block(leave);
-        self.leave(exit);
+        if made.is_none() {
+            self.builder.set_cold_block(leave);
+            self.builder.switch_to_block(leave);
+            self.leave(exit);
+            self.exit_blocks.push((exit.clone(), leave));
+        }
         self.builder.switch_to_block(stay);
     }
 

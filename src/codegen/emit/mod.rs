@@ -49,6 +49,8 @@ struct Emitter<'a> {
     /// Returns the number of an exit. Sharing it keeps the epilogue out of each one.
     epilogue: clif::Block,
     exits: Vec<Exit>,
+    /// The code of the exits from the current block.
+    exit_blocks: Vec<(Exit, clif::Block)>,
     /// The values that are available here.
     computed: Vec<Option<clif::Value>>,
     /// The same in the order they came, each with what it replaced, to go back to that when their block is left.
@@ -90,6 +92,7 @@ pub fn emit(
         blocks,
         epilogue,
         exits: Vec::new(),
+        exit_blocks: Vec::new(),
         computed: vec![None; function.values.count()],
         history: Vec::new(),
         moved: FxHashMap::default(),
@@ -127,6 +130,7 @@ impl Emitter<'_> {
                 self.forget_since(mark);
             }
             open.push((id, self.history.len()));
+            self.exit_blocks.clear();
             self.start_block(id);
             self.recover_pointers(id);
             function[id].effects.iter().for_each(|effect| self.effect(effect));

@@ -5,6 +5,7 @@ mod closed_form;
 mod counted;
 mod coverage;
 mod dead_code;
+mod exits;
 mod forward;
 mod guards;
 mod implied;
@@ -60,6 +61,7 @@ pub enum Pass {
     Polls,
     DelayStores,
     Implied,
+    Exits,
     Layout,
 }
 
@@ -79,7 +81,7 @@ pub fn optimise(function: &mut Function, caution: &Caution, observer: Observer) 
         passes.run(&[Tidy, Params, Tidy, DeadCode])?;
     }
     passes.run(&[SmallRanges, Tidy, Polls, DelayStores, Params, Tidy, DeadCode])?;
-    passes.run(&[Implied, DeadCode, Layout]).map(drop)
+    passes.run(&[Implied, Exits, DeadCode, Layout]).map(drop)
 }
 
 impl Pass {
@@ -102,6 +104,7 @@ impl Pass {
             Self::Polls => polls::insert_polls(function, cfg),
             Self::DelayStores => forward::delay_stores(function, cfg),
             Self::Implied => implied::imply_checks(function, cfg, caution),
+            Self::Exits => exits::share_exits(function, cfg),
             Self::Layout => layout::order_arms(function, cfg),
         }
         if has_reshaped {

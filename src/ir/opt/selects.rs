@@ -107,6 +107,7 @@ fn absorb(function: &mut Function, block: BlockId, arm: BlockId, taken: Value, r
                 }
                 _ => continue,
             }
+            effect.exit_mut().into_iter().for_each(|exit| exit.is_conditional = true);
             function[block].effects.push(effect);
             continue;
         };

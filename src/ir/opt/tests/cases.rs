@@ -14,7 +14,7 @@ use crate::ir::testing::parse::parse;
 use crate::ir::testing::state::State;
 use crate::ir::{Cause, Cfg, Function};
 
-const FILES: [(Pass, &str); 16] = [
+const FILES: [(Pass, &str); 17] = [
     (Pass::Tidy, "tidy"),
     (Pass::ForwardLoads, "forward_loads"),
     (Pass::Params, "params"),
@@ -30,6 +30,7 @@ const FILES: [(Pass, &str); 16] = [
     (Pass::Polls, "polls"),
     (Pass::DelayStores, "delay_stores"),
     (Pass::Implied, "implied"),
+    (Pass::Exits, "exits"),
     (Pass::Layout, "layout"),
 ];
 
@@ -64,7 +65,8 @@ fn assert_same_meaning(before: &Function, after: &Function, seed: u64, title: &s
     let mut states = [(); 2].map(|()| State::random(&mut Rng::with_seed(seed)));
     let Some(expected) = evaluate(before, &mut states[0], u64::MAX, 1000) else { return };
     let found = evaluate(after, &mut states[1], u64::MAX, 1000).expect(title);
-    if !matches!(found.cause, Cause::OutOfRange(_) | Cause::Hoisted) {
+    let is_early = matches!(found.cause, Cause::OutOfRange(_) | Cause::Hoisted);
+    if !is_early && (found.cause != Cause::Rare || found.point >= expected.point) {
         assert_eq!((found.point, states[1].outcome()), (expected.point, states[0].outcome()), "{title}, seed {seed}");
     }
 }
