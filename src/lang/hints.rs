@@ -1,7 +1,7 @@
 //! What is legal, but probably not meant. The hints here are those that all languages share.
 
 use super::{Outline, Parsed, Role};
-use crate::source::{Diagnostic, Diagnostics, Impostor, Severity, Source, Span, is_foreign_letter};
+use crate::source::{Confusable, Diagnostic, Diagnostics, Severity, Source, Span, is_foreign_letter};
 
 /// A longer source was not written by hand, and looking it over takes many times its size.
 const MAX_HINTED_BYTES: usize = 512 << 10;
@@ -16,7 +16,7 @@ pub fn find(parsed: &dyn Parsed, source: &Source, complaints: &[Diagnostic]) -> 
     }
     let mut hints = Diagnostics::default();
     stray_byte(source, &mut hints);
-    impostors(source.text(), &parsed.outline(source), &mut hints);
+    confusables(source.text(), &parsed.outline(source), &mut hints);
     parsed.hint(source, &mut hints);
     if complaints.iter().all(|complaint| complaint.severity != Severity::Error) {
         sure_failures(parsed, source, complaints, &mut hints);
@@ -31,17 +31,17 @@ fn stray_byte(source: &Source, hints: &mut Diagnostics) {
     }
 }
 
-fn impostors(text: &str, outline: &Outline, hints: &mut Diagnostics) {
+fn confusables(text: &str, outline: &Outline, hints: &mut Diagnostics) {
     for (at, character) in text.char_indices().filter(|(_, character)| !character.is_ascii_graphic()) {
-        let Some(impostor) = Impostor::of(character) else { continue };
-        let is_harmless = match (outline.token_at(at as u32).map(|token| token.role), impostor) {
+        let Some(confusable) = Confusable::of(character) else { continue };
+        let is_harmless = match (outline.token_at(at as u32).map(|token| token.role), confusable) {
             (Some(Role::String), _) => true,
-            (Some(Role::Comment), _) => !impostor.can_mislead_in_prose(character),
-            (_, Impostor::Letter(_)) => is_in_foreign_word(text, at),
+            (Some(Role::Comment), _) => !confusable.can_mislead_in_prose(character),
+            (_, Confusable::Letter(_)) => is_in_foreign_word(text, at),
             _ => false,
         };
         if !is_harmless {
-            let (message, help) = impostor.describe(character);
+            let (message, help) = confusable.describe(character);
             hints.hint(Span::of_char(at, character), message).help(help);
         }
     }
@@ -57,7 +57,7 @@ fn sure_failures(parsed: &dyn Parsed, source: &Source, complaints: &[Diagnostic]
     for explanation in parsed.explain(source) {
         let span = explanation.span;
         let is_known = || complaints.binary_search_by_key(&Some(span.start), Diagnostic::start).is_ok();
-        if let Some(failure) = explanation.doom.filter(|_| !is_known()) {
+        if let Some(failure) = explanation.sure_failure.filter(|_| !is_known()) {
             hints
                 .hint(span, format!("this is sure to fail when it is taken: {failure}"))
                 .help("correct it, or remove it if it is never reached");

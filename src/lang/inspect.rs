@@ -1,7 +1,6 @@
 //! Programs and their state, as the tools show them.
 
-use crate::runtime::Stop;
-use crate::source::{Source, Span};
+use crate::source::Span;
 
 /// A machine that can show itself.
 pub trait Inspect {
@@ -27,21 +26,6 @@ pub trait Inspect {
     /// If several run at once: the line and column, from 1, at which each stands, and its sign.
     fn markers(&self) -> Vec<((usize, usize), char)> {
         Vec::new()
-    }
-
-    /// The text read so far, if the program arrives while it runs.
-    fn streamed_source(&self) -> Option<Source> {
-        None
-    }
-
-    /// Writes out whatever the machine itself has buffered, at the end of a run.
-    fn close(&mut self) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    /// After an error in a program that is being typed, drops what was running. Says whether it can.
-    fn recover(&mut self) -> bool {
-        false
     }
 }
 
@@ -114,12 +98,12 @@ pub struct Explanation {
     /// Where it jumps to, if that is known.
     pub target: Option<Span>,
     /// Why it is sure to fail, if it is.
-    pub doom: Option<String>,
+    pub sure_failure: Option<String>,
 }
 
 impl Explanation {
     pub fn new(span: Span, spelling: impl Into<String>, meaning: impl Into<String>) -> Self {
-        Self { span, place: None, spelling: spelling.into(), meaning: meaning.into(), target: None, doom: None }
+        Self { span, place: None, spelling: spelling.into(), meaning: meaning.into(), target: None, sure_failure: None }
     }
 }
 

@@ -18,14 +18,15 @@ mod everybodylang;
 pub mod hints;
 mod inspect;
 mod leocode;
+mod lifecycle;
 mod outline;
 mod session;
 
 use std::sync::Arc;
 
 pub use self::inspect::{Explanation, Inspect, Overlay, Reference, StackView, TapeView, View};
-pub use self::outline::Token;
-pub use self::outline::{Outline, Role, Symbol};
+pub use self::lifecycle::Lifecycle;
+pub use self::outline::{Outline, Role, Symbol, Token};
 pub use self::session::{Session, Supervisor};
 use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};

@@ -1,12 +1,12 @@
 //! A machine of any language, behind one type.
 
-use super::Inspect;
+use super::{Inspect, Lifecycle};
 use crate::engine::{self, Config, Event, Location, Machine, Stats};
 use crate::ir::Place;
 use crate::runtime::{Env, Limit, Stop};
 use crate::source::Span;
 
-pub trait Session: Inspect {
+pub trait Session: Inspect + Lifecycle {
     fn run(&mut self, env: &mut Env, config: &Config, observer: &mut dyn FnMut(Event)) -> (Stop, Stats);
 
     /// Runs on `Env::fuel`, and hands over to `supervisor` when that is used up or a breakpoint is near.
@@ -29,7 +29,7 @@ pub trait Supervisor {
     fn take_over(&mut self, session: &mut dyn Session, env: &mut Env) -> Result<(), Stop>;
 }
 
-impl<M: Machine + Inspect> engine::Supervisor<M> for &mut dyn Supervisor {
+impl<M: Machine + Inspect + Lifecycle> engine::Supervisor<M> for &mut dyn Supervisor {
     fn has_breakpoint(&mut self, machine: &M, place: Place) -> bool {
         Supervisor::has_breakpoint(*self, &machine.extent(place))
     }
@@ -39,7 +39,7 @@ impl<M: Machine + Inspect> engine::Supervisor<M> for &mut dyn Supervisor {
     }
 }
 
-impl<M: Machine + Inspect> Session for M {
+impl<M: Machine + Inspect + Lifecycle> Session for M {
     fn run(&mut self, env: &mut Env, config: &Config, observer: &mut dyn FnMut(Event)) -> (Stop, Stats) {
         engine::run(self, env, config, observer)
     }

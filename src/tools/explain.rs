@@ -12,7 +12,7 @@ const MAX_ECHOED_BYTES: usize = 160;
 /// Each source line, followed by its commands.
 pub fn write_program(program: &Program, out: &mut dyn Write) -> io::Result<()> {
     let (source, mut last_line) = (program.source(), 0);
-    for Explanation { span, place, spelling, meaning, doom, .. } in program.analysis.parsed.explain(source) {
+    for Explanation { span, place, spelling, meaning, sure_failure, .. } in program.analysis.parsed.explain(source) {
         let (line, column) = source.line_and_column(span.start);
         if std::mem::replace(&mut last_line, line) != line {
             let text = &source.text()[source.line_span(line).range()];
@@ -21,8 +21,8 @@ pub fn write_program(program: &Program, out: &mut dyn Write) -> io::Result<()> {
         }
         let place = place.unwrap_or_else(|| format!("{line}:{column}"));
         writeln!(out, "    {}", printable(&format!("{place} {spelling}  {meaning}")))?;
-        if let Some(doom) = doom {
-            writeln!(out, "        sure to fail when taken: {}", printable(&doom))?;
+        if let Some(sure_failure) = sure_failure {
+            writeln!(out, "        sure to fail when taken: {}", printable(&sure_failure))?;
         }
     }
     Ok(())

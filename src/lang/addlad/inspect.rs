@@ -63,7 +63,7 @@ pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
             explanation.target = Some(program.instructions[landing as usize].span);
             explanation.meaning += &format!(" (by {distance} as first set up, to {line}:{column})");
         }
-        explanation.doom = [instruction.source, instruction.destination].into_iter().find_map(|operand| {
+        explanation.sure_failure = [instruction.source, instruction.destination].into_iter().find_map(|operand| {
             let Operand::Pointer(cell) = operand else { return None };
             let index = known(Operand::Cell(cell), &constants, program).filter(|_| at as usize >= opening)?;
             (u64::from(index) >= program.tape_size).then(|| format!("the pointer is {index}, past the tape"))

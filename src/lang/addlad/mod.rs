@@ -14,7 +14,7 @@ mod table;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Outline, Parsed, Session};
+use super::{Definition, Explanation, Lifecycle, Outline, Parsed, Session};
 use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};
 
@@ -27,6 +27,8 @@ pub static DEFINITION: Definition = Definition {
     stream: None,
     reference: table::reference,
 };
+
+impl Lifecycle for machine::Machine {}
 
 impl Parsed for program::Program {
     fn start(self: Arc<Self>) -> Box<dyn Session> {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::outline::{is_set, lines};
 use super::table;
 use super::token::{Operator, Symbol, Token, Word};
-use crate::source::{Diagnostics, Impostor, abridged};
+use crate::source::{Confusable, Diagnostics, abridged};
 
 const COMMENT_MARKS: [&str; 3] = ["#", "//", "/*"];
 const WRITE_A_COMMENT: &str = "a string on a line of its own does nothing: `\"{ note }\"`";
@@ -48,7 +48,7 @@ pub fn hint(text: &str, hints: &mut Diagnostics) {
     for line in lines.iter().filter(|line| !is_prose(line)) {
         for (index, token) in line.iter().enumerate() {
             let Word::Name(name) = token.word else { continue };
-            if variables.is_meant(name) || name.chars().any(|character| Impostor::of(character).is_some()) {
+            if variables.is_meant(name) || name.chars().any(|character| Confusable::of(character).is_some()) {
                 continue;
             }
             if COMMENT_MARKS.iter().any(|mark| name.starts_with(mark)) {

@@ -7,14 +7,12 @@ use serde_json::json;
 use super::fragment::{FragmentId, Start};
 use super::machine::Machine;
 use super::pattern::as_text;
-use super::stream::Stream;
 use super::table;
 use super::token::{self, Symbol, Token, Word};
 use super::translate::{Ending, Reader, Term};
 use super::unit::Unit;
 use super::value::Tagged;
-use super::variables::{ARGUMENT_COUNT, DEPTH};
-use crate::ir::Point;
+use super::variables::ARGUMENT_COUNT;
 use crate::lang::{Explanation, Inspect, StackView, View};
 use crate::source::{Source, abridged};
 
@@ -56,16 +54,6 @@ impl Inspect for Machine {
             _ => "run this line",
         };
         format!("{}  {meaning}", self.line_text(id, self.running_arguments(id)))
-    }
-
-    fn streamed_source(&self) -> Option<Source> {
-        self.stream.as_ref().map(Stream::source)
-    }
-
-    fn recover(&mut self) -> bool {
-        (self.variables[DEPTH], self.variables[ARGUMENT_COUNT]) = (0, 0);
-        self.point = Point::arrival(self.fragments.line(&Arc::default(), 0).0, 0);
-        self.stream.is_some()
     }
 }
 
@@ -128,7 +116,7 @@ pub fn explain(unit: &Unit, source: &Source) -> Vec<Explanation> {
         let keyword = &mut explanations[keywords[nearest].1];
         keyword.meaning += &format!(" (true: to {}; false: to {})", place(line.next), place(otherwise));
         keyword.target = unit.lines.get(otherwise as usize).map(|line| line.span);
-        keyword.doom = match Reader::new(&unit, index).dry_run(|_, _| {}) {
+        keyword.sure_failure = match Reader::new(&unit, index).dry_run(|_, _| {}) {
             Ending::Fail(message) => Some(message.into()),
             Ending::Test(Term::Constant(value)) if value.as_boolean().is_none() => {
                 Some(format!("the condition gives {}", value.kind()))

@@ -3,10 +3,13 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use super::machine::Machine;
 use super::parse;
 use super::token::{self, Symbol, Word};
 use super::unit::{Assembler, Unit};
-use crate::lang::hints;
+use super::variables::{ARGUMENT_COUNT, DEPTH};
+use crate::ir::Point;
+use crate::lang::{Lifecycle, hints};
 use crate::runtime::{Env, Limit, Stop};
 use crate::source::{self, Diagnostic, Diagnostics, MAX_SOURCE_BYTES, Severity, Source, Span};
 
@@ -96,6 +99,18 @@ impl Stream {
         self.line_count += text.matches('\n').count();
         self.text += text;
         self.text.len() - text.len()
+    }
+}
+
+impl Lifecycle for Machine {
+    fn streamed_source(&self) -> Option<Source> {
+        self.stream.as_ref().map(Stream::source)
+    }
+
+    fn recover(&mut self) -> bool {
+        (self.variables[DEPTH], self.variables[ARGUMENT_COUNT]) = (0, 0);
+        self.point = Point::arrival(self.fragments.line(&Arc::default(), 0).0, 0);
+        self.stream.is_some()
     }
 }
 

@@ -158,7 +158,7 @@ fn explain_ending(program: &Program, id: RowId) -> Explanation {
         Action::Jump(origin, ..) => format!("{condition}: {action} (counted from {}{at})", program.origin(id, origin)),
         Action::Run(_) => format!("{condition}: {action} (from {}{at})", row.target),
     };
-    let doom = match (row.ending.quadraset, row.ending.number) {
+    let sure_failure = match (row.ending.quadraset, row.ending.number) {
         (Coordinate::Invalid, _) if acts => Some(row.invalid_coordinate(1)),
         (Coordinate::Fixed(..8), Coordinate::Invalid) if acts => Some(row.invalid_coordinate(2)),
         _ => None,
@@ -171,7 +171,7 @@ fn explain_ending(program: &Program, id: RowId) -> Explanation {
     Explanation {
         place: Some(Column::JUMP.to_string()),
         target: target.filter(|_| acts).map(|target| program.row(target).span(0, 4)),
-        doom,
+        sure_failure,
         ..Explanation::new(row.span(Column::COMMANDS, 4), String::from_iter(spellings), meaning)
     }
 }

@@ -86,7 +86,7 @@ pub fn explain(program: &Program, source: &Source) -> Vec<Explanation> {
             _ => None,
         };
         match target {
-            Some(UNMATCHED) => explanation.doom = Some(program.complaint(at)),
+            Some(UNMATCHED) => explanation.sure_failure = Some(program.complaint(at)),
             Some(target) => {
                 let (line, column) = source.line_and_column(program.span(target).start);
                 explanation.target = Some(program.span(target));

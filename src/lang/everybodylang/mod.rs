@@ -20,7 +20,7 @@ mod transfer;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Outline, Parsed, Session};
+use super::{Definition, Explanation, Lifecycle, Outline, Parsed, Session};
 use crate::runtime::Eof;
 use crate::source::Source;
 
@@ -33,6 +33,8 @@ pub static DEFINITION: Definition = Definition {
     stream: None,
     reference: table::reference,
 };
+
+impl Lifecycle for machine::Machine {}
 
 impl Parsed for program::Program {
     fn start(self: Arc<Self>) -> Box<dyn Session> {

@@ -16,7 +16,7 @@ use super::state::State;
 use super::tape::Tape;
 use super::{number, reach, table};
 use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
-use crate::runtime::{Alarm, Budget, Stop};
+use crate::runtime::{Alarm, Budget};
 use crate::source::Source;
 
 const MODES: [(Modes, char); 5] =
@@ -118,10 +118,6 @@ impl Inspect for Machine {
         let marker =
             |Player { letter, cursor, .. }| ((cursor.position.y as usize + 1, cursor.position.x as usize + 1), letter);
         Present::of(self).players().map(marker).collect()
-    }
-
-    fn close(&mut self) -> Result<(), Stop> {
-        self.files.get_mut().close_all(&mut Budget::new(0))
     }
 }
 

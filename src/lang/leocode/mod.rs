@@ -28,8 +28,8 @@ mod tape;
 
 use std::sync::Arc;
 
-use super::{Definition, Explanation, Outline, Parsed, Session};
-use crate::runtime::Eof;
+use super::{Definition, Explanation, Lifecycle, Outline, Parsed, Session};
+use crate::runtime::{Budget, Eof, Stop};
 use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
@@ -41,6 +41,12 @@ pub static DEFINITION: Definition = Definition {
     stream: None,
     reference: table::reference,
 };
+
+impl Lifecycle for machine::Machine {
+    fn close(&mut self) -> Result<(), Stop> {
+        self.files.get_mut().close_all(&mut Budget::new(0))
+    }
+}
 
 impl Parsed for field::Field {
     fn start(self: Arc<Self>) -> Box<dyn Session> {

@@ -138,6 +138,7 @@ impl Document {
 
 fn describe(explanation: &Explanation) -> (Span, String) {
     let place = explanation.place.as_ref().map(|place| format!("{place} ")).unwrap_or_default();
-    let failure = explanation.doom.as_ref().map(|why| format!("\nsure to fail when taken: {why}")).unwrap_or_default();
+    let failure =
+        explanation.sure_failure.as_ref().map(|why| format!("\nsure to fail when taken: {why}")).unwrap_or_default();
     (explanation.span, format!("{place}{}  {}{failure}", explanation.spelling, explanation.meaning))
 }

@@ -1,7 +1,7 @@
 //! Characters that come with pasted text, and are not what they look like.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Impostor {
+pub enum Confusable {
     Invisible,
     /// A blank that is not the space.
     Blank,
@@ -18,7 +18,7 @@ pub enum Impostor {
 const FOREIGN_TWINS: &str = "аеорсухіјѕАВЕКМНОРСТХІЈЅοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ";
 const LATIN_TWINS: &str = "aeopcyxijsABEKMHOPCTXIJSoABEZHIKMNOPTYX";
 
-impl Impostor {
+impl Confusable {
     pub fn of(character: char) -> Option<Self> {
         Some(match character {
             '\t' | '\n' => return None,
@@ -88,7 +88,7 @@ impl Impostor {
 
 /// Whether it is a Greek or Cyrillic letter that nobody would take for a Latin one.
 pub fn is_foreign_letter(character: char) -> bool {
-    ('\u{370}'..='\u{52f}').contains(&character) && Impostor::of(character).is_none()
+    ('\u{370}'..='\u{52f}').contains(&character) && Confusable::of(character).is_none()
 }
 
 #[cfg(test)]
@@ -98,8 +98,8 @@ mod tests {
     #[test]
     fn each_twin_is_foreign_and_has_its_latin_letter() {
         assert_eq!(FOREIGN_TWINS.chars().filter(|twin| !twin.is_ascii()).count(), LATIN_TWINS.len());
-        assert_eq!(['\u{435}', '\u{3a7}'].map(Impostor::of), ['e', 'X'].map(|latin| Some(Impostor::Letter(latin))));
-        assert_eq!(Impostor::of('；'), Some(Impostor::FullWidth(';')));
-        assert_eq!([' ', 'é', 'α', '→', '¤'].map(Impostor::of), [None; 5]);
+        assert_eq!(['\u{435}', '\u{3a7}'].map(Confusable::of), ['e', 'X'].map(|latin| Some(Confusable::Letter(latin))));
+        assert_eq!(Confusable::of('；'), Some(Confusable::FullWidth(';')));
+        assert_eq!([' ', 'é', 'α', '→', '¤'].map(Confusable::of), [None; 5]);
     }
 }
