@@ -13,6 +13,7 @@ mod layout;
 mod params;
 mod polls;
 mod ranges;
+mod recurrences;
 mod scans;
 mod selects;
 #[cfg(test)]
@@ -59,6 +60,7 @@ pub enum Pass {
     Selects,
     SmallRanges,
     Polls,
+    Recurrences,
     DelayStores,
     Implied,
     Exits,
@@ -80,7 +82,7 @@ pub fn optimise(function: &mut Function, caution: &Caution, observer: Observer) 
         }
         passes.run(&[Tidy, Params, Tidy, DeadCode])?;
     }
-    passes.run(&[SmallRanges, Tidy, Polls, DelayStores, Params, Tidy, DeadCode])?;
+    passes.run(&[SmallRanges, Tidy, Polls, Recurrences, DelayStores, Params, Tidy, DeadCode])?;
     passes.run(&[Implied, Exits, DeadCode, Layout]).map(drop)
 }
 
@@ -102,6 +104,7 @@ impl Pass {
             Self::Selects => has_reshaped = selects::convert_branches(function, cfg),
             Self::SmallRanges => ranges::prove_from_naturals(function, cfg),
             Self::Polls => polls::insert_polls(function, cfg),
+            Self::Recurrences => recurrences::carry_recurrences(function, cfg, caution),
             Self::DelayStores => forward::delay_stores(function, cfg),
             Self::Implied => implied::imply_checks(function, cfg, caution),
             Self::Exits => exits::share_exits(function, cfg),

@@ -14,7 +14,7 @@ use crate::ir::testing::parse::parse;
 use crate::ir::testing::state::State;
 use crate::ir::{Cause, Cfg, Function};
 
-const FILES: [(Pass, &str); 17] = [
+const FILES: [(Pass, &str); 18] = [
     (Pass::Tidy, "tidy"),
     (Pass::ForwardLoads, "forward_loads"),
     (Pass::Params, "params"),
@@ -28,6 +28,7 @@ const FILES: [(Pass, &str); 17] = [
     (Pass::Selects, "selects"),
     (Pass::SmallRanges, "small_ranges"),
     (Pass::Polls, "polls"),
+    (Pass::Recurrences, "recurrences"),
     (Pass::DelayStores, "delay_stores"),
     (Pass::Implied, "implied"),
     (Pass::Exits, "exits"),
