@@ -119,7 +119,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Pays for `count` steps, or leaves if there are not that many left.
-    #[cfg(test)]
+    #[allow(dead_code)]
     pub fn charge(&mut self, count: u32) {
         let count = self.index(count.into());
         self.charge_computed(count);
