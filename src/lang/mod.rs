@@ -21,6 +21,8 @@ mod leocode;
 mod lifecycle;
 mod outline;
 mod session;
+#[cfg(test)]
+mod toy;
 
 use std::sync::Arc;
 
