@@ -53,6 +53,16 @@ fn each_page_has_the_parsers_table_of_commands() {
 }
 
 #[test]
+fn the_architectures_loop_is_compiled_and_invalidated_as_it_says() {
+    let page = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let program = rows(page.split("```anypl\n").nth(1).unwrap().split("```").next().unwrap());
+    let log = run_source("anypl", &program, &["--jit-threshold", "100", "--jit-log", "--emit", "ir"], "").errors;
+    for shown in ["call write_byte(64)", "exit @2:0, slot3 = 0 (Boundary)", "the mask changed"] {
+        assert!(page.contains(shown) && log.contains(shown), "{shown}\n{log}");
+    }
+}
+
+#[test]
 fn the_tutorials_programs_do_what_it_says() {
     let page = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
     let programs: Vec<String> =
