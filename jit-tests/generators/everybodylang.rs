@@ -6,6 +6,7 @@ const EDGES: [u128; 10] =
 
 pub fn program(dice: &mut Dice) -> String {
     let start = dice.some(4, |dice| literal(dice) + ">");
+    let start = if dice.one_in(40) { far_walk(dice) + &start } else { start };
     format!("{start}{}{}", counted(dice, 0), dice.pick(&["", "", "", ":e", "D", "]", "={x}"]))
 }
 
@@ -95,6 +96,13 @@ fn clearing_loop(dice: &mut Dice) -> String {
         away(dice, |dice| dice.pick(&["[-]", "[-]++", "[-]-", "0+++[->++<]", "y", "+", "--", "[->+<]"]).into())
     });
     format!("{}[{body}{}]", dice.pick(&["*", "+++", "y", "#"]), dice.pick(&["-", "-", "-", "--", "[-]"]))
+}
+
+/// Lays a trail to around where the tape first grows, and scans along it both ways.
+fn far_walk(dice: &mut Dice) -> String {
+    let ((there, back), stride) = (dice.pick(&[(">", "<"), ("<", ">")]), dice.pick(&[8, 16, 33]));
+    let (there, back, laps) = (there.repeat(stride), back.repeat(stride), (1900 + dice.below(600)) / stride);
+    format!("{there}={{{laps}}}[[{there}]+[{back}]{there}-]{there}[{there}]")
 }
 
 fn away(dice: &mut Dice, inside: impl FnOnce(&mut Dice) -> String) -> String {

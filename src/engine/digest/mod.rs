@@ -12,7 +12,8 @@ mod tests;
 
 pub use self::draft::Draft;
 pub use self::store::{Cursor, Digests};
-use crate::ir::{Area, BinaryOp, Builder, Point, Slot, Type};
+use crate::ir::Point;
+use crate::ir::typed::{Area, Builder, Slot};
 use crate::runtime::Element;
 
 /// What a tape's cells are.
@@ -143,23 +144,29 @@ impl Digest {
         if is_first_negative { Declined::ForNow } else { Declined::Unfit }
     }
 
-    /// The same in IR, for cells that wrap, as one command that ends the path. The caller guards the context.
-    pub fn lower(&self, builder: &mut Builder, tape: Area, pointer: Slot, mut jump: impl FnMut(&mut Builder, Point)) {
-        let start = builder.get(pointer, Type::I64);
+    /// The same in IR, for a tape of bytes, as one command that ends the path. The caller guards the context.
+    pub fn lower(
+        &self,
+        builder: &mut Builder,
+        tape: Area<u8>,
+        pointer: Slot<i64>,
+        mut jump: impl FnMut(&mut Builder, Point),
+    ) {
+        let start = builder.get(pointer);
         for update in &self.updates {
             let [to, from] =
-                [update.to, update.from].map(|index| builder.offset(start, i64::from(self.lowest) + i64::from(index)));
-            let mut sum = builder.constant(tape.element, update.addend as u64);
+                [update.to, update.from].map(|index| builder.add(start, i64::from(self.lowest) + i64::from(index)));
+            let mut sum = builder.constant(update.addend as u8);
             for (position, factor) in [(to, i32::from(update.keep != 0)), (from, update.factor)] {
                 if factor != 0 {
                     let cell = builder.load(tape, position);
-                    let product = builder.binary_with(BinaryOp::Mul, cell, factor as u64);
+                    let product = builder.mul(cell, factor as u8);
                     sum = builder.add(sum, product);
                 }
             }
             builder.store(tape, to, sum);
         }
-        let end = builder.offset(start, self.shift.into());
+        let end = builder.add(start, i64::from(self.shift));
         builder.set(pointer, end);
         if self.if_zero != self.otherwise {
             let cell = builder.load(tape, end);

@@ -4,11 +4,11 @@ use super::program::{Column, RowId};
 
 /// The distinct values seen so far, up to a cap.
 #[derive(Clone, Debug, Default)]
-pub struct Seen<const MOST: usize>(Vec<u64>);
+pub struct Seen<T, const MOST: usize>(Vec<T>);
 
-impl<const MOST: usize> Seen<MOST> {
+impl<T: Ord, const MOST: usize> Seen<T, MOST> {
     #[inline]
-    pub fn insert(&mut self, value: u64) {
+    pub fn insert(&mut self, value: T) {
         if self.0.len() < MOST
             && let Err(index) = self.0.binary_search(&value)
         {
@@ -16,7 +16,7 @@ impl<const MOST: usize> Seen<MOST> {
         }
     }
 
-    pub fn values(&self) -> &[u64] {
+    pub fn values(&self) -> &[T] {
         &self.0
     }
 }
@@ -47,9 +47,9 @@ pub struct RowFeedback {
     /// Each column that it has jumped to, with the distances.
     jumps: Vec<(Column, ByteSet)>,
     /// The rows whose counts it has reset.
-    pub resets: Seen<512>,
+    pub resets: Seen<u32, 512>,
     /// The shapes of its 2D runs. A second one is enough to show that they vary.
-    pub shapes: Seen<2>,
+    pub shapes: Seen<u64, 2>,
     /// The opcodes that its 2D runs have visited.
     pub opcodes: ByteSet,
 }

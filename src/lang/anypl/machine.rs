@@ -14,42 +14,46 @@ use super::program::{Column, Program, RowId};
 use super::progress::{Progress, Site, Stage};
 use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Place, Point, Reason, Slot, Type};
-use crate::runtime::{Env, Exposed, Exposure, Stack, Stop, Tape};
+use crate::ir::typed::{Area, Builder, Slot};
+use crate::ir::{self, AreaKind, Place, Point, Reason};
+use crate::runtime::{Env, Stack, Stop, Tape, expose};
 
 // Slots 0 to 7 are m1 to m8.
-pub const MASK: Slot = Slot(7);
+pub const MASK: Slot<u8> = Slot::new(7);
 /// A bit for each locked variable.
-pub const LOCKS: Slot = Slot(8);
-pub const POINTER_LOCK: Slot = Slot(9);
-pub const POINTER: Slot = Slot(10);
-pub const HEIGHT: Slot = Slot(11);
+pub const LOCKS: Slot<u8> = Slot::new(8);
+pub const POINTER_LOCK: Slot<u8> = Slot::new(9);
+pub const POINTER: Slot<i64> = Slot::new(10);
+pub const HEIGHT: Slot<i64> = Slot::new(11);
 /// The row that ran before this arrival, for `k`. Row 1 has no count, so it can stand for none.
-pub const PREVIOUS_ROW: Slot = Slot(12);
+pub const PREVIOUS_ROW: Slot<u32> = Slot::new(12);
 /// The [`Shape`] of the 2D run that is under way.
-pub const SHAPE: Slot = Slot(13);
+pub const SHAPE: Slot<u64> = Slot::new(13);
 /// How far a compiled loop has got in that run, and what else it keeps from command to command.
-pub const RUN_INDEX: Slot = Slot(14);
-pub const WALK_SLOTS: [Slot; 6] = [Slot(15), Slot(16), Slot(17), Slot(18), Slot(19), Slot(20)];
+pub const RUN_INDEX: Slot<i64> = Slot::new(14);
+pub const WALK_SLOTS: [Slot<i64>; 6] =
+    [Slot::new(15), Slot::new(16), Slot::new(17), Slot::new(18), Slot::new(19), Slot::new(20)];
 
 /// The slots from here on count how often rows have run against their limits.
-pub const fn count_slot(number: u32) -> Slot {
-    Slot(21 + number)
+pub const fn count_slot(number: u32) -> Slot<u32> {
+    Slot::new(21 + number)
 }
 
-pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I8, min_len: 0 };
-pub const STACK: Area = Area { number: 1, kind: AreaKind::Stack, element: Type::I8, min_len: 0 };
-pub const VISITS: Area = Area { number: 2, kind: AreaKind::Table, element: Type::I32, min_len: 256 };
+pub const TAPE: Area<u8> = Area::new(0, AreaKind::Tape);
+pub const STACK: Area<u8> = Area::new(1, AreaKind::Stack);
+pub const VISITS: Area<u32> = Area::table(2, MAX_VISITS);
+
+const MAX_VISITS: u32 = 256;
 
 impl Variable {
-    pub fn slot(self) -> Slot {
-        Slot(self.0.into())
+    pub fn slot(self) -> Slot<u8> {
+        Slot::new(self.0.into())
     }
 }
 
 impl Program {
-    pub fn orders_area(&self) -> Area {
-        Area { number: 3, kind: AreaKind::Table, element: Type::I64, min_len: self.rows.len() as u32 }
+    pub fn orders_area(&self) -> Area<u64> {
+        Area::table(3, self.rows.len() as u32)
     }
 }
 
@@ -141,7 +145,7 @@ impl Machine {
             tape: Tape::default(),
             stack: Stack::default(),
             orders: vec![Order::AS_WRITTEN.0; rows],
-            visits: vec![0; VISITS.min_len as usize],
+            visits: vec![0; MAX_VISITS as usize],
             feedback: Feedback::new(rows),
             tables: Tables::of(&program),
             is_in_step: false,
@@ -165,27 +169,23 @@ impl Machine {
     }
 
     /// Whether a count is likely to be 0 at each arrival here, so that its loop has a known number of laps.
-    fn is_count_at_rest(&self, slot: Slot) -> bool {
+    fn is_count_at_rest(&self, slot: ir::Slot) -> bool {
         let latch = self.program.counted_rows[slot.index() - count_slot(1).index()];
         let head = self.program.fixed_jump(latch).map_or(latch, |(target, _)| target.min(latch));
         self.state.slots[slot.index()] == 0 && !(head..=latch).contains(&self.state.row)
     }
 }
 
-impl Exposed for Machine {
-    #[inline]
-    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        let State { slots, tape, stack, visits, orders, tables, .. } = &mut self.state;
-        exposure.slots(slots);
-        exposure.tape(tape);
-        exposure.stack(stack);
-        exposure.table(visits);
-        exposure.table(orders);
-        exposure.table(&mut tables.labels);
-        exposure.table(&mut tables.opcodes);
-        exposure.table(&mut tables.strides);
-    }
-}
+expose!(
+    Machine: slots(state.slots),
+    area(state.tape),
+    area(state.stack),
+    area(state.visits),
+    area(state.orders),
+    area(state.tables.labels),
+    area(state.tables.opcodes),
+    area(state.tables.strides),
+);
 
 impl engine::Machine for Machine {
     #[inline]
@@ -211,7 +211,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 
@@ -219,12 +219,12 @@ impl engine::Machine for Machine {
         &self.state.slots
     }
 
-    fn speculation(&self, slot: Slot) -> Speculation {
+    fn speculation(&self, slot: ir::Slot) -> Speculation {
         match slot {
-            MASK => Speculation::structural(Reason::Mask),
-            LOCKS | POINTER_LOCK => Speculation::structural(Reason::Locks),
-            _ if slot < MASK => Speculation::IF_STEADY,
-            _ if slot > count_slot(0) && self.is_count_at_rest(slot) => Speculation::IF_STEADY,
+            _ if slot == MASK.id() => Speculation::structural(Reason::Mask),
+            _ if slot == LOCKS.id() || slot == POINTER_LOCK.id() => Speculation::structural(Reason::Locks),
+            _ if slot < MASK.id() => Speculation::IF_STEADY,
+            _ if slot > count_slot(0).id() && self.is_count_at_rest(slot) => Speculation::IF_STEADY,
             _ => Speculation::NEVER,
         }
     }

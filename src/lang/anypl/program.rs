@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::command::{Action, Command, Condition, Coordinate, Distance, Origin, Swap, Way};
 use super::table;
-use crate::ir::Slot;
+use crate::ir::typed::Slot;
 use crate::source::Span;
 
 /// The index of a row, from 0.
@@ -86,7 +86,7 @@ pub struct Ending {
 pub struct Limit {
     pub runs: u16,
     /// Where the machine counts them.
-    pub count: Slot,
+    pub count: Slot<u32>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -11,7 +11,8 @@ use super::machine::{Machine, POINTER, REGISTER, State, TAPE};
 use super::number::NARROW;
 use super::program::{Command, Printed, Program, UNMATCHED};
 use super::register::Register;
-use crate::ir::{BinaryOp, Builder, Cause, Point, Space, Type, Value};
+use crate::ir::typed::{Builder, Operand, Typed};
+use crate::ir::{Cause, Point, Space};
 
 /// The most runs of commands that one call calculates.
 const MAX_CHAINED: usize = 8;
@@ -40,65 +41,58 @@ impl Lowering<'_, '_> {
     /// Lowers a run of one command, and returns the command after it.
     fn command(&mut self, command: Command) -> u32 {
         let (at, next) = (self.at, self.at + command.run());
-        self.builder.charge(command.run());
+        self.builder.charge(i64::from(command.run()));
         match command {
             Command::Nothing(_) => {}
             Command::Move(distance) => {
                 let pointer = self.position(distance.into());
                 self.builder.set(POINTER, pointer);
             }
-            Command::Add(amount) => self.arithmetic(next, NARROW, |builder, cell| builder.offset(cell, amount.into())),
-            Command::Halve(count) => self.arithmetic(next, NARROW, |builder, cell| {
-                builder.binary_with(BinaryOp::ShiftRightSigned, cell, count.min(63).into())
-            }),
+            Command::Add(amount) => self.arithmetic(next, NARROW, |builder, cell| builder.add(cell, i64::from(amount))),
+            Command::Halve(count) => self
+                .arithmetic(next, NARROW, |builder, cell| builder.shift_right_signed(cell, i64::from(count.min(63)))),
             Command::Square => self.arithmetic(next, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
             Command::Sign => self.arithmetic(next, NARROW, |builder, cell| {
-                let is_positive = builder.binary(BinaryOp::LessSigned, Value::ZERO, cell);
-                builder.resize(is_positive, Type::I64)
+                let is_positive = builder.less_signed(0, cell);
+                builder.resize::<i64>(is_positive)
             }),
             Command::Fetch if self.has_met(Met::FarAddress) => self.produce(|lowering| {
                 let address = lowering.cell(0);
-                lowering.builder.call_mutating(&FETCH, &[address], Type::I64, &[])
+                lowering.builder.call_mutating(&FETCH, (address,), &[])
             }),
             Command::Fetch => self.fetch(),
-            Command::Set(value) => self.produce(|lowering| lowering.builder.index(value.into())),
+            Command::Set(value) => self.produce(|lowering| lowering.builder.constant(value.into())),
             Command::SetLiteral(literal) => {
                 self.produce(|lowering| match lowering.program.literals[literal as usize].small() {
-                    Some(small) => lowering.builder.index(small),
-                    None => lowering.calculate(next, Value::ZERO),
+                    Some(small) => lowering.builder.constant(small),
+                    None => lowering.builder.call(&CALCULATE, (at, next, 0)),
                 })
             }
-            Command::Randomise => self.produce(|lowering| lowering.builder.call(&RANDOM, &[], Type::I64)),
+            Command::Randomise => self.produce(|lowering| lowering.builder.call(&RANDOM, ())),
             Command::ReadCharacter => self.produce(|lowering| lowering.builder.read_character::<Machine>()),
-            Command::ReadNumber => self.produce(|lowering| lowering.builder.call(&READ_NUMBER, &[], Type::I64)),
+            Command::ReadNumber => self.produce(|lowering| lowering.builder.call(&READ_NUMBER, ())),
             Command::Print(printed) => self.print(printed),
-            Command::PrintCounter(counter) => {
-                let counter = self.builder.index(counter.into());
-                self.builder.call(&PRINT_SMALL, &[counter], Type::I8);
-            }
+            Command::PrintCounter(counter) => _ = self.builder.call(&PRINT_SMALL, (i64::from(counter),)),
             Command::PrintCounterCharacter(counter) => {
-                let counter = self.builder.index(counter.into());
+                let counter = self.builder.constant(counter.into());
                 self.builder.write_character::<Machine>(counter);
             }
             Command::StoreCell => self.store_cell(),
-            Command::StoreString(index) => {
-                let register = self.builder.constant(Type::I64, Register::String(index).to_bits());
-                self.builder.set(REGISTER, register);
-            }
+            Command::StoreString(index) => self.builder.set(REGISTER, Register::String(index).encode()),
             Command::StoreLine => {
-                let register = self.builder.call(&STORE_LINE, &[], Type::I64);
+                let register = self.builder.call(&STORE_LINE, ());
                 self.builder.set(REGISTER, register);
             }
             Command::Jump(UNMATCHED) | Command::End | Command::Malformed(_) => self.builder.exit(Cause::Leave),
             Command::Jump(target) => self.builder.jump(self.program.arrival(target)),
-            Command::JumpIfZero(target) => self.branch(BinaryOp::Equal, target),
-            Command::JumpUnlessZero(target) => self.branch(BinaryOp::NotEqual, target),
+            Command::JumpIfZero(target) => self.branch(true, target),
+            Command::JumpUnlessZero(target) => self.branch(false, target),
             Command::Transfer(index) => return self.transfer(index),
             // Once spent, it stays so. The interpreter spends it.
             Command::IgnoreOnce | Command::IgnoreCellOnce if self.state.spent.contains(at) => {}
             Command::IgnoreOnce | Command::IgnoreCellOnce => self.builder.exit(Cause::Rare),
             Command::PrintAndIgnore => {
-                self.builder.call(&PRINT_ARE, &[], Type::I8);
+                self.builder.call(&PRINT_ARE, ());
                 self.builder.jump(self.program.arrival(self.program.after(at, 2)));
             }
         }
@@ -108,38 +102,35 @@ impl Lowering<'_, '_> {
     fn fetch(&mut self) {
         let address = self.cell(0);
         let fetched = self.builder.load(TAPE, address);
+        self.set_cell(0, fetched);
         if self.has_met(Met::Wide) {
             let fits = self.is_within(fetched, NARROW);
             let wide = self.builder.fork(fits);
-            self.set_cell(0, fetched);
             self.go_on(self.at + 1);
             self.builder.resume(wide);
-            self.builder.call(&SHARE, &[fetched], Type::I8);
-            self.set_cell(0, fetched);
+            self.builder.call(&SHARE, (fetched,));
             self.go_on(self.at + 1);
         } else {
             self.builder.check(self.expected_space(), fetched);
-            self.set_cell(0, fetched);
         }
     }
 
     fn print(&mut self, printed: Printed) {
         let operand = match printed {
             Printed::Character | Printed::Number => self.cell(0),
-            Printed::Register => self.builder.get(REGISTER, Type::I64),
-            _ => Value::ZERO,
+            Printed::Register => self.builder.get(REGISTER),
+            _ => self.builder.constant(0),
         };
         if printed == Printed::Character {
             return self.builder.write_character::<Machine>(operand);
         }
-        let at = self.builder.index(self.at.into());
-        self.builder.call(&PRINT, &[at, operand], Type::I8);
+        self.builder.call(&PRINT, (self.at, operand));
     }
 
     fn store_cell(&mut self) {
         let mut register = self.cell(0);
         if self.has_met(Met::Wide) {
-            register = self.builder.call(&STORE_CELL, &[register], Type::I64);
+            register = self.builder.call(&STORE_CELL, (register,));
         } else {
             self.builder.check(self.expected_space(), register);
         }
@@ -147,7 +138,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Replaces the cell by what `narrow` makes of it, which is right up to the size `limit`.
-    fn arithmetic(&mut self, next: u32, limit: i64, narrow: impl FnOnce(&mut Builder, Value) -> Value) {
+    fn arithmetic(&mut self, next: u32, limit: i64, narrow: impl FnOnce(&mut Builder, Typed<i64>) -> Typed<i64>) {
         let cell = self.cell(0);
         let (result, fits) = (narrow(self.builder, cell), self.is_within(cell, limit));
         if !self.has_met(Met::Wide) {
@@ -163,7 +154,7 @@ impl Lowering<'_, '_> {
         self.go_on(next);
         self.builder.resume(wide);
         let end = self.end_of_arithmetic(next);
-        let result = self.calculate(end, cell);
+        let result = self.builder.call(&CALCULATE, (self.at, end, cell));
         self.set_cell(0, result);
         self.go_on(end);
     }
@@ -183,12 +174,6 @@ impl Lowering<'_, '_> {
         next
     }
 
-    /// What the commands from this one up to `end` make of `cell`.
-    fn calculate(&mut self, end: u32, cell: Value) -> Value {
-        let [start, end] = [self.at, end].map(|at| self.builder.index(at.into()));
-        self.builder.call(&CALCULATE, &[start, end, cell], Type::I64)
-    }
-
     fn has_met(&self, met: Met) -> bool {
         self.state.feedback.has(self.at, met)
     }
@@ -201,21 +186,21 @@ impl Lowering<'_, '_> {
     fn transfer(&mut self, index: u32) -> u32 {
         let transfer = self.program.transfers.get(index);
         if self.builder.is_metered() {
-            self.branch(BinaryOp::Equal, transfer.after);
+            self.branch(true, transfer.after);
             return transfer.after;
         }
-        let (counter, step) = (self.cell(0), transfer.step.unsigned_abs());
-        let distance = self.builder.binary_with(BinaryOp::Mul, counter, -transfer.step.signum() as u64);
-        let laps = self.builder.binary_with(BinaryOp::DivUnsigned, distance, step);
-        let covered = self.builder.binary_with(BinaryOp::Mul, laps, step);
+        let (counter, step) = (self.cell(0), transfer.step.abs());
+        let distance = self.builder.mul(counter, -transfer.step.signum());
+        let laps = self.builder.div_unsigned(distance, step);
+        let covered = self.builder.mul(laps, step);
         let mut conditions = vec![
-            self.builder.binary_with(BinaryOp::LessUnsigned, distance, transfer.safe_distance()),
-            self.builder.binary(BinaryOp::Equal, covered, distance),
+            self.builder.less_unsigned(distance, transfer.safe_distance() as i64),
+            self.builder.equals(covered, distance),
         ];
-        let targets: Vec<Value> = transfer.terms.iter().map(|term| self.cell(term.offset.into())).collect();
+        let targets: Vec<Typed<i64>> = transfer.terms.iter().map(|term| self.cell(term.offset.into())).collect();
         let general = if self.has_met(Met::Wide) {
             conditions.extend(targets.iter().map(|&target| self.is_within(target, NARROW)));
-            let all = conditions.into_iter().reduce(|all, one| self.builder.binary(BinaryOp::And, all, one));
+            let all = conditions.into_iter().reduce(|all, one| self.builder.and(all, one));
             all.map(|all| self.builder.fork(all))
         } else {
             if self.expected_space() == Space::Natural {
@@ -227,11 +212,11 @@ impl Lowering<'_, '_> {
             None
         };
         for (term, target) in transfer.terms.iter().zip(targets) {
-            let added = self.builder.binary_with(BinaryOp::Mul, laps, i64::from(term.amount) as u64);
+            let added = self.builder.mul(laps, i64::from(term.amount));
             let sum = self.builder.add(target, added);
             self.set_cell(term.offset.into(), sum);
         }
-        self.set_cell(0, Value::ZERO);
+        self.set_cell(0, 0);
         if let Some(general) = general {
             self.go_on(transfer.after);
             self.builder.resume(general);
@@ -243,21 +228,20 @@ impl Lowering<'_, '_> {
     fn transfer_of_any_size(&mut self, index: u32) {
         let transfer = self.program.transfers.get(index);
         if let (-1, &[term]) = (transfer.step, transfer.terms) {
-            let arguments = [self.cell(term.offset.into()), self.cell(0), self.builder.index(term.amount.into())];
-            let sum = self.builder.call(&POUR, &arguments, Type::I64);
+            let arguments = (self.cell(term.offset.into()), self.cell(0), i64::from(term.amount));
+            let sum = self.builder.call(&POUR, arguments);
             self.set_cell(term.offset.into(), sum);
-            self.set_cell(0, Value::ZERO);
+            self.set_cell(0, 0);
             return self.go_on(transfer.after);
         }
-        let arguments = [self.place, self.at, index].map(|part| self.builder.index(part.into()));
-        let is_solved = self.builder.call_mutating(&SOLVE, &arguments, Type::I8, &[]);
-        let is_solved = self.builder.differs(is_solved, 0);
+        let is_solved = self.builder.call_mutating(&SOLVE, (self.inside(self.at), index), &[]);
         self.builder.branch(is_solved, self.passing(transfer.after), self.program.arrival(self.at + 1));
     }
 
-    fn branch(&mut self, comparison: BinaryOp, target: u32) {
+    fn branch(&mut self, if_zero: bool, target: u32) {
         let cell = self.cell(0);
-        let (is_taken, next) = (self.builder.binary(comparison, cell, Value::ZERO), self.program.arrival(self.at + 1));
+        let is_taken = if if_zero { self.builder.equals(cell, 0) } else { self.builder.differs(cell, 0) };
+        let next = self.program.arrival(self.at + 1);
         if target == UNMATCHED {
             let falls = self.builder.not(is_taken);
             self.builder.guard(falls, Cause::Leave);
@@ -268,29 +252,29 @@ impl Lowering<'_, '_> {
     }
 
     /// Sets the cell to a value whose making perhaps cannot be undone, so the cell is checked first.
-    fn produce(&mut self, make: impl FnOnce(&mut Self) -> Value) {
+    fn produce(&mut self, make: impl FnOnce(&mut Self) -> Typed<i64>) {
         let pointer = self.position(0);
-        self.builder.check(Space::Area(TAPE), pointer);
+        self.builder.check_index(TAPE, pointer);
         let value = make(self);
         self.set_cell(0, value);
     }
 
-    fn is_within(&mut self, value: Value, limit: i64) -> Value {
-        let raised = self.builder.offset(value, limit);
-        self.builder.binary_with(BinaryOp::AtMostUnsigned, raised, 2 * limit as u64)
+    fn is_within(&mut self, value: Typed<i64>, limit: i64) -> Typed<bool> {
+        let raised = self.builder.add(value, limit);
+        self.builder.at_most_unsigned(raised, 2 * limit)
     }
 
-    fn position(&mut self, offset: i64) -> Value {
-        let pointer = self.builder.get(POINTER, Type::I64);
-        self.builder.offset(pointer, offset)
+    fn position(&mut self, offset: i64) -> Typed<i64> {
+        let pointer = self.builder.get(POINTER);
+        self.builder.add(pointer, offset)
     }
 
-    fn cell(&mut self, offset: i64) -> Value {
+    fn cell(&mut self, offset: i64) -> Typed<i64> {
         let position = self.position(offset);
         self.builder.load(TAPE, position)
     }
 
-    fn set_cell(&mut self, offset: i64, value: Value) {
+    fn set_cell(&mut self, offset: i64, value: impl Operand<i64>) {
         let position = self.position(offset);
         self.builder.store(TAPE, position, value);
     }

@@ -11,14 +11,15 @@ use super::program::Program;
 use super::register::Register;
 use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
-use crate::ir::{Area, AreaKind, Builder, Place, Point, Slot, Type};
-use crate::runtime::{Env, Exposed, Exposure, Stop, Tape};
+use crate::ir::typed::{Area, Builder, Slot};
+use crate::ir::{self, AreaKind, Place, Point};
+use crate::runtime::{Env, Stop, Tape, expose};
 use crate::source::Span;
 
-pub const POINTER: Slot = Slot(0);
-/// The bits of the [`Register`].
-pub const REGISTER: Slot = Slot(1);
-pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I64, min_len: 0 };
+pub const POINTER: Slot<i64> = Slot::new(0);
+/// The [`Register`], encoded.
+pub const REGISTER: Slot<i64> = Slot::new(1);
+pub const TAPE: Area<i64> = Area::new(0, AreaKind::Tape);
 
 pub struct Machine {
     pub program: Arc<Program>,
@@ -52,7 +53,7 @@ impl Machine {
     pub fn new(program: Arc<Program>) -> Self {
         let state = State {
             point: program.arrival(0),
-            slots: [0, Register::Buffer.to_bits()],
+            slots: [0, Register::Buffer.encode() as u64],
             tape: Tape::default(),
             heap: RefCell::default(),
             buffer: RefCell::default(),
@@ -64,13 +65,7 @@ impl Machine {
     }
 }
 
-impl Exposed for Machine {
-    #[inline]
-    fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
-        exposure.slots(&mut self.state.slots);
-        exposure.tape(&mut self.state.tape);
-    }
-}
+expose!(Machine: slots(state.slots), area(state.tape));
 
 impl engine::Machine for Machine {
     #[inline]
@@ -103,7 +98,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 
@@ -112,8 +107,8 @@ impl engine::Machine for Machine {
     }
 
     /// With the pointer known, an absolute address cannot be mistaken for a cell near it.
-    fn speculation(&self, slot: Slot) -> Speculation {
-        if slot == POINTER && self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }
+    fn speculation(&self, slot: ir::Slot) -> Speculation {
+        if slot == POINTER.id() && self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }
     }
 
     fn prepare(&mut self, env: &mut Env) {

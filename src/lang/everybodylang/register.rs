@@ -15,21 +15,20 @@ pub enum Register {
 
 impl Register {
     #[inline]
-    pub fn from_bits(bits: u64) -> Self {
-        match bits as i64 {
+    pub fn decode(slot: i64) -> Self {
+        match slot {
             number if is_small(number) => Self::Number(number),
             i64::MAX => Self::Buffer,
-            _ => Self::String(bits as u32),
+            _ => Self::String(slot as u32),
         }
     }
 
     #[inline]
-    pub fn to_bits(self) -> u64 {
-        let bits = match self {
+    pub fn encode(self) -> i64 {
+        match self {
             Self::Buffer => i64::MAX,
             Self::String(index) => i64::MIN + i64::from(index),
             Self::Number(number) => number,
-        };
-        bits as u64
+        }
     }
 }

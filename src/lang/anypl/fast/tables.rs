@@ -1,6 +1,6 @@
 //! The program's text as arrays, for compiled code that finds out only at run time which row it needs.
 
-use crate::ir::{Area, AreaKind, Type};
+use crate::ir::typed::Area;
 use crate::lang::anypl::command::{Action, Command, Way};
 use crate::lang::anypl::grid::Square;
 use crate::lang::anypl::program::{Column, Program, RowId};
@@ -40,16 +40,16 @@ impl Tables {
         (i64::from(row.0) + i64::from(u8::MAX)) * LABEL_BYTES as i64
     }
 
-    pub fn labels_area(&self) -> Area {
-        Area { number: 4, kind: AreaKind::Table, element: Type::I8, min_len: self.labels.len() as u32 }
+    pub fn labels_area(&self) -> Area<u8> {
+        Area::table(4, self.labels.len() as u32)
     }
 
-    pub fn opcodes_area(&self) -> Area {
-        Area { number: 5, kind: AreaKind::Table, element: Type::I8, min_len: self.opcodes.len() as u32 }
+    pub fn opcodes_area(&self) -> Area<u8> {
+        Area::table(5, self.opcodes.len() as u32)
     }
 
-    pub fn strides_area(&self) -> Area {
-        Area { number: 6, kind: AreaKind::Table, element: Type::I32, min_len: self.strides.len() as u32 }
+    pub fn strides_area(&self) -> Area<u32> {
+        Area::table(6, self.strides.len() as u32)
     }
 
     fn number_commands(&mut self, program: &Program) {

@@ -150,7 +150,7 @@ impl State {
     }
 
     fn reset_count(&mut self, row: RowId, program: &Program) {
-        self.feedback.row_mut(self.row).resets.insert(row.0.into());
+        self.feedback.row_mut(self.row).resets.insert(row.0);
         if let Some(limit) = program.row(row).limit {
             self.slots[limit.count.index()] = 0;
         }

@@ -4,7 +4,8 @@
 //! loop that a limit ends then has the form that the optimiser solves or unrolls.
 
 use super::Lowering;
-use crate::ir::{BinaryOp, Cause, Type, Value};
+use crate::ir::Cause;
+use crate::ir::typed::Typed;
 use crate::lang::anypl::command::{Variable, Way};
 use crate::lang::anypl::interpret::LIMITS_BIT;
 use crate::lang::anypl::program::{Limit, RowId};
@@ -15,12 +16,12 @@ impl Lowering<'_, '_> {
     pub(super) fn admit(&mut self, Limit { runs, count: slot }: Limit, skip: impl FnOnce(&mut Self)) {
         let is_exempt = self.is_masked(LIMITS_BIT);
         let builder = &mut *self.builder;
-        let (is_counted, full) = (builder.not(is_exempt), builder.constant(Type::I32, runs.into()));
+        let (is_counted, full) = (builder.not(is_exempt), u32::from(runs));
         let mut skips = is_counted;
         if runs > 0 {
-            let (count, added) = (builder.get(slot, Type::I32), builder.resize(is_counted, Type::I32));
-            let (is_full, raised) = (builder.binary(BinaryOp::Equal, count, full), builder.add(count, added));
-            skips = builder.binary(BinaryOp::And, is_full, is_counted);
+            let (count, added) = (builder.get(slot), builder.resize::<u32>(is_counted));
+            let (is_full, raised) = (builder.equals(count, full), builder.add(count, added));
+            skips = builder.and(is_full, is_counted);
             builder.set(slot, raised);
         }
         builder.commit();
@@ -35,13 +36,13 @@ impl Lowering<'_, '_> {
     pub(super) fn reset_by_m1(&mut self, row: RowId, way: Way, next: Site) {
         // Row 1 has no count, so resetting that is doing nothing.
         let m1 = self.get(Variable::M1);
-        let (is_zero, first, away) = (self.builder.equals(m1, 0), self.builder.index(0), self.away(row, way, m1));
-        let reset = self.builder.select(is_zero, first, away);
+        let (is_zero, away) = (self.builder.equals(m1, 0), self.away(row, way, m1));
+        let reset = self.builder.select(is_zero, 0, away);
         self.reset_count(reset, next);
     }
 
     /// Resets the count of the row with the index `row`. If that may be one of several, the paths meet at `next`.
-    pub(super) fn reset_count(&mut self, row: Value, next: Site) {
+    pub(super) fn reset_count(&mut self, row: Typed<u32>, next: Site) {
         let seen = self.feedback.resets.values();
         if let Some(row) = self.builder.as_constant(row) {
             self.clear_count(row);
@@ -58,10 +59,9 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn clear_count(&mut self, row: u64) {
-        if let Some(limit) = self.program.row(RowId(row as u32)).limit {
-            let zero = self.builder.constant(Type::I32, 0);
-            self.builder.set(limit.count, zero);
+    fn clear_count(&mut self, row: u32) {
+        if let Some(limit) = self.program.row(RowId(row)).limit {
+            self.builder.set(limit.count, 0);
         }
     }
 }

@@ -15,11 +15,11 @@ use super::command::{Command, Variable};
 use super::fast::versions::{Calls, Versions};
 use super::feedback::RowFeedback;
 use super::machine::{LOCKS, MASK, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, State, TAPE};
-use super::order::Order;
 use super::program::{Column, Limit, Program, RowId};
 use super::progress::{Progress, Site};
 use crate::engine::digest::{Context, Digest, Digests};
-use crate::ir::{BinaryOp, Builder, Cause, Point, Reason, Type, Value};
+use crate::ir::typed::{Builder, Typed};
+use crate::ir::{Cause, Point, Reason};
 
 pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
     let (row, site) = Site::of(point);
@@ -74,11 +74,11 @@ impl Lowering<'_, '_> {
         let used = Variable::all().filter(|variable| mask.to_le_bytes()[variable.index()] != 0);
         let expected = used.map(|variable| (variable.slot(), bits.to_le_bytes()[variable.index()]));
         for (slot, byte) in expected.chain([(LOCKS, 0), (POINTER_LOCK, 0)]) {
-            let value = self.builder.get(slot, Type::I8);
-            if self.builder.as_constant(value) != Some(byte.into()) {
-                let is_same = self.builder.equals(value, byte.into());
+            let value = self.builder.get(slot);
+            if self.builder.as_constant(value) != Some(byte) {
+                let is_same = self.builder.equals(value, byte);
                 self.builder.guard(is_same, Cause::Rare);
-                self.builder.assume(slot, Type::I8, u8::MAX.into(), byte.into());
+                self.builder.assume(slot, u8::MAX, byte);
             }
         }
         let jump = |builder: &mut Builder, target| builder.jump(self.versions.choose(target, &self.calls));
@@ -125,8 +125,8 @@ impl Lowering<'_, '_> {
         self.checkpoint(Progress::At(from));
         let (row, end) = (self.program.row(self.row), from.next_quadraset());
         let order = self.load_order(self.row);
-        let shifted = self.builder.binary_with(BinaryOp::ShiftRightUnsigned, order, u64::from(from.0 / 4 * 4));
-        let standing = self.builder.binary_with(BinaryOp::And, shifted, 7);
+        let shifted = self.builder.shift_right_unsigned(order, from.0 / 4 * 4);
+        let standing = self.builder.and(shifted, 7);
         let (others, calls) = (self.builder.switch(standing, &[1, 2, 3, 4, 5]), self.calls.clone());
         for (quadraset, path) in [None].into_iter().chain(others.into_iter().map(Some)).enumerate() {
             path.into_iter().for_each(|path| self.builder.resume(path));
@@ -135,13 +135,8 @@ impl Lowering<'_, '_> {
                 self.checkpoint(Progress::At(column));
                 let command = row.command(quadraset * 4 + column.index() % 4);
                 if command != Command::Nothing {
-                    self.command_unless_masked(
-                        command,
-                        self.row,
-                        column,
-                        Progress::At(column.next()),
-                        Progress::At(end),
-                    );
+                    let [next, skipped] = [column.next(), end].map(Progress::At);
+                    self.command_unless_masked(command, self.row, column, next, skipped);
                 }
                 if matches!(command, Command::Swap(_)) {
                     self.go(Progress::At(column.next()));
@@ -162,14 +157,14 @@ impl Lowering<'_, '_> {
     ) -> bool {
         let is_masked = self.is_masked(column.mask_bit());
         let known = self.builder.as_constant(is_masked);
-        if known == Some(1) {
+        if known == Some(true) {
             return false;
         }
         let unmasked = self.builder.fork(is_masked);
         self.go(skipped);
         self.builder.resume(unmasked);
         if known.is_none() {
-            self.builder.assume(MASK, Type::I8, column.mask_bit().into(), 0);
+            self.builder.assume(MASK, column.mask_bit(), 0);
         }
         self.builder.charge(1);
         self.rule_out_new_locks();
@@ -177,27 +172,27 @@ impl Lowering<'_, '_> {
         known.is_none()
     }
 
-    fn is_masked(&mut self, bit: u8) -> Value {
-        let mask = self.builder.get(MASK, Type::I8);
-        let masked = self.builder.binary_with(BinaryOp::And, mask, bit.into());
+    fn is_masked(&mut self, bit: u8) -> Typed<bool> {
+        let mask = self.builder.get(MASK);
+        let masked = self.builder.and(mask, bit);
         let is_masked = self.builder.differs(masked, 0);
         if self.builder.as_constant(is_masked).is_some() || self.feedback.masked & bit != 0 {
             return is_masked;
         }
         let is_clear = self.builder.not(is_masked);
         self.builder.guard(is_clear, Cause::Broken(Reason::Mask));
-        self.builder.assume(MASK, Type::I8, bit.into(), 0);
-        self.builder.truth(false)
+        self.builder.assume(MASK, bit, 0);
+        self.builder.constant(false)
     }
 
     /// Guards that no variable is locked which never has been, so that writes to those need no test.
     fn rule_out_new_locks(&mut self) {
-        let (locks, never_met) = (self.builder.get(LOCKS, Type::I8), u64::from(!self.state.feedback.locks));
-        if self.builder.bits(locks).known & never_met != never_met {
-            let new = self.builder.binary_with(BinaryOp::And, locks, never_met);
+        let (locks, never_met) = (self.builder.get(LOCKS), !self.state.feedback.locks);
+        if self.builder.bits(locks).known as u8 & never_met != never_met {
+            let new = self.builder.and(locks, never_met);
             let has_none = self.builder.equals(new, 0);
             self.builder.guard(has_none, Cause::Rare);
-            self.builder.assume(LOCKS, Type::I8, never_met, 0);
+            self.builder.assume(LOCKS, never_met, 0);
         }
     }
 
@@ -206,18 +201,17 @@ impl Lowering<'_, '_> {
         let expected = self.state.order(row);
         if self.program.has_swaps && !self.guarded.contains(&row) {
             let order = self.load_order(row);
-            let is_same = self.builder.equals(order, expected.arrangement().into());
+            let is_same = self.builder.equals(order, expected.arrangement());
             self.builder.guard(is_same, Cause::Broken(Reason::SelfModification));
             self.guarded.push(row);
         }
         self.program.row(row).command(expected.source_index(column))
     }
 
-    /// The row's [`Order::arrangement`].
-    fn load_order(&mut self, row: RowId) -> Value {
-        let index = self.builder.index(row.0.into());
-        let order = self.builder.load(self.program.orders_area(), index);
-        self.builder.resize(order, Type::I32)
+    /// The low half of the row's order, which says where its quadrasets stand.
+    fn load_order(&mut self, row: RowId) -> Typed<u32> {
+        let order = self.builder.load(self.program.orders_area(), i64::from(row.0));
+        self.builder.resize(order)
     }
 
     fn checkpoint(&mut self, progress: Progress) {
@@ -256,8 +250,7 @@ impl Lowering<'_, '_> {
 
     fn note_as_previous(&mut self, target: RowId) {
         if self.program.row(target).needs_previous {
-            let this = self.builder.index(self.row.0.into());
-            self.builder.set(PREVIOUS_ROW, this);
+            self.builder.set(PREVIOUS_ROW, self.row.0);
         }
     }
 
@@ -271,5 +264,3 @@ impl Lowering<'_, '_> {
         }
     }
 }
-
-const _: () = assert!(Order::ONE_SWAP == 1 << Type::I32.bits());

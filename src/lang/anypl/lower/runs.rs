@@ -1,7 +1,8 @@
 //! AnyPL in IR: a 2D run. One whose shape is steady becomes straight code.
 
 use super::Lowering;
-use crate::ir::{Cause, Type, Value};
+use crate::ir::Cause;
+use crate::ir::typed::Typed;
 use crate::lang::anypl::command::{Command, Pattern, Variable};
 use crate::lang::anypl::grid::{Run, Shape};
 use crate::lang::anypl::machine::SHAPE;
@@ -17,7 +18,7 @@ impl Lowering<'_, '_> {
     pub(super) fn start_run(&mut self, pattern: Pattern) {
         let mut parts = vec![(Shape::COLUMN_BYTE, self.target_column(true))];
         parts.extend(Shape::bytes_read(pattern).map(|byte| (byte, self.get(Variable(byte as u8 + 1)))));
-        let shape = self.pack(&parts, Type::I64);
+        let shape = self.pack::<u64>(&parts);
         let steady = if let &[only] = self.feedback.shapes.values() { Some(only) } else { None };
         let expected = self.builder.as_constant(shape).or(steady);
         let run = expected.map(|shape| Run { pattern, shape: Shape(shape), target: self.program.row(self.row).target });
@@ -32,7 +33,7 @@ impl Lowering<'_, '_> {
 
     /// Lowers the run from its command number `from` on.
     pub(super) fn run_from(&mut self, from: u32) {
-        let shape = self.builder.get(SHAPE, Type::I64);
+        let shape = self.builder.get(SHAPE);
         let run = self.builder.as_constant(shape).zip(self.state.run(self.row, self.program));
         let run = run.map(|(shape, run)| Run { shape: Shape(shape), ..run });
         let Some(run) = run.filter(|run| run.pattern != Pattern::FromStack) else {
@@ -56,13 +57,12 @@ impl Lowering<'_, '_> {
         run.pattern != Pattern::FromStack && run.length() <= MAX_UNROLLED && (0..run.length()).all(stays_put)
     }
 
-    fn unroll(&mut self, run: Run, parts: &[(usize, Value)]) {
+    fn unroll(&mut self, run: Run, parts: &[(usize, Typed<u8>)]) {
         for &(byte, part) in parts {
-            let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte].into());
+            let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte]);
             self.builder.guard(is_same, Cause::Rare);
         }
-        let shape = self.builder.constant(Type::I64, run.shape.0);
-        self.builder.set(SHAPE, shape);
+        self.builder.set(SHAPE, run.shape.0);
         self.builder.charge(1);
         self.run_from(0);
     }

@@ -1,38 +1,102 @@
 //! What compiled EverybodyLang calls.
+//!
+//! Only the interpreter collects garbage, so a helper that would add to it declines when that is due.
 
 use crate::engine::Machine as _;
 use crate::ir::Point;
+use crate::ir::typed;
 use crate::lang::everybodylang::interpret::{ARE, print_small};
 use crate::lang::everybodylang::machine::Machine;
 use crate::lang::everybodylang::program::Command;
 use crate::lang::everybodylang::register::Register;
-use crate::runtime::{Helper, Limit, Routine, Stop};
+use crate::runtime::{Env, Limit, Stop};
 
-/// What the arithmetic commands from `start` up to `end` make of a cell, which is used up.
-// Only the interpreter collects garbage, so a helper that would add to it declines when that is due.
-pub static CALCULATE: Helper<Machine> = Helper {
-    name: "calculate",
-    routine: Routine::Effectful(|Machine { program, state, .. }, env, [start, end, cell]| {
-        let (commands, cell) = (&program.commands[start as usize..end as usize], cell as i64);
-        let mut heap = state.heap.borrow_mut();
-        if heap.needs_collection() {
+type Helper<A, R = ()> = typed::Helper<Machine, A, R>;
+
+pub static CALCULATE: Helper<(u32, u32, i64), i64> = Helper::effectful("calculate", calculate);
+
+pub static POUR: Helper<(i64, i64, i64), i64> = Helper::effectful("pour", pour);
+
+/// Does the transfer with this index, which stands at the point, and says whether it ends.
+pub static SOLVE: Helper<(Point, u32), bool> = Helper::mutating("solve", |machine, env, (point, index)| {
+    machine.resume_at(point);
+    machine.state.solve_for_any_size(machine.program.transfers.get(index), env)
+});
+
+pub static FETCH: Helper<(i64,), i64> =
+    Helper::mutating("fetch", |machine, _, (address,)| Ok(machine.state.fetch(address)));
+
+pub static SHARE: Helper<(i64,)> = Helper::repeatable("share", |machine, _, (cell,)| {
+    machine.state.heap.borrow_mut().share(cell);
+    Ok(())
+});
+
+pub static READ_NUMBER: Helper<(), i64> =
+    Helper::effectful("read_number", |Machine { program, state, .. }, env, ()| {
+        if state.heap.borrow().needs_collection() {
             return Err(Stop::Declined);
         }
-        if let Some(number) = heap.as_double_word(cell).and_then(|number| on_double_word(number, commands)) {
-            return heap.put_double_word(number, &mut env.memory).map(i64::cast_unsigned).map_err(decline_at_limit);
+        state.calculate(Command::ReadNumber, 0, program, env)
+    });
+
+pub static RANDOM: Helper<(), i64> = Helper::effectful("random", |_, env, ()| Ok(env.chance.u8(..).into()));
+
+/// Does the printing command with this index.
+pub static PRINT: Helper<(u32, i64)> =
+    Helper::effectful("print", |Machine { program, state, .. }, env, (at, operand)| {
+        let Command::Print(printed) = program.command(at) else { return Err(Stop::Declined) };
+        state.print(printed, operand, program, env)
+    });
+
+pub static PRINT_SMALL: Helper<(i64,)> = Helper::effectful("print_small", |_, env, (number,)| print_small(number, env));
+
+pub static PRINT_ARE: Helper<()> = Helper::effectful("print_are", |_, env, ()| env.output.text(ARE));
+
+pub static STORE_CELL: Helper<(i64,), i64> =
+    Helper::effectful("store_cell", |machine, env, (cell,)| machine.state.store_cell(cell, env).map(Register::encode));
+
+pub static STORE_LINE: Helper<(), i64> =
+    Helper::effectful("store_line", |machine, env, ()| machine.state.store_line(env).map(Register::encode));
+
+/// What the arithmetic commands from `start` up to `end` make of a cell, which is used up.
+fn calculate(
+    Machine { program, state, .. }: &Machine,
+    env: &mut Env,
+    (start, end, cell): (u32, u32, i64),
+) -> Result<i64, Stop> {
+    let (commands, mut heap) = (&program.commands[start as usize..end as usize], state.heap.borrow_mut());
+    if heap.needs_collection() {
+        return Err(Stop::Declined);
+    }
+    if let Some(number) = heap.as_double_word(cell).and_then(|number| on_double_word(number, commands)) {
+        return heap.put_double_word(number, &mut env.memory).map_err(decline_at_limit);
+    }
+    // If a later command may meet a limit, the cell must still hold its number then.
+    let is_kept = runs(commands).any(|command| command == Command::Square) || !heap.has_room_to_add(cell, &env.memory);
+    if is_kept {
+        heap.share(cell);
+    }
+    drop(heap);
+    env.alarm.check()?;
+    let result = runs(commands).try_fold(cell, |cell, command| state.calculate(command, cell, program, env));
+    if is_kept { result.map_err(decline_at_limit) } else { result }
+}
+
+/// What a loop such as `[->+<]` makes of its one other cell. Both cells are used up.
+fn pour(machine: &Machine, env: &mut Env, (target, counter, amount): (i64, i64, i64)) -> Result<i64, Stop> {
+    let mut heap = machine.state.heap.borrow_mut();
+    env.alarm.check()?;
+    match (target, amount) {
+        _ if heap.needs_collection() || heap.is_negative(counter) => Err(Stop::Declined),
+        _ if counter == 0 => Ok(target),
+        (0, 1) => Ok(counter),
+        _ => {
+            let sum = heap.add_multiple(target, counter, amount, &mut env.memory).map_err(decline_at_limit)?;
+            heap.release(counter, &mut env.memory);
+            Ok(sum)
         }
-        // If a later command may meet a limit, the cell must still hold its number then.
-        let is_kept =
-            runs(commands).any(|command| command == Command::Square) || !heap.has_room_to_add(cell, &env.memory);
-        if is_kept {
-            heap.share(cell);
-        }
-        drop(heap);
-        env.alarm.check()?;
-        let result = runs(commands).try_fold(cell, |cell, command| state.calculate(command, cell, program, env));
-        result.map(i64::cast_unsigned).map_err(|stop| if is_kept { decline_at_limit(stop) } else { stop })
-    }),
-};
+    }
+}
 
 /// The interpreter meets the limit again, and knows at which command.
 fn decline_at_limit(stop: Stop) -> Stop {
@@ -61,85 +125,3 @@ fn on_double_word(mut number: i128, commands: &[Command]) -> Option<i128> {
 fn runs(mut commands: &[Command]) -> impl Iterator<Item = Command> {
     std::iter::from_fn(move || commands.first().copied().inspect(|first| commands = &commands[first.run() as usize..]))
 }
-
-pub static READ_NUMBER: Helper<Machine> = Helper {
-    name: "read_number",
-    routine: Routine::Effectful(|Machine { program, state, .. }, env, _| {
-        if state.heap.borrow().needs_collection() {
-            return Err(Stop::Declined);
-        }
-        state.calculate(Command::ReadNumber, 0, program, env).map(i64::cast_unsigned)
-    }),
-};
-
-pub static RANDOM: Helper<Machine> =
-    Helper { name: "random", routine: Routine::Effectful(|_, env, _| Ok(env.chance.u8(..).into())) };
-
-pub static PRINT_ARE: Helper<Machine> =
-    Helper { name: "print_are", routine: Routine::Effectful(|_, env, _| env.output.text(ARE).map(|()| 0)) };
-
-pub static PRINT: Helper<Machine> = Helper {
-    name: "print",
-    routine: Routine::Effectful(|Machine { program, state, .. }, env, [at, operand, _]| {
-        let Command::Print(printed) = program.command(at as u32) else { return Err(Stop::Declined) };
-        state.print(printed, operand as i64, program, env).map(|()| 0)
-    }),
-};
-
-pub static PRINT_SMALL: Helper<Machine> = Helper {
-    name: "print_small",
-    routine: Routine::Effectful(|_, env, [number, ..]| print_small(number as i64, env).map(|()| 0)),
-};
-
-pub static STORE_CELL: Helper<Machine> = Helper {
-    name: "store_cell",
-    routine: Routine::Effectful(|machine, env, [cell, ..]| {
-        machine.state.store_cell(cell as i64, env).map(Register::to_bits)
-    }),
-};
-
-pub static STORE_LINE: Helper<Machine> = Helper {
-    name: "store_line",
-    routine: Routine::Effectful(|machine, env, _| machine.state.store_line(env).map(Register::to_bits)),
-};
-
-pub static SHARE: Helper<Machine> = Helper {
-    name: "share",
-    routine: Routine::Repeatable(|machine, _, [cell, ..]| {
-        machine.state.heap.borrow_mut().share(cell as i64);
-        Ok(0)
-    }),
-};
-
-pub static FETCH: Helper<Machine> = Helper {
-    name: "fetch",
-    routine: Routine::Mutating(|machine, _, [address, ..]| Ok(machine.state.fetch(address as i64) as u64)),
-};
-
-/// What a loop such as `[->+<]` makes of its one other cell. Both cells are used up.
-pub static POUR: Helper<Machine> = Helper {
-    name: "pour",
-    routine: Routine::Effectful(|machine, env, arguments| {
-        let ([target, counter, amount], mut heap) = (arguments.map(u64::cast_signed), machine.state.heap.borrow_mut());
-        env.alarm.check()?;
-        let sum = match (target, amount) {
-            _ if heap.needs_collection() || heap.is_negative(counter) => return Err(Stop::Declined),
-            _ if counter == 0 => target,
-            (0, 1) => counter,
-            _ => {
-                let sum = heap.add_multiple(target, counter, amount, &mut env.memory).map_err(decline_at_limit)?;
-                heap.release(counter, &mut env.memory);
-                sum
-            }
-        };
-        Ok(sum as u64)
-    }),
-};
-
-pub static SOLVE: Helper<Machine> = Helper {
-    name: "solve",
-    routine: Routine::Mutating(|machine, env, [place, at, index]| {
-        machine.resume_at(Point::inside(place as u32, at as u32));
-        machine.state.solve_for_any_size(machine.program.transfers.get(index as u32), env).map(u64::from)
-    }),
-};

@@ -151,7 +151,7 @@ impl State {
     }
 
     fn set_register(&mut self, register: Register, env: &mut Env) -> Result<(), Stop> {
-        self.slots[REGISTER.index()] = register.to_bits();
+        self.slots[REGISTER.index()] = register.encode() as u64;
         if !matches!(register, Register::Buffer) {
             self.fill_buffer(String::new(), env)?;
         }

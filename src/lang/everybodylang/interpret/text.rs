@@ -17,7 +17,7 @@ pub const ARE: &str = " are";
 static SONG: LazyLock<String> = LazyLock::new(song);
 
 impl State {
-    /// `operand` is the register's bits if that is printed, and else the cell.
+    /// `operand` is the register's slot if that is printed, and else the cell.
     #[inline]
     pub fn print(&self, printed: Printed, operand: i64, program: &Program, env: &mut Env) -> Result<(), Stop> {
         match printed {
@@ -29,9 +29,7 @@ impl State {
             Printed::Character => print_character(operand, env),
             Printed::Number if is_small(operand) => print_small(operand, env),
             Printed::Number => print_long(&to_decimal(&self.heap.borrow().get(operand), env)?, env),
-            Printed::Register => {
-                self.with_text(Register::from_bits(operand as u64), program, |text| print_long(text, env))
-            }
+            Printed::Register => self.with_text(Register::decode(operand), program, |text| print_long(text, env)),
         }
     }
 
