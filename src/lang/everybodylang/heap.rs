@@ -10,7 +10,7 @@ use dashu_int::{IBig, Sign, Word};
 
 use super::fast::sums::Big;
 use super::number::{MAX_BITS, TOO_LARGE, is_small, make_sure_of};
-use crate::runtime::{Budget, Limit, Stop};
+use crate::runtime::{Budget, Limit, Pacer, Stop};
 
 /// The least garbage that is worth a collection.
 const MIN_GARBAGE_BYTES: usize = 1 << 20;
@@ -34,9 +34,7 @@ enum Holders {
 pub struct Heap {
     entries: Vec<Entry>,
     first_vacant: Option<u32>,
-    bytes: usize,
-    /// A collection is due when `bytes` passes this.
-    ceiling: usize,
+    pacer: Pacer<MIN_GARBAGE_BYTES>,
 }
 
 impl Heap {
@@ -165,17 +163,16 @@ impl Heap {
             return false;
         }
         let growth = (sum.number.sign_and_words().1.len() - before) * size_of::<Word>();
-        self.bytes += growth;
-        budget.charge(growth).is_ok()
+        self.pacer.charge(growth, budget).is_ok()
     }
 
     #[inline]
     pub fn needs_collection(&self) -> bool {
-        self.bytes > self.ceiling
+        self.pacer.is_due()
     }
 
     /// Keeps only the numbers that `cells` hold, and finds anew which are shared.
-    pub fn collect(&mut self, cells: &[i64], budget: &mut Budget) {
+    pub fn collect(&mut self, cells: &[i64], budget: &mut Budget) -> Result<(), Stop> {
         self.entries.iter_mut().for_each(|entry| entry.holders = Holders::None(None));
         for &cell in cells.iter().filter(|&&cell| !is_small(cell)) {
             let holders = &mut self.entries[index_of(cell)].holders;
@@ -189,10 +186,8 @@ impl Heap {
                 _ => live += cost(entry.number.sign_and_words().1.len()),
             }
         }
-        budget.release(self.bytes - live);
-        // Each collection is paid for by garbage in proportion to what it has to look at.
-        let garbage = (live + (size_of_val(cells) + size_of_val(&*self.entries)) / 4).max(MIN_GARBAGE_BYTES);
-        (self.bytes, self.ceiling, self.first_vacant) = (live, live + garbage.min(budget.left() / 4), first_vacant);
+        self.first_vacant = first_vacant;
+        self.pacer.collected(live, size_of_val(cells) + size_of_val(&*self.entries), budget)
     }
 
     #[inline]
@@ -204,9 +199,7 @@ impl Heap {
     fn take(&mut self, cell: i64, budget: &mut Budget) -> Big {
         let vacant = Entry::vacant(self.first_vacant.replace(index_of(cell) as u32));
         let number = std::mem::replace(&mut self.entries[index_of(cell)], vacant).number;
-        let bytes = cost(number.sign_and_words().1.len());
-        budget.release(bytes);
-        self.bytes -= bytes;
+        self.pacer.release(cost(number.sign_and_words().1.len()), budget);
         number
     }
 
@@ -216,9 +209,7 @@ impl Heap {
             Some(index) => index as usize,
             None => self.add_vacancy()?,
         };
-        let bytes = cost(number.as_sign_words().1.len());
-        budget.charge(bytes)?;
-        self.bytes += bytes;
+        self.pacer.charge(cost(number.as_sign_words().1.len()), budget)?;
         let entry = Entry { number: Big::Any(number), holders: Holders::One };
         if let Holders::None(next) = std::mem::replace(&mut self.entries[index], entry).holders {
             self.first_vacant = next;

@@ -55,7 +55,7 @@ impl State {
     #[inline(never)]
     pub fn solve_for_any_size(&mut self, transfer: Transfer, env: &mut Env) -> Result<bool, Stop> {
         let pointer = self.pointer();
-        self.collect_garbage(env);
+        self.collect_garbage(env)?;
         let Some(laps) = self.heap.get_mut().count_steps(self.tape.get(pointer), transfer.step, &mut env.memory)?
         else {
             return Ok(self.tape.get(pointer) == 0);
@@ -65,7 +65,7 @@ impl State {
         // An empty cell that gets the count once takes the number over, and any further one shares it.
         let mut is_taken_over = false;
         for term in transfer.terms {
-            self.collect_garbage(env);
+            self.collect_garbage(env)?;
             env.alarm.check()?;
             let position = pointer + i64::from(term.offset);
             let (target, laps, heap) = (self.tape.get(position), self.tape.get(pointer), self.heap.get_mut());
@@ -87,10 +87,8 @@ impl State {
 
     /// Only here is every handle on the tape, and none in a register.
     #[inline]
-    pub(super) fn collect_garbage(&mut self, env: &mut Env) {
+    pub(super) fn collect_garbage(&mut self, env: &mut Env) -> Result<(), Stop> {
         let heap = self.heap.get_mut();
-        if heap.needs_collection() {
-            heap.collect(self.tape.cells_mut(), &mut env.memory);
-        }
+        if heap.needs_collection() { heap.collect(self.tape.cells_mut(), &mut env.memory) } else { Ok(()) }
     }
 }

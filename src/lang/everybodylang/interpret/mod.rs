@@ -63,7 +63,7 @@ impl State {
             | Command::SetLiteral(_)
             | Command::ReadNumber => {
                 self.feedback.note(at, Met::Wide);
-                self.collect_garbage(env);
+                self.collect_garbage(env)?;
                 env.alarm.check()?;
                 let result = self.calculate(command, self.tape.get(self.pointer()), program, env)?;
                 self.set(result, env)?;
