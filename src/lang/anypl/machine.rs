@@ -77,7 +77,7 @@ pub struct State {
     pub visits: Vec<u32>,
     pub feedback: Feedback,
     pub tables: Tables,
-    /// No arrival may be passed over.
+    /// Arrivals are counted. So each row that runs has one, and a row that is skipped has none.
     pub is_in_step: bool,
 }
 
@@ -161,7 +161,14 @@ impl Machine {
 
     /// Makes from one up to so many arrivals, and returns how many.
     #[inline(always)]
-    fn run_fast(&mut self, env: &mut Env, arrivals: u64) -> Result<u64, Stop> {
+    fn run_for<const METERED: bool>(&mut self, env: &mut Env, arrivals: u64) -> Result<u64, Stop> {
+        if METERED || self.state.is_in_step {
+            self.state.finish_row::<METERED>(&self.program, env)?;
+            if self.state.is_in_step {
+                self.state.skip_spent_rows(&self.program);
+            }
+            return Ok(1);
+        }
         match self.run_digests(arrivals) {
             0 => self.finish_decoded_row(env).map(|()| 1),
             made => Ok(made),
@@ -199,14 +206,14 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        if METERED { self.state.finish_row::<true>(&self.program, env) } else { self.run_fast(env, 1).map(drop) }
+        self.run_for::<METERED>(env, 1).map(drop)
     }
 
     #[inline(never)]
     fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
         while arrivals > 0 {
             env.alarm.check()?;
-            arrivals -= if METERED { self.advance::<true>(env).map(|()| 1)? } else { self.run_fast(env, arrivals)? };
+            arrivals -= self.run_for::<METERED>(env, arrivals)?;
         }
         Ok(())
     }

@@ -23,7 +23,7 @@ pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
     while lowering.builder.is_live() {
         lowering.builder.checkpoint(lowering.inside(lowering.at));
         lowering.at = lowering.command(program.command(lowering.at));
-        if lowering.builder.is_live() && program.joins.contains(lowering.at) {
+        if lowering.builder.is_live() && lowering.arrives_at(lowering.at) {
             lowering.go_on(lowering.at);
         }
     }
@@ -285,7 +285,12 @@ impl Lowering<'_, '_> {
 
     /// Where falling into the command `next` leads.
     fn passing(&self, next: u32) -> Point {
-        if self.program.joins.contains(next) { self.program.arrival(next) } else { self.inside(next) }
+        if self.arrives_at(next) { self.program.arrival(next) } else { self.inside(next) }
+    }
+
+    /// A solved loop is passed over without an arrival, unless each is counted.
+    fn arrives_at(&self, next: u32) -> bool {
+        self.program.joins.contains(next) || (self.state.is_in_step && self.program.command(next - 1).may_jump())
     }
 
     fn go_on(&mut self, next: u32) {

@@ -7,7 +7,7 @@ use super::bit_set::BitSet;
 use super::feedback::Feedback;
 use super::heap::Heap;
 use super::lower;
-use super::program::Program;
+use super::program::{Command, Program};
 use super::register::Register;
 use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
@@ -125,7 +125,8 @@ impl engine::Machine for Machine {
 
     fn extent(&self, place: Place) -> Vec<Span> {
         let program = &self.program;
-        let next = |&at: &u32| program.passes_to(at).filter(|&next| !program.joins.contains(next));
+        let is_last = |at| program.command(at).may_jump() || program.command(at) == Command::End;
+        let next = |&at: &u32| (!is_last(at) && !program.joins.contains(at + 1)).then_some(at + 1);
         std::iter::successors(Some(program.first_of_place(place.0)), next).map(|at| program.span(at)).collect()
     }
 }

@@ -199,7 +199,7 @@ fn cut_into_places(program: &mut Program) {
             let transfer = program.transfers.get(index);
             passing = (transfer.after, length + transfer.terms.len());
         }
-        if command.is_jump() || matches!(command, Command::Transfer(_)) {
+        if command.may_jump() {
             places.insert(at);
             length = 0;
         }

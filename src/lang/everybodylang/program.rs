@@ -68,8 +68,11 @@ impl Command {
         }
     }
 
-    pub fn is_jump(self) -> bool {
-        matches!(self, Self::Jump(_) | Self::JumpIfZero(_) | Self::JumpUnlessZero(_) | Self::PrintAndIgnore)
+    pub fn may_jump(self) -> bool {
+        matches!(
+            self,
+            Self::Jump(_) | Self::JumpIfZero(_) | Self::JumpUnlessZero(_) | Self::Transfer(_) | Self::PrintAndIgnore
+        )
     }
 }
 
@@ -135,14 +138,6 @@ impl Program {
 
     pub fn first_of_place(&self, place: u32) -> u32 {
         place.checked_sub(1).and_then(|number| self.places.select(number)).unwrap_or(0)
-    }
-
-    /// The command after the one at `at`, unless that ends a place.
-    pub fn passes_to(&self, at: u32) -> Option<u32> {
-        match self.command(at) {
-            Command::Transfer(index) => Some(self.transfers.get(index).after),
-            command => (!command.is_jump() && command != Command::End).then_some(at + 1),
-        }
     }
 
     pub fn span(&self, at: u32) -> Span {

@@ -23,7 +23,7 @@ impl Machine {
     pub fn run_digests(&mut self, arrivals: u64) -> u64 {
         let Self { program, state, digests, .. } = self;
         let point = Progress::Arriving(Column::FIRST).in_row(state.row);
-        if digests.is_absent(point.place) || state.is_in_step || state.progress != Progress::Arriving(Column::FIRST) {
+        if digests.is_absent(point.place) || state.progress != Progress::Arriving(Column::FIRST) {
             return 0;
         }
         let variables = state.variables();

@@ -77,6 +77,16 @@ impl State {
         true
     }
 
+    /// Skips the rows that would not be admitted, so that the next arrival is at one that runs.
+    pub fn skip_spent_rows(&mut self, program: &Program) {
+        while let Some(limit) = program.row(self.row).limit
+            && self.slots[limit.count.index()] == u64::from(limit.runs)
+            && !self.is_masked(LIMITS_BIT)
+        {
+            self.admit(program);
+        }
+    }
+
     #[inline]
     fn run_commands<const METERED: bool>(
         &mut self,

@@ -8,8 +8,12 @@ use crate::ir::Cause;
 use crate::ir::typed::Typed;
 use crate::lang::anypl::command::{Variable, Way};
 use crate::lang::anypl::interpret::LIMITS_BIT;
-use crate::lang::anypl::program::{Limit, RowId};
-use crate::lang::anypl::progress::Site;
+use crate::lang::anypl::machine::MASK;
+use crate::lang::anypl::program::{Column, Limit, RowId};
+use crate::lang::anypl::progress::{Progress, Site};
+
+/// Bounds a site. Past this many, a profile counts a skipped row as run.
+const MAX_SKIPPED: usize = 256;
 
 impl Lowering<'_, '_> {
     /// Counts an arrival, and goes on where the row runs. `skip` ends the path where it does not.
@@ -31,6 +35,23 @@ impl Lowering<'_, '_> {
         }
         skip(self);
         self.builder.resume(running);
+    }
+
+    /// Ends a path at each row from `row` on that may be admitted, and gives the first that is sure to be.
+    pub(super) fn skip_spent_rows(&mut self, mut row: RowId, mut column: Column) -> (RowId, Column) {
+        for _ in 0..MAX_SKIPPED {
+            let Some(Limit { runs, count }) = self.program.row(row).limit else { break };
+            let builder = &mut *self.builder;
+            let (count, mask) = (builder.get(count), builder.get(MASK));
+            let exemption = builder.and(mask, LIMITS_BIT);
+            let (has_room, is_exempt) = (builder.less_unsigned(count, u32::from(runs)), builder.differs(exemption, 0));
+            let is_admitted = builder.or(has_room, is_exempt);
+            let skipping = builder.fork(is_admitted);
+            self.jump_to_version(Progress::Arriving(column).in_row(row));
+            self.builder.resume(skipping);
+            (row, column) = (self.program.after(row), Column::FIRST);
+        }
+        (row, column)
     }
 
     pub(super) fn reset_by_m1(&mut self, row: RowId, way: Way, next: Site) {

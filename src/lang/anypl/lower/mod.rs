@@ -255,6 +255,7 @@ impl Lowering<'_, '_> {
     }
 
     fn jump_to(&mut self, row: RowId, column: Column) {
+        let (row, column) = if self.state.is_in_step { self.skip_spent_rows(row, column) } else { (row, column) };
         self.jump_to_version(Progress::Arriving(column).in_row(row));
     }
 

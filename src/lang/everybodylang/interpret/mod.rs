@@ -97,10 +97,10 @@ impl State {
             Command::Transfer(index) if METERED => return jump(cell == 0, program.transfers.get(index).after),
             Command::Transfer(index) => {
                 let transfer = program.transfers.get(index);
-                return Ok(if self.solve(transfer, at, env)? {
-                    Flow::Pass(transfer.after)
-                } else {
-                    Flow::Arrive(at + 1)
+                return Ok(match self.solve(transfer, at, env)? {
+                    false => Flow::Arrive(at + 1),
+                    true if self.is_in_step => Flow::Arrive(transfer.after),
+                    true => Flow::Pass(transfer.after),
                 });
             }
             Command::IgnoreOnce | Command::IgnoreCellOnce if self.spent.contains(at) => {}
