@@ -8,15 +8,16 @@ use super::fast::tables::Tables;
 use super::fast::versions::Versions;
 use super::feedback::Feedback;
 use super::grid::{Run, Shape};
-use super::lower;
 use super::order::Order;
 use super::program::{Column, Program, RowId};
 use super::progress::{Progress, Site, Stage};
+use super::{layout, lower};
 use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder, Slot};
 use crate::ir::{self, AreaKind, Place, Point, Reason};
 use crate::runtime::{Env, Stack, Stop, Tape, expose};
+use crate::source::Span;
 
 // Slots 0 to 7 are m1 to m8.
 pub const MASK: Slot<u8> = Slot::new(7);
@@ -249,6 +250,11 @@ impl engine::Machine for Machine {
 
     fn keep_in_step(&mut self) {
         self.state.is_in_step = true;
+    }
+
+    fn extent(&self, place: Place) -> Vec<Span> {
+        let row = self.program.row(RowId(place.0));
+        vec![row.quadraset_span(0).to(row.quadraset_span(layout::QUADRASETS - 1))]
     }
 
     fn locate(&self, point: Point) -> Location {
