@@ -45,12 +45,12 @@ impl Machine {
         };
         let mut text = std::mem::take(&mut self.text);
         let parts: SmallVec<[_; 8]> = expansion.parts().iter().map(|&slot| Tagged(self.variables[slot])).collect();
-        let target = self.spell(&parts, &mut text, env).and_then(|()| match self.is_fast {
-            true => self.resolve_miss(&mut expansion, &parts, &text, writes, env),
-            false => match self.resolve_member(&mut expansion, &text) {
-                Some(target) => Ok(target),
-                None => self.resolve_template(&mut expansion, &text, &Holes::new(), Life::Transient, env),
-            },
+        let target = self.spell(&parts, &mut text, env).and_then(|()| {
+            if self.is_fast {
+                self.resolve_miss(&mut expansion, &parts, &text, writes, env)
+            } else {
+                self.resolve(&mut expansion, &text, env)
+            }
         });
         self.fragments[id].ending = Ending::Expand(expansion);
         if text.capacity() <= MAX_UNWEIGHED_BYTES {
@@ -61,26 +61,42 @@ impl Machine {
         Ok(self.enter(id, target))
     }
 
+    /// What follows a text, with no short cuts.
+    fn resolve(&mut self, expansion: &mut Expansion, text: &[u8], env: &mut Env) -> Result<Target, Stop> {
+        match self.resolve_member(expansion, text) {
+            Some(target) => Ok(target),
+            None => self.resolve_template(expansion, text, &Holes::new(), Life::Transient, env),
+        }
+    }
+
     /// Makes `text` what `+` gives for the parts, from left to right.
     #[inline]
     fn spell(&mut self, parts: &[Tagged], text: &mut Vec<u8>, env: &mut Env) -> Result<(), Stop> {
-        let Some(first_string) = parts.iter().position(|part| part.is_string()) else {
-            let sum = parts.iter().fold(0, |sum: i32, part| sum.wrapping_add(part.0 as i32));
-            return Err(self.type_error(NO_TEXT, Operand::Constant(Tagged::integer(sum)), Tagged::integer(sum)));
-        };
+        let (integers, rest) = parts.split_at(parts.iter().take_while(|part| !part.is_string()).count());
+        let sum = Tagged::integer(integers.iter().fold(0, |sum, part| sum.wrapping_add(part.0 as i32)));
+        if rest.is_empty() {
+            return Err(self.type_error(NO_TEXT, Operand::Constant(sum), sum));
+        }
         let length: usize = parts.iter().map(|&part| self.strings.get_mut().spelt_length(part)).sum();
         if length > MAX_UNWEIGHED_BYTES {
             self.collect_garbage_if_due(env)?;
             if length > u32::MAX as usize || length - MAX_UNWEIGHED_BYTES > env.memory.left() / BYTES_PER_PARSED_BYTE {
                 return Err(Stop::Limit(Limit::Memory));
             }
+            // The parser cannot fail for want of memory, so the system is asked for all of it beforehand.
+            std::hint::black_box(&mut Vec::<u8>::new())
+                .try_reserve(length * BYTES_PER_PARSED_BYTE)
+                .map_err(out_of_memory)?;
         }
-        let (integers, rest) = parts.split_at(first_string);
-        let sum = integers.iter().map(|part| part.0 as i32).reduce(i32::wrapping_add).map(Tagged::integer);
         text.clear();
-        text.try_reserve(length).map_err(out_of_memory)?;
+        text.reserve(length);
         self.make_room(length.min(MAX_UNWEIGHED_BYTES))?;
-        sum.iter().chain(rest).for_each(|&part| self.strings.get_mut().spell(part, text));
+        integers
+            .first()
+            .map(|_| &sum)
+            .into_iter()
+            .chain(rest)
+            .for_each(|&part| self.strings.get_mut().spell(part, text));
         Ok(())
     }
 

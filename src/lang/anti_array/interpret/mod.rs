@@ -2,6 +2,8 @@
 
 mod expand;
 mod operations;
+#[cfg(test)]
+mod tests;
 
 pub use self::operations::argument;
 use super::fragment::{Ending, FragmentId};
