@@ -127,7 +127,7 @@ fn a_turn_that_stops_the_run_leaves_the_same_stack_in_every_tier() {
 }
 
 #[test]
-fn a_loop_that_outgrows_naturals_and_then_words_goes_on_in_machine_code() {
+fn a_loop_that_outgrows_31_bits_and_then_words_goes_on_in_machine_code() {
     let source = "={3000}[>>={4}@[-<+>]>={1}@////////[->+<]>+<<<<-]>#:";
     let stats = stats("everybodylang", source, "1");
     assert!(stats["side_exits"].as_u64() < Some(1500), "{stats}");

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Extents;
 use super::executable::Mapping;
-use crate::ir::{Area, AreaKind, Cell, Effect, Exit, Function, Space, Terminator};
-use crate::runtime::{Alarm, Extent, Helper, RawView, Routine};
+use crate::ir::{AreaKind, AreaShape, Cell, Effect, Exit, Function, Space, Terminator};
+use crate::runtime::{Alarm, Extent, RawHelper, RawView, Routine};
 
 /// Machine code for the machine `M`. Dropping it frees its memory.
 pub struct Code<M> {
@@ -45,7 +45,7 @@ impl<M> Code<M> {
 pub(super) struct Requirements {
     slots: usize,
     /// With the indexes that must be valid.
-    areas: Vec<(Area, Option<Extent>)>,
+    areas: Vec<(AreaShape, Option<Extent>)>,
 }
 
 impl Requirements {
@@ -61,7 +61,7 @@ impl Requirements {
         for effect in function.effects() {
             match effect {
                 Effect::Call(call) => {
-                    let helper = (call.helper as &dyn std::any::Any).downcast_ref::<Helper<M>>();
+                    let helper = (call.helper as &dyn std::any::Any).downcast_ref::<RawHelper<M>>();
                     let mutates = helper.map(|helper| matches!(helper.routine, Routine::Mutating(_)));
                     if mutates != Some(call.clobbers.is_some()) {
                         return Err(format!("the helper `{}` is not called as what it is", call.name));
@@ -81,7 +81,7 @@ impl Requirements {
 
     #[inline]
     pub fn are_met(&self, slots: &RawView, areas: &[RawView]) -> bool {
-        let fits = |(area, extent): &(Area, Option<Extent>)| {
+        let fits = |(area, extent): &(AreaShape, Option<Extent>)| {
             areas.get(usize::from(area.number)).is_some_and(|view| {
                 let has_shape = match area.kind {
                     AreaKind::Tape => view.fenced && area.min_len == 0,
@@ -101,7 +101,7 @@ impl Requirements {
         cell.area().into_iter().for_each(|area| self.add_area(area));
     }
 
-    fn add_area(&mut self, area: Area) {
+    fn add_area(&mut self, area: AreaShape) {
         if !self.areas.contains(&(area, None)) {
             self.areas.push((area, None));
         }

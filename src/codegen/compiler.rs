@@ -65,7 +65,7 @@ impl<M: Exposed + 'static> Compiler<M> {
         let unproved = audit(function, &cfg).map_err(|why| format!("a region is not safe to run: {why}"))?;
         let requirements = Requirements::of::<M>(function, extents)?;
         let call_helper = call_helper::<M> as *const () as usize;
-        if self.trampoline.is_none() && function.has_transfers() {
+        if self.trampoline.is_none() && function.uses_streams() {
             self.context.clear();
             trampoline::emit(&mut self.context.func, call_helper, self.isa.default_call_conv());
             self.trampoline = Some(Arc::new(self.map()?));

@@ -6,7 +6,7 @@
 //! - the views are taken from one mutable borrow of the machine, which lasts for the whole [`Visit`],
 //!   and are checked against each code's requirements first;
 //! - `ir::audit` has found every access to an area checked, and of the right width;
-//! - a helper that gets the machine shared cannot move its data. After one that gets it mutably the
+//! - a helper that gets the machine shared cannot move its data, which `Exposed` promises. After one that gets it mutably the
 //!   views are taken again, and the code leaves at once unless every area still covers what it did.
 
 use std::any::Any;
@@ -15,7 +15,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 
 use super::code::Code;
-use crate::runtime::{Env, Exposed, Exposure, Helper, MAX_AREAS, RawView, Routine, Stop};
+use crate::runtime::{Env, Exposed, Exposure, MAX_AREAS, RawHelper, RawView, Routine, Stop};
 
 /// What compiled code gets a pointer to. One serves any number of runs.
 #[repr(C)]
@@ -139,7 +139,7 @@ impl<M> Visit<'_, M> {
 /// `context` must be inside [`Visit::run`] for the machine `M`, and `helper` must be one of `M`'s.
 pub(super) unsafe extern "C" fn call_helper<M: Exposed>(
     context: *mut Context,
-    helper: *const Helper<M>,
+    helper: *const RawHelper<M>,
     first: u64,
     second: u64,
     third: u64,

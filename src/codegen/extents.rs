@@ -2,7 +2,7 @@
 //!
 //! An area never shrinks, so old bounds stay safe. They only make checks fail early once it has grown.
 
-use crate::ir::Area;
+use crate::ir::AreaShape;
 use crate::runtime::{Exposed, Exposure, Extent, MAX_AREAS, RawView};
 
 /// An area that has outgrown its bounds more often is checked against those that it has at run time.
@@ -27,7 +27,7 @@ impl Extents {
         }
     }
 
-    pub fn of(&self, area: Area) -> Option<Extent> {
+    pub fn of(&self, area: AreaShape) -> Option<Extent> {
         self.0.get(usize::from(area.number)).filter(|known| known.1 <= MAX_GROWTHS).map(|known| known.0)
     }
 }

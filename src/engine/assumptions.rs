@@ -9,17 +9,17 @@ use super::Machine;
 use super::tuning::Tuning;
 use crate::codegen::Extents;
 use crate::ir::opt::Caution;
-use crate::ir::{Bits, Cause, Place, Reason, Slot, Space};
+use crate::ir::{Bits, Cause, Place, Reason, SlotId, Space};
 
 /// What a region was compiled for.
 #[derive(Debug, Default)]
 pub struct Assumptions {
-    slots: Vec<(Slot, Bits)>,
+    slots: Vec<(SlotId, Bits)>,
     texts: Vec<(Place, u32)>,
 }
 
 impl Assumptions {
-    pub fn new(assumed: impl Iterator<Item = (Slot, Bits)>, texts: Vec<(Place, u32)>) -> Self {
+    pub fn new(assumed: impl Iterator<Item = (SlotId, Bits)>, texts: Vec<(Place, u32)>) -> Self {
         let mut assumed: Vec<_> = assumed.filter(|(_, bits)| bits.known != 0).collect();
         assumed.sort_unstable_by_key(|assumption| assumption.0);
         Self { slots: assumed, texts }
@@ -32,7 +32,7 @@ impl Assumptions {
 
     /// Each slot that is not as assumed, with the bits that differ.
     #[inline]
-    fn broken(&self, slots: &[u64]) -> impl Iterator<Item = (Slot, u64)> {
+    fn broken(&self, slots: &[u64]) -> impl Iterator<Item = (SlotId, u64)> {
         self.slots
             .iter()
             .map(|&(slot, bits)| (slot, (slots[slot.index()] ^ bits.value) & bits.known))
@@ -52,14 +52,14 @@ pub struct History {
     pub snapshot: Option<Vec<u64>>,
     invalidations: u32,
     /// For each slot, the bits that have changed under compiled code.
-    unsteady: FxHashMap<Slot, u64>,
+    unsteady: FxHashMap<SlotId, u64>,
     /// Spaces whose checks have failed often once. The language may have learnt enough from that.
     suspect: Vec<Space>,
 }
 
 impl History {
     /// The bits of `slot` to assume at the next compile. No value is steady in code that has not run.
-    pub fn assume(&self, slot: Slot, machine: &impl Machine, has_run: bool) -> Bits {
+    pub fn assume(&self, slot: SlotId, machine: &impl Machine, has_run: bool) -> Bits {
         let (value, speculation) = (machine.slots()[slot.index()], machine.speculation(slot));
         let unsteady = self.unsteady.get(&slot).copied();
         let earlier = self.snapshot.as_ref().and_then(|snapshot| snapshot.get(slot.index()));

@@ -16,9 +16,10 @@ use super::scope::Scope;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
 use crate::ir::opt::Caution;
+use crate::ir::typed::Builder;
 use crate::ir::{
-    Bits, Block, BlockId, Builder, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteContext, Slot,
-    Space, Terminator,
+    Bits, Block, BlockId, Cause, Cell, Effect, Exit, Function, Outgoing, Place, Point, SiteBuilder, SiteContext,
+    SlotId, Space, Terminator,
 };
 use crate::runtime::Alarm;
 
@@ -47,7 +48,7 @@ struct Fact {
     rests_on_entry: bool,
 }
 
-type Facts = FxHashMap<Slot, Fact>;
+type Facts = FxHashMap<SlotId, Fact>;
 
 struct Site {
     block: BlockId,
@@ -73,7 +74,7 @@ struct Lowering<'a> {
     on_entry: Vec<Bits>,
     structural: Vec<u64>,
     /// For each site, the bits of that which its code rests on.
-    relied_on: FxHashMap<Point, Vec<(Slot, u64)>>,
+    relied_on: FxHashMap<Point, Vec<(SlotId, u64)>>,
 }
 
 /// The region leaves for a place that `is_barred`. Gives up if the alarm goes.
@@ -106,7 +107,7 @@ pub fn lower<M: Machine>(
         lowering.site(machine, turn.1, is_barred);
         last = turn;
     }
-    let mut assumed: FxHashMap<Slot, u64> = FxHashMap::default();
+    let mut assumed: FxHashMap<SlotId, u64> = FxHashMap::default();
     lowering.relied_on.values().flatten().for_each(|&(slot, bits)| *assumed.entry(slot).or_default() |= bits);
     assumed.extend(lowering.plant_steady_values().into_iter().map(|slot| (slot, u64::MAX)));
     let slots = assumed.into_iter().map(|(slot, bits)| (slot, lowering.on_entry[slot.index()].only(bits)));
@@ -126,16 +127,14 @@ impl Lowering<'_> {
             relied_on: Vec::new(),
             caution: &request.history.caution,
             metered: request.metered,
-            counts_arrivals: self.tallies.is_some(),
         };
-        let mut builder =
-            crate::ir::typed::Builder { site: Builder::new(&mut self.function, &mut context, site.block, point) };
+        let mut builder = Builder::new(SiteBuilder::new(&mut self.function, &mut context, site.block, point));
         if let Some(tallies) = self.tallies.as_mut().filter(|_| !point.inside) {
             tallies.count_natively::<M>(machine.extent(point.place), &mut builder);
         }
-        machine.lower_typed(point, &mut builder);
-        self.effect_count += builder.site.effect_count();
-        let outgoing = builder.site.finish();
+        machine.lower(point, &mut builder);
+        let (outgoing, effect_count) = builder.finish();
+        self.effect_count += effect_count;
         self.relied_on.insert(point, context.relied_on);
         let facts = site.facts.clone();
         self.learn_slots(machine);
@@ -148,7 +147,7 @@ impl Lowering<'_> {
 
     /// Starts the region by storing each steady value that it loads, and returns their slots. The
     /// optimiser can follow such a value where the facts here lose it, as on a trip through the tape.
-    fn plant_steady_values(&mut self) -> Vec<Slot> {
+    fn plant_steady_values(&mut self) -> Vec<SlotId> {
         let function = &mut self.function;
         let steady = |effect: &Effect| match *effect {
             Effect::Load { result, cell } => Some((
@@ -157,7 +156,7 @@ impl Lowering<'_> {
             )),
             _ => None,
         };
-        let loaded: BTreeMap<Slot, _> = function.effects().filter_map(steady).collect();
+        let loaded: BTreeMap<SlotId, _> = function.effects().filter_map(steady).collect();
         for (&slot, &(ty, bits)) in &loaded {
             let value = function.values.constant(ty, bits);
             function[BlockId::ENTRY].effects.push(Effect::Store { cell: Cell::slot(slot), value });
@@ -167,7 +166,7 @@ impl Lowering<'_> {
 
     /// Lowering may add slots. Nothing is assumed of one until the site after.
     fn learn_slots(&mut self, machine: &impl Machine) {
-        for slot in (self.on_entry.len()..machine.slots().len()).map(|index| Slot(index as u32)) {
+        for slot in (self.on_entry.len()..machine.slots().len()).map(|index| SlotId(index as u32)) {
             let has_run = !matches!(self.request.plan.scope, Scope::Provisional);
             self.on_entry.push(self.request.history.assume(slot, machine, has_run));
             self.structural.push(machine.speculation(slot).structural_bits());
@@ -175,7 +174,7 @@ impl Lowering<'_> {
     }
 
     /// The block of the site at `target`, if that joins the region. `slots` is what the way there has written.
-    fn connect(&mut self, from: Place, facts: &Facts, target: Point, slots: Vec<(Slot, Bits)>) -> Option<BlockId> {
+    fn connect(&mut self, from: Place, facts: &Facts, target: Point, slots: Vec<(SlotId, Bits)>) -> Option<BlockId> {
         let Request { plan, profile, tuning, .. } = self.request;
         if !self.places.contains(&target.place)
             && !plan.scope.admits(plan.root.place, target.place, self.places.len(), profile, tuning)
@@ -191,7 +190,7 @@ impl Lowering<'_> {
     }
 
     /// Notes what a path has written to a slot.
-    fn record(&self, facts: &mut Facts, slot: Slot, bits: Bits) {
+    fn record(&self, facts: &mut Facts, slot: SlotId, bits: Bits) {
         let fact = Fact { bits: self.worth_following(slot, bits), rests_on_entry: false };
         if self.is_news(slot, fact) {
             facts.insert(slot, fact);
@@ -201,7 +200,7 @@ impl Lowering<'_> {
     }
 
     /// Whether `fact` differs from what would be taken to hold without it.
-    fn is_news(&self, slot: Slot, fact: Fact) -> bool {
+    fn is_news(&self, slot: SlotId, fact: Fact) -> bool {
         fact != fact_on_entry(&self.on_entry, slot)
     }
 
@@ -239,7 +238,7 @@ impl Lowering<'_> {
     }
 
     fn either(&self, one: &Facts, other: &Facts) -> Facts {
-        let merge = |&slot: &Slot| {
+        let merge = |&slot: &SlotId| {
             let [one, other] = [one, other].map(|facts| fact(facts, &self.on_entry, slot));
             let bits = self.worth_following(slot, one.bits.either(other.bits));
             (slot, Fact { bits, rests_on_entry: bits.known != 0 && (one.rests_on_entry || other.rests_on_entry) })
@@ -252,16 +251,16 @@ impl Lowering<'_> {
     }
 
     /// A constant, or the structural bits. Following others would take a sweep for each bit of a counter.
-    fn worth_following(&self, slot: Slot, bits: Bits) -> Bits {
+    fn worth_following(&self, slot: SlotId, bits: Bits) -> Bits {
         if bits.constant().is_some() { bits } else { bits.only(self.structural[slot.index()]) }
     }
 }
 
-fn fact(facts: &Facts, on_entry: &[Bits], slot: Slot) -> Fact {
+fn fact(facts: &Facts, on_entry: &[Bits], slot: SlotId) -> Fact {
     facts.get(&slot).copied().unwrap_or_else(|| fact_on_entry(on_entry, slot))
 }
 
-fn fact_on_entry(on_entry: &[Bits], slot: Slot) -> Fact {
+fn fact_on_entry(on_entry: &[Bits], slot: SlotId) -> Fact {
     let bits = on_entry.get(slot.index()).copied().unwrap_or(Bits::UNKNOWN);
     Fact { bits, rests_on_entry: bits.known != 0 }
 }
@@ -269,14 +268,13 @@ fn fact_on_entry(on_entry: &[Bits], slot: Slot) -> Fact {
 struct Context<'a> {
     facts: &'a Facts,
     on_entry: &'a [Bits],
-    relied_on: Vec<(Slot, u64)>,
+    relied_on: Vec<(SlotId, u64)>,
     caution: &'a Caution,
     metered: bool,
-    counts_arrivals: bool,
 }
 
 impl SiteContext for Context<'_> {
-    fn rely_on(&mut self, slot: Slot) -> Bits {
+    fn rely_on(&mut self, slot: SlotId) -> Bits {
         let fact = fact(self.facts, self.on_entry, slot);
         if fact.rests_on_entry {
             self.relied_on.push((slot, fact.bits.known));
@@ -286,10 +284,6 @@ impl SiteContext for Context<'_> {
 
     fn is_metered(&self) -> bool {
         self.metered
-    }
-
-    fn counts_arrivals(&self) -> bool {
-        self.counts_arrivals
     }
 
     fn is_cautious(&self, space: Space) -> bool {

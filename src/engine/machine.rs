@@ -1,6 +1,7 @@
 //! All that the engine knows of a language.
 
-use crate::ir::{Builder, Place, Point, Reason, Slot};
+use crate::ir::typed::Builder;
+use crate::ir::{Place, Point, Reason, SlotId};
 use crate::runtime::{Env, Exposed, Stop};
 use crate::source::Span;
 
@@ -32,19 +33,12 @@ pub trait Machine: Exposed + 'static {
     /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
     ///
     /// The code may run in any state that agrees with what the builder knows, not only the present one.
-    fn lower_typed(&mut self, point: Point, builder: &mut crate::ir::typed::Builder) {
-        self.lower(point, &mut builder.site);
-    }
-
-    /// The same without types, for a language that does not use them.
-    fn lower(&mut self, _point: Point, builder: &mut Builder) {
-        builder.exit(crate::ir::Cause::Leave);
-    }
+    fn lower(&mut self, point: Point, builder: &mut Builder);
 
     fn slots(&self) -> &[u64];
 
     /// How far compiled code may count on a slot staying as it is now.
-    fn speculation(&self, slot: Slot) -> Speculation;
+    fn speculation(&self, slot: SlotId) -> Speculation;
 
     /// What the text of `place` is now, if the program can change it. This only names the reason for an
     /// invalidation: the code guards the text itself.

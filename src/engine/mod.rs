@@ -3,7 +3,6 @@
 mod assumptions;
 mod cache;
 mod config;
-#[allow(dead_code, unused_imports)]
 pub mod digest;
 mod dispatch;
 mod entry;
@@ -59,7 +58,6 @@ pub fn run<M: Machine>(
 }
 
 /// Runs `machine` with its steps counted, and lets `supervisor` have it at each breakpoint and when the fuel is used up.
-#[allow(dead_code)]
 pub fn supervise<M: Machine>(
     machine: &mut M,
     env: &mut Env,

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use smallvec::SmallVec;
 
-use super::{Area, Cause, Cell, Home, Place, Point, Slot, Space, Value, Values, WORD_LIMIT};
+use super::{AreaShape, Cause, Cell, Home, Place, Point, SlotId, Space, Value, Values, WORD_LIMIT};
 use crate::runtime::SLACK;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -135,15 +135,15 @@ pub struct Call {
     pub arguments: SmallVec<[Value; 3]>,
     pub result: Value,
     /// For a mutating helper, the slots that it may change, besides every area.
-    pub clobbers: Option<Vec<Slot>>,
+    pub clobbers: Option<Vec<SlotId>>,
     /// What the helper does, if the code can mostly do that itself.
-    pub transfer: Option<Transfer>,
+    pub stream_op: Option<StreamOp>,
     pub exit: Exit,
 }
 
 /// One byte or character, taken from the input's buffer or put into the output's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transfer {
+pub enum StreamOp {
     ReadByte,
     ReadCharacter,
     WriteByte,
@@ -202,8 +202,8 @@ impl Function {
         self.blocks.iter().flat_map(|block| &block.effects)
     }
 
-    pub fn has_transfers(&self) -> bool {
-        self.effects().any(|effect| matches!(effect, Effect::Call(call) if call.transfer.is_some()))
+    pub fn uses_streams(&self) -> bool {
+        self.effects().any(|effect| matches!(effect, Effect::Call(call) if call.stream_op.is_some()))
     }
 }
 
@@ -301,10 +301,10 @@ impl Check {
     /// Whether `base + low ..= base + high` is sure to lie in `space`.
     pub fn is_needless(values: &Values, space: Space, base: Value, low: i64, high: i64) -> bool {
         match space {
-            Space::Area(Area { min_len, .. }) => {
+            Space::Area(AreaShape { min_len, .. }) => {
                 low >= 0 && values.bits(base).max().saturating_add(high as u64) < u64::from(min_len)
             }
-            Space::Word | Space::Natural => {
+            Space::Word | Space::Uint31 => {
                 let size = 1_i128 << (64 - values.sign_bits(base));
                 size + i128::from(low.unsigned_abs().max(high.unsigned_abs())) <= i128::from(WORD_LIMIT / 2)
             }

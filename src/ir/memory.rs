@@ -6,9 +6,9 @@ use super::{Type, Value, Values};
 
 /// One of a machine's variables. It is always used with the same type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(pub u32);
+pub struct SlotId(pub u32);
 
-impl Slot {
+impl SlotId {
     pub const fn index(self) -> usize {
         self.0 as usize
     }
@@ -16,7 +16,7 @@ impl Slot {
 
 /// One of a machine's arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Area {
+pub struct AreaShape {
     /// Its position among those that the machine exposes.
     pub number: u8,
     pub kind: AreaKind,
@@ -25,7 +25,7 @@ pub struct Area {
     pub min_len: u32,
 }
 
-impl Hash for Area {
+impl Hash for AreaShape {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.number.hash(state);
     }
@@ -47,7 +47,7 @@ pub enum AreaKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Home {
     Slots,
-    Area(Area),
+    Area(AreaShape),
     /// The one counter of steps left.
     Fuel,
 }
@@ -64,20 +64,20 @@ pub struct Cell {
 impl Cell {
     pub const FUEL: Self = Self { home: Home::Fuel, base: Value::ZERO, offset: 0 };
 
-    pub fn slot(slot: Slot) -> Self {
+    pub fn slot(slot: SlotId) -> Self {
         Self { home: Home::Slots, base: Value::ZERO, offset: slot.0.into() }
     }
 
-    pub fn element(values: &Values, area: Area, index: Value) -> Self {
+    pub fn element(values: &Values, area: AreaShape, index: Value) -> Self {
         let (base, offset) = values.split_offset(index);
         Self { home: Home::Area(area), base, offset }
     }
 
-    pub fn as_slot(self) -> Option<Slot> {
-        (self.home == Home::Slots).then_some(Slot(self.offset as u32))
+    pub fn as_slot(self) -> Option<SlotId> {
+        (self.home == Home::Slots).then_some(SlotId(self.offset as u32))
     }
 
-    pub fn area(self) -> Option<Area> {
+    pub fn area(self) -> Option<AreaShape> {
         match self.home {
             Home::Area(area) => Some(area),
             Home::Slots | Home::Fuel => None,
@@ -93,26 +93,26 @@ impl Cell {
 /// The size below which an integer is a *word*: adding a few words cannot overflow an `I64`.
 pub const WORD_LIMIT: i64 = 1 << 61;
 
-/// The integers from 0 up to this are *naturals*: one short instruction tests for them.
-pub const NATURAL_LIMIT: i64 = i32::MAX as i64;
+/// The integers from 0 up to this are those of [`Space::Uint31`].
+pub const UINT31_LIMIT: i64 = i32::MAX as i64;
 
 /// A range of integers that a value can be checked to lie in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
     /// The valid indexes of an area.
-    Area(Area),
+    Area(AreaShape),
     /// From 0 up, for a count of steps that is below 2^63.
     Fuel,
     /// From `-WORD_LIMIT` up to, not including, `WORD_LIMIT`. A check may fail early, but only
     /// for a size above a quarter of the limit.
     Word,
-    /// The same promise, from a cheaper check that may fail for all but naturals.
-    Natural,
+    /// The same promise, from one short instruction that may fail for all but 0 up to about 2^31.
+    Uint31,
 }
 
 impl Space {
     pub fn is_word(self) -> bool {
-        matches!(self, Self::Word | Self::Natural)
+        matches!(self, Self::Word | Self::Uint31)
     }
 
     /// A check of one space may stand for a check of another if they give the same here.

@@ -29,10 +29,10 @@ mod value;
 mod verify;
 
 pub use bits::Bits;
-pub use builder::{Builder, Outgoing, SiteContext};
+pub use builder::{Outgoing, SiteBuilder, SiteContext};
 pub use cfg::Cfg;
-pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Side, Sides, Terminator, Transfer};
-pub use memory::{Area, AreaKind, Cell, Home, NATURAL_LIMIT, Slot, Space, WORD_LIMIT};
+pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Side, Sides, StreamOp, Terminator};
+pub use memory::{AreaKind, AreaShape, Cell, Home, SlotId, Space, UINT31_LIMIT, WORD_LIMIT};
 pub use op::{BinaryOp, Type, UnaryOp};
 pub use point::{Cause, Place, Point, Reason};
 pub use safety::{Unproved, audit};

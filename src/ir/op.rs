@@ -38,7 +38,6 @@ pub enum UnaryOp {
     SignExtend,
     Narrow,
     /// The width for 0.
-    #[allow(dead_code)]
     TrailingZeros,
     /// From a signed `I64`.
     IntToFloat,

@@ -58,7 +58,7 @@ impl Printer<'_> {
                 let space = match check.space {
                     Space::Area(area) => format!("area{}", area.number),
                     Space::Fuel => "fuel".into(),
-                    Space::Natural => "natural".into(),
+                    Space::Uint31 => "uint31".into(),
                     Space::Word => "word".into(),
                 };
                 let implied = match (check.is_implied[Side::Low], check.is_implied[Side::High]) {

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::suppliers::{AreaChecks, Supplier, Suppliers};
 use super::{
-    Area, AreaKind, BinaryOp, BlockId, Call, Cell, Cfg, Check, Effect, Exit, Function, Home, Node, Side, Space,
-    Terminator, Transfer, Type, UnaryOp, Value, Values,
+    AreaKind, AreaShape, BinaryOp, BlockId, Call, Cell, Cfg, Check, Effect, Exit, Function, Home, Node, Side, Space,
+    StreamOp, Terminator, Type, UnaryOp, Value, Values,
 };
 use crate::runtime::{FENCE, SLACK};
 
@@ -85,13 +85,13 @@ impl Audit<'_> {
         require(area.min_len > 0, "an access is not checked")
     }
 
-    fn is_checked(&self, area: Area, Cell { base, offset, .. }: Cell) -> bool {
+    fn is_checked(&self, area: AreaShape, Cell { base, offset, .. }: Cell) -> bool {
         let index = Supplier { block: self.block, before: self.index, base, offset };
         self.checks.before(self.cfg, area, index).any(|at| self.function.check_at(at).covers(offset, offset))
     }
 
     /// An implied side rests on checks that ran before it, so all of them hold by induction over the run.
-    fn check(&self, area: Area, check: &Check) -> Result<(), String> {
+    fn check(&self, area: AreaShape, check: &Check) -> Result<(), String> {
         let is_narrow = (0..=SLACK as i128).contains(&(i128::from(check.high) - i128::from(check.low)));
         require(is_narrow && self.function.values.ty(check.base) == Type::I64, "a check is too wide")?;
         let is_implied = |side| {
@@ -109,10 +109,10 @@ impl Audit<'_> {
 
     fn call(&self, call: &Call) -> Result<(), String> {
         let types: Vec<Type> = call.arguments.iter().map(|&argument| self.function.values.ty(argument)).collect();
-        let fits = match call.transfer {
-            Some(Transfer::ReadByte | Transfer::ReadCharacter) => types.is_empty(),
-            Some(Transfer::WriteByte) => types == [Type::I8],
-            Some(Transfer::WriteCharacter) => types == [Type::I64],
+        let fits = match call.stream_op {
+            Some(StreamOp::ReadByte | StreamOp::ReadCharacter) => types.is_empty(),
+            Some(StreamOp::WriteByte) => types == [Type::I8],
+            Some(StreamOp::WriteCharacter) => types == [Type::I64],
             None => types.len() <= 3,
         };
         require(fits, "a call has the wrong arguments")

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Area, BlockId, Cfg, Check, Effect, Function, Side, Space, Value};
+use super::{AreaShape, BlockId, Cfg, Check, Effect, Function, Side, Space, Value};
 
 /// The index `base + offset`, as it is before the effect number `before` of `block`.
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ impl Suppliers {
 pub type Position = (BlockId, usize);
 
 /// The checks of areas, by what they test.
-pub struct AreaChecks(FxHashMap<(Area, Value), SmallVec<[Position; 2]>>);
+pub struct AreaChecks(FxHashMap<(AreaShape, Value), SmallVec<[Position; 2]>>);
 
 impl AreaChecks {
     pub fn of(function: &Function, cfg: &Cfg) -> Self {
@@ -79,7 +79,7 @@ impl AreaChecks {
     }
 
     /// Those that have been passed wherever the index is needed, the last first.
-    pub fn before(&self, cfg: &Cfg, area: Area, index: Supplier) -> impl Iterator<Item = Position> {
+    pub fn before(&self, cfg: &Cfg, area: AreaShape, index: Supplier) -> impl Iterator<Item = Position> {
         let is_before = move |&(block, at): &Position| {
             if block == index.block { at < index.before } else { cfg.dominates(block, index.block) }
         };

@@ -128,11 +128,6 @@ impl Values {
         self.constant(Type::I64, index as u64)
     }
 
-    #[allow(dead_code)]
-    pub fn float(&mut self, number: f64) -> Value {
-        self.constant(Type::F64, number.to_bits())
-    }
-
     /// A new value that something else will define, of which `bits` is true but not everything.
     pub(super) fn opaque(&mut self, ty: Type, bits: Bits) -> Value {
         self.definitions.push(Definition { node: Node::Opaque, ty, height: 0, bits: bits.within(ty) });

@@ -126,7 +126,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower_typed(&mut self, start: Point, builder: &mut Builder) {
+    fn lower(&mut self, start: Point, builder: &mut Builder) {
         let (line, mut offset) = (start.place.0, start.offset);
         while builder.is_live() {
             builder.checkpoint(Point::inside(line, offset));
@@ -160,7 +160,7 @@ impl engine::Machine for Machine {
         &self.slots
     }
 
-    fn speculation(&self, _: ir::Slot) -> Speculation {
+    fn speculation(&self, _: ir::SlotId) -> Speculation {
         Speculation::IF_STEADY
     }
 

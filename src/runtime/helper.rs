@@ -2,11 +2,9 @@
 
 use super::{Env, Stop};
 
-/// A named function over the machine `M`. Arguments and result are raw bits, zero-extended.
-///
-/// When it fails, compiled code leaves at the last checkpoint. With [`Stop::Declined`] the
-/// interpreter then runs the command; with any other stop the run ends there.
-pub struct Helper<M> {
+/// A named function over the machine `M`. Arguments and result are raw bits, zero-extended. `ir::typed::Helper` makes
+/// one from a function with types, and says what each kind may do.
+pub struct RawHelper<M> {
     pub name: &'static str,
     pub routine: Routine<M>,
 }
@@ -14,15 +12,9 @@ pub struct Helper<M> {
 type Reading<M> = fn(&M, &mut Env, [u64; 3]) -> Result<u64, Stop>;
 type Writing<M> = fn(&mut M, &mut Env, [u64; 3]) -> Result<u64, Stop>;
 
-/// What a helper may do. Only a `Mutating` one may look at slots and areas: for the others their
-/// newest values may still be in registers.
 pub enum Routine<M> {
-    /// Has no effect that the program can see, so the command may still be rolled back after it.
     Repeatable(Reading<M>),
-    /// Does input, output or the like, which must happen only once.
     Effectful(Reading<M>),
-    /// Sees the whole machine, and may change any area and the slots that the call lists.
-    /// It must not decline, and when it fails it must leave the machine where the interpreter would.
     Mutating(Writing<M>),
 }
 
@@ -144,7 +136,7 @@ unsafe fn copy_of<F: Copy + Sync>() -> F {
 }
 
 /// Those that several languages share.
-impl<M> Helper<M> {
+impl<M> RawHelper<M> {
     pub const READ_BYTE: Self =
         Self { name: "read_byte", routine: Routine::Effectful(|_, env, _| env.read_byte().map(u64::from)) };
 

@@ -4,7 +4,6 @@ mod alarm;
 mod budget;
 mod buffer;
 mod density;
-#[allow(dead_code)]
 mod distant;
 mod env;
 mod helper;
@@ -24,7 +23,7 @@ pub use density::is_dense;
 #[allow(unused_imports)]
 pub use distant::DistantCells;
 pub use env::{Env, Eof};
-pub use helper::{Helper, Routine, Word, Words};
+pub use helper::{RawHelper, Routine, Word, Words};
 pub use input::Input;
 pub use output::Output;
 pub use pacer::Pacer;

@@ -57,7 +57,6 @@ impl<T: Element> Stack<T> {
     }
 
     /// Gives back the memory above `height`.
-    #[allow(dead_code)]
     pub fn trim(&mut self, height: u64, budget: &mut Budget) {
         let length = FREE_LENGTH.max(height as usize);
         budget.release((self.storage.len() - length) * size_of::<T>());

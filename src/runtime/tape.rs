@@ -42,14 +42,6 @@ impl<T: Element> Tape<T> {
         Ok(())
     }
 
-    /// The cell, if memory has been charged for it.
-    #[inline]
-    #[allow(dead_code)]
-    pub fn held_mut(&mut self, position: i64) -> Option<&mut T> {
-        let index = position.wrapping_sub(self.first) as usize;
-        if index < self.len() { self.storage.get_mut(index + Self::RIM) } else { None }
-    }
-
     /// Whether memory has been charged for this position.
     #[inline]
     pub fn holds(&self, position: i64) -> bool {

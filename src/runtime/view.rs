@@ -85,8 +85,12 @@ pub struct Taken {
     pub covers_old: bool,
 }
 
-/// A machine whose data compiled code can work on.
-pub trait Exposed {
+/// A machine whose data compiled code can work on. A language implements this with [`expose`].
+///
+/// # Safety
+///
+/// What it shows cannot be moved or freed through a shared reference to the machine.
+pub unsafe trait Exposed {
     /// Shows the slots, and then each area in the order of their numbers.
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>);
 }
@@ -104,7 +108,8 @@ macro_rules! expose {
         $(const _: usize = std::mem::offset_of!($machine, $($field).+);)+
 
         #[allow(unsafe_code)]
-        impl $crate::runtime::Exposed for $machine {
+        // SAFETY: see above.
+        unsafe impl $crate::runtime::Exposed for $machine {
             #[inline(always)]
             fn expose<'a>(&'a mut self, exposure: &mut $crate::runtime::Exposure<'a>) {
                 $(exposure.$method(&mut self.$($field).+ $(, self.$($argument).+)?);)+
@@ -168,7 +173,8 @@ impl<T: Element> Storage for Tape<T> {
     }
 }
 
-impl<T: Element> Exposed for Stack<T> {
+// SAFETY: a stack has no interior mutability.
+unsafe impl<T: Element> Exposed for Stack<T> {
     #[inline(always)]
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>) {
         exposure.area(self);
@@ -205,34 +211,14 @@ impl<'a> Exposure<'a> {
 
     /// The areas of each of these in turn, as far as there is room for them.
     #[inline(always)]
-    #[allow(dead_code)]
     pub fn each(&mut self, parts: &'a mut impl Array<Item: Exposed>) {
         parts.items().iter_mut().take(self.areas.len()).for_each(|part| part.expose(self));
-    }
-
-    #[inline(always)]
-    #[allow(dead_code)]
-    pub fn table<T: Element>(&mut self, cells: &'a mut [T]) {
-        self.push(view(cells, 0, 0));
     }
 
     /// An array whose first element has the index `first`.
     #[inline(always)]
     pub fn window(&mut self, cells: &'a mut impl Array<Item: Element>, first: i64) {
         self.push(view(cells.items(), first, 0));
-    }
-
-    #[inline(always)]
-    #[allow(dead_code)]
-    pub fn stack<T: Element>(&mut self, stack: &'a mut Stack<T>) {
-        self.table(stack.storage());
-    }
-
-    #[inline(always)]
-    #[allow(dead_code)]
-    pub fn tape<T: Element>(&mut self, tape: &'a mut Tape<T>) {
-        let (cells, first) = tape.fenced_storage();
-        self.push(view(cells, first, FENCE));
     }
 
     #[inline(always)]

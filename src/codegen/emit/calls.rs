@@ -9,15 +9,15 @@ use cranelift_codegen::isa::CallConv;
 use super::{Emitter, clif_type};
 use crate::codegen::Context;
 use crate::codegen::trampoline::{helper_signature, words};
-use crate::ir::{Call, Transfer, Type, Value};
+use crate::ir::{Call, StreamOp, Type, Value};
 use crate::runtime::{Buffer, Env};
 
 const ASCII_CODES: i64 = 0x80;
 
 impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call) {
-        let raw = match call.transfer {
-            Some(transfer) => self.transfer(transfer, call),
+        let raw = match call.stream_op {
+            Some(stream_op) => self.stream_op(stream_op, call),
             None => self.call_directly(call),
         };
         let result = match self.function.values.ty(call.result) {
@@ -41,11 +41,11 @@ impl Emitter<'_> {
         self.builder.inst_results(instruction)[0]
     }
 
-    fn transfer(&mut self, transfer: Transfer, call: &Call) -> clif::Value {
+    fn stream_op(&mut self, stream_op: StreamOp, call: &Call) -> clif::Value {
         let written = call.arguments.first().map(|&argument| self.value(argument));
         let [slow, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, types::I64);
-        let moved = self.transfer_inline(transfer, written, slow);
+        let moved = self.stream_op_inline(stream_op, written, slow);
         self.builder.ins().jump(done, &[moved.into()]);
         self.builder.set_cold_block(slow);
         self.builder.switch_to_block(slow);
@@ -56,7 +56,12 @@ impl Emitter<'_> {
     }
 
     /// Reads a byte, or writes `written`, as [`Buffer`] allows. Goes to `slow` if that will not do.
-    fn transfer_inline(&mut self, transfer: Transfer, written: Option<clif::Value>, slow: clif::Block) -> clif::Value {
+    fn stream_op_inline(
+        &mut self,
+        stream_op: StreamOp,
+        written: Option<clif::Value>,
+        slow: clif::Block,
+    ) -> clif::Value {
         let buffer = if written.is_some() { Env::OUTPUT_BUFFER } else { Env::INPUT_BUFFER };
         let (flags, field) = (MemFlagsData::trusted(), |offset: usize| (buffer + offset) as i32);
         let env = self.builder.ins().stack_load(types::I64, types::I64, self.saved, Self::SAVED_ENV);
@@ -66,14 +71,14 @@ impl Emitter<'_> {
         let origin = self.builder.ins().load(types::I64, flags, env, field(Buffer::ORIGIN));
         let address = self.builder.ins().iadd(origin, position);
         let code = written.unwrap_or_else(|| self.builder.ins().uload8(types::I64, flags, address, 0));
-        if matches!(transfer, Transfer::ReadCharacter | Transfer::WriteCharacter) {
+        if matches!(stream_op, StreamOp::ReadCharacter | StreamOp::WriteCharacter) {
             let ascii_codes = self.builder.ins().iconst(types::I64, ASCII_CODES);
             self.divert_unless_below(code, ascii_codes, slow);
         }
-        match transfer {
-            Transfer::WriteByte => _ = self.builder.ins().store(flags, code, address, 0),
-            Transfer::WriteCharacter => _ = self.builder.ins().istore8(flags, code, address, 0),
-            Transfer::ReadByte | Transfer::ReadCharacter => {}
+        match stream_op {
+            StreamOp::WriteByte => _ = self.builder.ins().store(flags, code, address, 0),
+            StreamOp::WriteCharacter => _ = self.builder.ins().istore8(flags, code, address, 0),
+            StreamOp::ReadByte | StreamOp::ReadCharacter => {}
         }
         let next = self.plus(position, 1);
         self.builder.ins().store(flags, next, env, field(Buffer::POSITION));

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Emitter;
-use crate::ir::{Area, AreaKind, Check, Effect, Side, Space, WORD_LIMIT};
+use crate::ir::{AreaKind, AreaShape, Check, Effect, Side, Space, WORD_LIMIT};
 use crate::runtime::{Extent, RawView, SLACK};
 
 impl Emitter<'_> {
@@ -28,7 +28,7 @@ impl Emitter<'_> {
                 let lowest = self.plus(base, check.low);
                 self.compare_with(IntCC::SignedLessThan, lowest, 0)
             }
-            Space::Word | Space::Natural => {
+            Space::Word | Space::Uint31 => {
                 let raised = self.plus(base, check.low.wrapping_add(WORD_LIMIT / 2));
                 self.compare_with(IntCC::UnsignedGreaterThanOrEqual, raised, WORD_LIMIT)
             }
@@ -38,7 +38,7 @@ impl Emitter<'_> {
 
     /// Whether `base + offset` lies outside the area on that side, given that it does not on the other. It may say so
     /// early.
-    fn is_past(&mut self, area: Area, mut base: clif::Value, offset: i64, side: Side) -> clif::Value {
+    fn is_past(&mut self, area: AreaShape, mut base: clif::Value, offset: i64, side: Side) -> clif::Value {
         let comparison = if side == Side::Low { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
         if let Some(Extent { first, len }) = self.linkage.extents.of(area) {
             let bound = if side == Side::Low { first } else { first + len as i64 - 1 };
@@ -51,7 +51,7 @@ impl Emitter<'_> {
         self.builder.ins().icmp(comparison, base, bound)
     }
 
-    fn roomy_bound(&mut self, area: Area, side: Side) -> clif::Value {
+    fn roomy_bound(&mut self, area: AreaShape, side: Side) -> clif::Value {
         let field = if side == Side::Low { offset_of!(RawView, roomy_first) } else { offset_of!(RawView, roomy_last) };
         self.bounds.get(&(area, side)).copied().unwrap_or_else(|| self.view_field(area, field))
     }
@@ -70,7 +70,7 @@ impl Emitter<'_> {
     }
 
     /// Checks against the area's bounds as they are at run time.
-    fn check_view(&mut self, area: Area, base: clif::Value, check: &Check) {
+    fn check_view(&mut self, area: AreaShape, base: clif::Value, check: &Check) {
         let mut lowest = self.plus(base, check.low);
         if matches!(area.kind, AreaKind::Tape | AreaKind::Window) {
             let first = self.view_field(area, offset_of!(RawView, first));

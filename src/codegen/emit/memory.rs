@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 
 use super::{Emitter, clif_type};
 use crate::codegen::Context;
-use crate::ir::{Area, Cell, Home, Type, Value};
+use crate::ir::{AreaShape, Cell, Home, Type, Value};
 use crate::runtime::RawView;
 
 // A slot's byte or word is taken to lie at the slot's own address.
@@ -29,7 +29,7 @@ impl Emitter<'_> {
     }
 
     /// The field at `offset` in the area's view.
-    pub(super) fn view_field(&mut self, area: Area, offset: usize) -> clif::Value {
+    pub(super) fn view_field(&mut self, area: AreaShape, offset: usize) -> clif::Value {
         self.context_field(offset_of!(Context, areas) + usize::from(area.number) * size_of::<RawView>() + offset)
     }
 

@@ -23,7 +23,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Context, Extents};
 use crate::ir::{
-    Area, BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Side, Terminator, Type, Unproved, Value, hoisted_values,
+    AreaShape, BinaryOp, BlockId, Cfg, Effect, Exit, Function, Home, Side, Terminator, Type, Unproved, Value,
+    hoisted_values,
 };
 
 /// The addresses and bounds that are built into the code.
@@ -60,7 +61,7 @@ struct Emitter<'a> {
     /// The addresses of homes, unless a helper may move them.
     origins: FxHashMap<Home, clif::Value>,
     /// Likewise the bounds of areas.
-    bounds: FxHashMap<(Area, Side), clif::Value>,
+    bounds: FxHashMap<(AreaShape, Side), clif::Value>,
 }
 
 /// Fills `target` with a function from a context to the number of an exit, and returns the exits.
@@ -161,7 +162,7 @@ impl Emitter<'_> {
         if id == BlockId::ENTRY {
             self.context = self.builder.append_block_param(block, types::I64);
             self.builder.ins().stack_store(types::I64, self.context, self.saved, Self::SAVED_CONTEXT);
-            if function.has_transfers() {
+            if function.uses_streams() {
                 let env = self.context_field(offset_of!(Context, env));
                 self.builder.ins().stack_store(types::I64, env, self.saved, Self::SAVED_ENV);
             }

@@ -1,23 +1,22 @@
 //! Reading and writing slots and areas.
 
-use super::Builder;
-use crate::ir::{Area, BinaryOp, Bits, Cause, Cell, Check, Effect, Sides, Slot, Space, Type, Value};
+use super::SiteBuilder;
+use crate::ir::{AreaShape, BinaryOp, Bits, Cause, Cell, Check, Effect, Sides, SlotId, Space, Type, Value};
 
 /// How many elements of areas a path remembers, which keeps lowering linear.
 const MAX_KNOWN: usize = 96;
 
-impl Builder<'_> {
-    pub fn get(&mut self, slot: Slot, ty: Type) -> Value {
+impl SiteBuilder<'_> {
+    pub fn get(&mut self, slot: SlotId, ty: Type) -> Value {
         self.read(Cell::slot(slot), ty)
     }
 
-    pub fn set(&mut self, slot: Slot, value: Value) {
+    pub fn set(&mut self, slot: SlotId, value: Value) {
         self.mark_changed(slot);
         self.write(Cell::slot(slot), value);
     }
 
-    /// Notes that the bits `mask` of a slot are `bits` on this path, because a guard or fork said so.
-    pub fn assume(&mut self, slot: Slot, ty: Type, mask: u64, bits: u64) {
+    pub fn assume(&mut self, slot: SlotId, ty: Type, mask: u64, bits: u64) {
         let value = self.get(slot, ty);
         let rest = self.binary_with(BinaryOp::And, value, !mask);
         let refined = self.binary_with(BinaryOp::Or, rest, bits & mask);
@@ -25,24 +24,22 @@ impl Builder<'_> {
         self.remember(Cell::slot(slot), refined);
     }
 
-    /// The element at the `I64` index. Leaves at the checkpoint if there is none.
-    pub fn load(&mut self, area: Area, index: Value) -> Value {
+    pub fn load(&mut self, area: AreaShape, index: Value) -> Value {
         self.check(Space::Area(area), index);
         self.read(Cell::element(self, area, index), area.element)
     }
 
-    pub fn store(&mut self, area: Area, index: Value, value: Value) {
+    pub fn store(&mut self, area: AreaShape, index: Value, value: Value) {
         debug_assert_eq!(self.ty(value), area.element);
         self.check(Space::Area(area), index);
         self.write(Cell::element(self, area, index), value);
     }
 
-    /// Declares that an element will be written before it is read again, as after a pop.
-    pub fn discard(&mut self, area: Area, index: Value) {
+    pub fn discard(&mut self, area: AreaShape, index: Value) {
         self.discard_cell(Cell::element(self, area, index));
     }
 
-    pub fn discard_slot(&mut self, slot: Slot) {
+    pub fn discard_slot(&mut self, slot: SlotId) {
         self.mark_changed(slot);
         self.path.in_memory.retain(|(other, _)| *other != Cell::slot(slot));
         self.discard_cell(Cell::slot(slot));
@@ -53,7 +50,6 @@ impl Builder<'_> {
         log(&mut self.path.pending, cell, None);
     }
 
-    /// Leaves at the checkpoint, or at an earlier one, unless the `I64` `value` lies in `space`.
     pub fn check(&mut self, space: Space, value: Value) {
         let Some(block) = self.path.block else { return };
         let space = if self.context.is_cautious(space) { space.promise() } else { space };
@@ -76,16 +72,12 @@ impl Builder<'_> {
         self.path.checks.push((block, self.function[block].effects.len() - 1));
     }
 
-    /// Declares that this site picks one of several unrelated tasks. What one of them checks may then be out of
-    /// range for as long as others run, so no check is moved out of the loop through here.
-    #[allow(dead_code)]
     pub fn keep_checks_inside(&mut self) {
         if let Some(block) = self.path.block {
             self.function[block].keeps_checks = true;
         }
     }
 
-    /// Makes the command's writes final. It cannot be left again before the next checkpoint.
     pub fn commit(&mut self) {
         self.path.checkpoint = None;
         for (cell, value) in self.path.pending.drain(..) {
@@ -138,7 +130,7 @@ impl Builder<'_> {
         self.path.known.iter().rev().find(|(other, _)| *other == cell).map(|known| known.1)
     }
 
-    pub(super) fn mark_changed(&mut self, slot: Slot) {
+    pub(super) fn mark_changed(&mut self, slot: SlotId) {
         if !self.path.changed.contains(&slot) {
             self.path.changed.push(slot);
         }

@@ -1,10 +1,9 @@
 //! Parting and ending paths.
 
-use super::{Builder, Outgoing, Path};
+use super::{Outgoing, Path, SiteBuilder};
 use crate::ir::{Bits, Block, BlockId, Cause, Cell, Point, Terminator, Value};
 
-impl Builder<'_> {
-    /// Goes on where `condition` is true, and returns the path on which it is false.
+impl SiteBuilder<'_> {
     #[must_use]
     pub fn fork(&mut self, condition: Value) -> Path {
         let Some(block) = self.path.block else { return Path::default() };
@@ -21,7 +20,6 @@ impl Builder<'_> {
         }
     }
 
-    /// Goes on where `value` is none of the distinct `cases`, and returns a path for each of them.
     #[must_use]
     pub fn switch(&mut self, value: Value, cases: &[u64]) -> Vec<Path> {
         let mut paths = vec![Path::default(); cases.len()];
@@ -45,7 +43,6 @@ impl Builder<'_> {
         paths
     }
 
-    /// Ends the path, with an exit unless `value` is one of those `seen` so far. Returns a path for each.
     #[must_use]
     pub fn switch_on_seen(&mut self, value: Value, seen: impl IntoIterator<Item = u64>) -> Vec<(u64, Path)> {
         let cases = self.as_constant(value).map_or_else(|| seen.into_iter().collect(), |only| vec![only]);
@@ -54,13 +51,11 @@ impl Builder<'_> {
         cases.into_iter().zip(paths).collect()
     }
 
-    /// Takes up another path, once the current one has ended.
     pub fn resume(&mut self, path: Path) {
         assert!(!self.is_live(), "a path is ended before the next is taken up");
         self.path = path;
     }
 
-    /// Ends the path: the program goes on at `target`.
     pub fn jump(&mut self, target: Point) {
         self.commit();
         self.flush();
@@ -71,7 +66,6 @@ impl Builder<'_> {
         }
     }
 
-    /// Ends the path with a jump to one of two points.
     pub fn branch(&mut self, condition: Value, then: Point, otherwise: Point) {
         self.commit();
         let other_path = self.fork(condition);
@@ -80,7 +74,6 @@ impl Builder<'_> {
         self.jump(otherwise);
     }
 
-    /// Ends the path: the interpreter goes on at the checkpoint.
     pub fn exit(&mut self, cause: Cause) {
         if let Some(block) = self.path.block {
             self.function[block].end = Terminator::Exit(self.prepare_exit(cause));

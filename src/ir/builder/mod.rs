@@ -1,12 +1,8 @@
-//! What a language lowers one site with.
+//! Builds one site, with no regard for types. `typed::Builder` wraps this for the languages, and says what each
+//! method promises.
 //!
-//! A site is a tree of blocks: paths part at [`Builder::fork`], and meet only by jumping to a point.
-//! The builder keeps three promises, so that a language need not:
-//!
-//! - Every access to an area is checked.
-//! - A command is all or nothing. Its writes wait until the next [`Builder::checkpoint`], so a guard
-//!   in the middle of it leaves with the state from before it.
-//! - After a path has ended, everything is accepted and ignored until [`Builder::resume`].
+//! A path remembers what cells hold. Its writes are *pending* until the command is complete, and then *committed*
+//! until something needs them in memory.
 
 mod access;
 mod control;
@@ -15,9 +11,9 @@ mod io;
 use std::ops::{Deref, DerefMut};
 
 use super::{
-    Bits, Block, BlockId, Call, Cause, Cell, Effect, Exit, Function, Place, Point, Slot, Space, Type, Value, Values,
+    Bits, Block, BlockId, Call, Cause, Cell, Effect, Exit, Function, Place, Point, SlotId, Space, Type, Value, Values,
 };
-use crate::runtime::{Helper, Routine};
+use crate::runtime::{RawHelper, Routine};
 
 /// A site that has made this many values and effects is left at its next checkpoint. Languages cut their places far
 /// shorter, so this only bounds the work for one that has a way around its own limit.
@@ -26,13 +22,9 @@ const MAX_SITE_SIZE: usize = 30_000;
 /// What the engine tells the builder about the site.
 pub trait SiteContext {
     /// What is true of a slot whenever the site is reached. The code will rest on the answer.
-    fn rely_on(&mut self, slot: Slot) -> Bits;
+    fn rely_on(&mut self, slot: SlotId) -> Bits;
     /// Whether steps are counted.
     fn is_metered(&self) -> bool;
-    /// Whether arrivals are counted for a profile, so that each must be a jump to its own site.
-    fn counts_arrivals(&self) -> bool {
-        false
-    }
     /// Whether checks of this space must fail only where the program would leave it.
     fn is_cautious(&self, space: Space) -> bool;
 }
@@ -43,7 +35,7 @@ pub struct Outgoing {
     pub block: BlockId,
     pub target: Point,
     /// What is known of each slot that the path has written or learnt more about.
-    pub slots: Vec<(Slot, Bits)>,
+    pub slots: Vec<(SlotId, Bits)>,
 }
 
 /// One path through the site, as far as it has been built.
@@ -62,12 +54,12 @@ pub struct Path {
     /// What slots hold in memory, so that writing a value back costs nothing.
     in_memory: Vec<(Cell, Value)>,
     /// The slots of which the context's answer is out of date.
-    changed: Vec<Slot>,
+    changed: Vec<SlotId>,
     /// Where the checks on this path stand.
     checks: Vec<(BlockId, usize)>,
 }
 
-pub struct Builder<'a> {
+pub struct SiteBuilder<'a> {
     function: &'a mut Function,
     context: &'a mut dyn SiteContext,
     place: Place,
@@ -78,7 +70,7 @@ pub struct Builder<'a> {
     effect_count: usize,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> SiteBuilder<'a> {
     /// Starts the site at `point` in `block`, which is emptied.
     pub fn new(function: &'a mut Function, context: &'a mut dyn SiteContext, block: BlockId, point: Point) -> Self {
         function[block] = Block { resume: Some(point), heat: function[block].heat, ..Block::default() };
@@ -87,15 +79,11 @@ impl<'a> Builder<'a> {
         Self { function, context, place: point.place, path, outgoing: Vec::new(), older_values, effect_count: 0 }
     }
 
-    pub fn finish(self) -> Vec<Outgoing> {
-        self.outgoing
+    /// The jumps to other sites, and how many effects were made.
+    pub fn finish(self) -> (Vec<Outgoing>, usize) {
+        (self.outgoing, self.effect_count)
     }
 
-    pub fn effect_count(&self) -> usize {
-        self.effect_count
-    }
-
-    /// Whether the current path can still be taken.
     pub fn is_live(&self) -> bool {
         self.path.block.is_some()
     }
@@ -104,12 +92,6 @@ impl<'a> Builder<'a> {
         self.context.is_metered()
     }
 
-    #[allow(dead_code)]
-    pub fn counts_arrivals(&self) -> bool {
-        self.context.counts_arrivals()
-    }
-
-    /// Declares that the machine is now as the interpreter would have it at `point`.
     pub fn checkpoint(&mut self, point: Point) {
         self.commit();
         self.path.checkpoint = Some(point);
@@ -118,15 +100,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Pays for `count` steps, or leaves if there are not that many left.
-    #[allow(dead_code)]
-    pub fn charge(&mut self, count: u32) {
-        let count = self.index(count.into());
-        self.charge_computed(count);
-    }
-
-    /// The same for an `I64` count below 2^32.
-    pub fn charge_computed(&mut self, count: Value) {
+    pub fn charge(&mut self, count: Value) {
         if self.is_metered() {
             let fuel = self.read(Cell::FUEL, Type::I64);
             let left = self.sub(fuel, count);
@@ -135,7 +109,6 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Leaves at the checkpoint unless `condition` is true.
     pub fn guard(&mut self, condition: Value, cause: Cause) {
         match self.as_constant(condition) {
             Some(0) => self.exit(cause),
@@ -144,20 +117,17 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Calls a helper that is not mutating. After an effectful one the command cannot be undone, so
-    /// no guard or new access to an area may follow before the next checkpoint.
-    pub fn call<M: 'static>(&mut self, helper: &'static Helper<M>, arguments: &[Value], result: Type) -> Value {
+    pub fn call<M: 'static>(&mut self, helper: &'static RawHelper<M>, arguments: &[Value], result: Type) -> Value {
         assert!(!matches!(helper.routine, Routine::Mutating(_)), "{} needs its clobbers", helper.name);
         self.emit_call(helper, arguments, result, None)
     }
 
-    /// Calls a mutating helper, which sees the command's writes so far and may change `clobbers`.
     pub fn call_mutating<M: 'static>(
         &mut self,
-        helper: &'static Helper<M>,
+        helper: &'static RawHelper<M>,
         arguments: &[Value],
         result: Type,
-        clobbers: &[Slot],
+        clobbers: &[SlotId],
     ) -> Value {
         let checkpoint = self.path.checkpoint;
         self.commit();
@@ -173,10 +143,10 @@ impl<'a> Builder<'a> {
 
     fn emit_call<M: 'static>(
         &mut self,
-        helper: &'static Helper<M>,
+        helper: &'static RawHelper<M>,
         arguments: &[Value],
         ty: Type,
-        clobbers: Option<Vec<Slot>>,
+        clobbers: Option<Vec<SlotId>>,
     ) -> Value {
         let result = self.opaque(ty, Bits::UNKNOWN);
         let cause = if clobbers.is_some() { Cause::Delegate } else { Cause::Helper };
@@ -187,7 +157,7 @@ impl<'a> Builder<'a> {
                 arguments: arguments.into(),
                 result,
                 clobbers,
-                transfer: None,
+                stream_op: None,
                 exit,
             }))
         });
@@ -218,7 +188,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-impl Deref for Builder<'_> {
+impl Deref for SiteBuilder<'_> {
     type Target = Values;
 
     fn deref(&self) -> &Values {
@@ -226,7 +196,7 @@ impl Deref for Builder<'_> {
     }
 }
 
-impl DerefMut for Builder<'_> {
+impl DerefMut for SiteBuilder<'_> {
     fn deref_mut(&mut self) -> &mut Values {
         &mut self.function.values
     }

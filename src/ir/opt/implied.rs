@@ -9,7 +9,7 @@
 
 use super::Caution;
 use crate::ir::suppliers::{AreaChecks, Position, Suppliers};
-use crate::ir::{Area, AreaKind, Cfg, Check, Effect, Function, Side, Space};
+use crate::ir::{AreaKind, AreaShape, Cfg, Check, Effect, Function, Side, Space};
 
 /// The most checks that are widened for the sake of one.
 const MAX_WIDENED: usize = 24;
@@ -46,7 +46,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn try_to_imply(&mut self, position: Position, area: Area, side: Side) {
+    fn try_to_imply(&mut self, position: Position, area: AreaShape, side: Side) {
         if self.pass_on(position, area, side).is_some() {
             self.function.check_at_mut(position).is_implied[side] = true;
             self.undo.clear();
@@ -59,7 +59,7 @@ impl Search<'_> {
     }
 
     /// Has earlier checks cover that side of the one at `position`.
-    fn pass_on(&mut self, position: Position, area: Area, side: Side) -> Option<()> {
+    fn pass_on(&mut self, position: Position, area: AreaShape, side: Side) -> Option<()> {
         let check = Some(self.function.check_at(position)).filter(|check| check.is_near())?;
         let (end, suppliers) = (check.end(side), self.suppliers.bounding(self.function, self.cfg, check.base, side)?);
         self.path.push(position);

@@ -58,7 +58,7 @@ pub enum Pass {
     Scans,
     Unroll,
     Selects,
-    SmallRanges,
+    Uint31Ranges,
     Polls,
     Recurrences,
     DelayStores,
@@ -82,7 +82,7 @@ pub fn optimise(function: &mut Function, caution: &Caution, observer: Observer) 
         }
         passes.run(&[Tidy, Params, Tidy, DeadCode])?;
     }
-    passes.run(&[SmallRanges, Tidy, Polls, Recurrences, DelayStores, Params, Tidy, DeadCode])?;
+    passes.run(&[Uint31Ranges, Tidy, Polls, Recurrences, DelayStores, Params, Tidy, DeadCode])?;
     passes.run(&[Implied, Exits, DeadCode, Layout]).map(drop)
 }
 
@@ -102,7 +102,7 @@ impl Pass {
             Self::Scans => has_reshaped = scans::find_scans(function, cfg),
             Self::Unroll => has_reshaped = unroll::unroll_loops(function, cfg),
             Self::Selects => has_reshaped = selects::convert_branches(function, cfg),
-            Self::SmallRanges => ranges::prove_from_naturals(function, cfg),
+            Self::Uint31Ranges => ranges::prove_from_uint31(function, cfg),
             Self::Polls => polls::insert_polls(function, cfg),
             Self::Recurrences => recurrences::carry_recurrences(function, cfg, caution),
             Self::DelayStores => forward::delay_stores(function, cfg),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::state::{STIR, State, TAPE};
 use crate::ir::{
-    Area, BlockId, Cell, Check, Effect, Exit, Function, Home, Node, Side, Space, Terminator, Value, WORD_LIMIT,
+    AreaShape, BlockId, Cell, Check, Effect, Exit, Function, Home, Node, Side, Space, Terminator, Value, WORD_LIMIT,
 };
 
 /// The exit by which the function leaves, unless that takes more than `max_blocks`. The alarm goes at poll number
@@ -103,7 +103,7 @@ impl<'f> Evaluator<'f, '_> {
         let (low, high) = (base.wrapping_add(check.low), base.wrapping_add(check.high));
         match check.space {
             Space::Fuel => low >= 0,
-            Space::Word | Space::Natural => (-WORD_LIMIT / 2..WORD_LIMIT / 2).contains(&low),
+            Space::Word | Space::Uint31 => (-WORD_LIMIT / 2..WORD_LIMIT / 2).contains(&low),
             Space::Area(area) => {
                 let (first, cells) = self.cells(area);
                 let holds = [(Side::Low, low >= first), (Side::High, high < first + cells.len() as i64)];
@@ -136,7 +136,7 @@ impl<'f> Evaluator<'f, '_> {
         std::mem::replace(word, stored.unwrap_or(*word))
     }
 
-    fn cells(&mut self, area: Area) -> (i64, &mut [u8]) {
+    fn cells(&mut self, area: AreaShape) -> (i64, &mut [u8]) {
         if area == TAPE { self.state.tape_cells() } else { (0, &mut self.state.table) }
     }
 

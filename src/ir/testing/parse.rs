@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::state::{SLOT_TYPES, STIR, STIRRED, State, TABLE, TAPE};
 use crate::ir::{
-    BinaryOp, Bits, Block, BlockId, Call, Cause, Cell, Check, Effect, Exit, Function, Param, Point, Sides, Slot, Space,
-    Terminator, Type, UnaryOp, Value,
+    BinaryOp, Bits, Block, BlockId, Call, Cause, Cell, Check, Effect, Exit, Function, Param, Point, Sides, SlotId,
+    Space, Terminator, Type, UnaryOp, Value,
 };
-use crate::runtime::Helper;
+use crate::runtime::RawHelper;
 
 #[rustfmt::skip]
 pub const INTEGER_OPS: [BinaryOp; 17] = {
@@ -97,10 +97,10 @@ impl<'t> Parser<'t> {
     fn call(&mut self, name: &'t str) -> Effect {
         let (helper, arguments, clobbers) = match self.word() {
             "stir" => (&STIR, Default::default(), Some(vec![STIRRED])),
-            _ => (const { &Helper::<State>::WRITE_BYTE }, [self.value(Type::I8)][..].into(), None),
+            _ => (const { &RawHelper::<State>::WRITE_BYTE }, [self.value(Type::I8)][..].into(), None),
         };
         let (result, exit) = (self.opaque(name, Type::I8), self.exit(Cause::Helper));
-        Effect::Call(Box::new(Call { name: helper.name, helper, arguments, result, clobbers, transfer: None, exit }))
+        Effect::Call(Box::new(Call { name: helper.name, helper, arguments, result, clobbers, stream_op: None, exit }))
     }
 
     fn check(&mut self) -> Effect {
@@ -109,7 +109,7 @@ impl<'t> Parser<'t> {
         let space = match self.word() {
             "area0" => Space::Area(TAPE),
             "word" => Space::Word,
-            _ => Space::Natural,
+            _ => Space::Uint31,
         };
         Effect::Check(Check {
             space,
@@ -152,7 +152,7 @@ impl<'t> Parser<'t> {
     fn cell(&mut self) -> Cell {
         let word = self.word();
         let Some((area, index)) = word.trim_end_matches(']').split_once('[') else {
-            return Cell::slot(Slot(word["slot".len()..].parse().unwrap()));
+            return Cell::slot(SlotId(word["slot".len()..].parse().unwrap()));
         };
         let (base, offset) = index.split_at(if index.starts_with('v') { index.find(['+', '-']).unwrap() } else { 0 });
         let base = self.names.get(base).copied().unwrap_or(Value::ZERO);

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::sites::{numbered_sites, site};
 use super::state::{POINTER, SCRATCH, SLOT_TYPES, STIR, STIRRED, State, TABLE, TAPE, number};
-use crate::ir::{BinaryOp, Builder, Cause, Function, Point, Slot, Space, Type, Value, WORD_LIMIT};
+use crate::ir::{BinaryOp, Cause, Function, Point, SiteBuilder, SlotId, Space, Type, Value, WORD_LIMIT};
 
 /// What the interpreter writes when a guard or a check fails, which compiled code must therefore leave for.
 const FAILURE_MARK: u8 = 0xee;
@@ -15,11 +15,11 @@ const FAILURE_MARK: u8 = 0xee;
 #[derive(Clone, Copy, Debug)]
 enum Operand {
     Constant(u64),
-    Slot(Slot),
+    Slot(SlotId),
     /// At this distance from the pointer.
     Cell(i64),
     /// In the table, at the byte in this slot.
-    Entry(Slot),
+    Entry(SlotId),
 }
 
 /// It is worked out in the type of its first operand.
@@ -32,7 +32,7 @@ enum Command {
     /// By way of the scratch slot.
     Swap(Operand, Operand),
     Guard(Expression),
-    Check(Space, Slot),
+    Check(Space, SlotId),
     Write(Operand),
     Stir,
 }
@@ -74,7 +74,7 @@ impl Operand {
         }
     }
 
-    fn load(self, builder: &mut Builder, ty: Type) -> Value {
+    fn load(self, builder: &mut SiteBuilder, ty: Type) -> Value {
         let value = match self {
             Self::Constant(bits) => builder.constant(ty, bits),
             Self::Slot(slot) => builder.get(slot, self.ty()),
@@ -87,7 +87,7 @@ impl Operand {
         builder.resize(value, ty)
     }
 
-    fn store(self, builder: &mut Builder, value: Value) {
+    fn store(self, builder: &mut SiteBuilder, value: Value) {
         let value = builder.resize(value, self.ty());
         let (area, index) = match self {
             Self::Constant(_) => return,
@@ -104,7 +104,7 @@ impl Expression {
         self.1.evaluate(self.0.ty(), self.0.get(state), self.2.get(state) & self.0.ty().mask())
     }
 
-    fn lower(self, builder: &mut Builder) -> Value {
+    fn lower(self, builder: &mut SiteBuilder) -> Value {
         let [left, right] = [self.0, self.2].map(|operand| operand.load(builder, self.0.ty()));
         builder.binary(self.1, left, right)
     }
@@ -127,7 +127,7 @@ impl Command {
         }
     }
 
-    fn lower(self, builder: &mut Builder) {
+    fn lower(self, builder: &mut SiteBuilder) {
         match self {
             Self::Set(target, expression) => {
                 let value = expression.lower(builder);
@@ -169,7 +169,8 @@ impl Program {
         numbered_sites(self.blocks.len(), self.is_metered, |number, builder| {
             let Block(commands, condition, [then, otherwise]) = &self.blocks[number as usize];
             for (next, command) in (1..).zip(commands) {
-                builder.charge(1);
+                let step = builder.index(1);
+                builder.charge(step);
                 command.lower(builder);
                 builder.checkpoint(Point::inside(number, next));
             }
@@ -266,7 +267,7 @@ impl Generator<'_> {
 
     fn command(&mut self) {
         use BinaryOp::*;
-        let (target, source, wide) = (self.variable(), self.operand(), Slot(self.rng.u32(1..3)));
+        let (target, source, wide) = (self.variable(), self.operand(), SlotId(self.rng.u32(1..3)));
         let command = match self.rng.u8(..24) {
             0..9 => Command::Set(target, Expression(target, Add, source)),
             9..13 => {
@@ -281,7 +282,7 @@ impl Generator<'_> {
             17 => Command::Swap(target, self.variable()),
             18 => Command::Guard(self.condition()),
             19 => Command::Guard(Expression(Operand::Slot(wide), LessUnsigned, Operand::Constant(self.rng.u64(4..60)))),
-            20 | 21 => Command::Check(self.pick(&[Space::Word, Space::Natural]), wide),
+            20 | 21 => Command::Check(self.pick(&[Space::Word, Space::Uint31]), wide),
             22 => Command::Write(source),
             _ => Command::Stir,
         };
@@ -301,9 +302,9 @@ impl Generator<'_> {
     fn variable(&mut self) -> Operand {
         match self.rng.u8(..12) {
             0..5 => Operand::Cell(self.rng.i64(-2..3)),
-            5..8 => Operand::Slot(Slot(self.rng.u32(1..3))),
-            8..11 => Operand::Slot(Slot(self.rng.u32(3..6))),
-            _ => Operand::Entry(Slot(self.rng.u32(3..5))),
+            5..8 => Operand::Slot(SlotId(self.rng.u32(1..3))),
+            8..11 => Operand::Slot(SlotId(self.rng.u32(3..6))),
+            _ => Operand::Entry(SlotId(self.rng.u32(3..5))),
         }
     }
 

@@ -1,20 +1,20 @@
 //! Builds small functions, a site at a time.
 
 use crate::ir::{
-    Area, AreaKind, Bits, Block, BlockId, Builder, Cause, Effect, Exit, Function, Point, SiteContext, Slot, Space,
-    Terminator, Type, Value,
+    AreaKind, AreaShape, Bits, Block, BlockId, Cause, Effect, Exit, Function, Point, SiteBuilder, SiteContext, SlotId,
+    Space, Terminator, Type, Value,
 };
 
-pub const TAPE: Area = Area { number: 0, kind: AreaKind::Tape, element: Type::I8, min_len: 0 };
-pub const POINTER: Slot = Slot(0);
-pub const COUNTER: Slot = Slot(1);
+pub const TAPE: AreaShape = AreaShape { number: 0, kind: AreaKind::Tape, element: Type::I8, min_len: 0 };
+pub const POINTER: SlotId = SlotId(0);
+pub const COUNTER: SlotId = SlotId(1);
 
 struct Unknown {
     is_metered: bool,
 }
 
 impl SiteContext for Unknown {
-    fn rely_on(&mut self, _: Slot) -> Bits {
+    fn rely_on(&mut self, _: SlotId) -> Bits {
         Bits::UNKNOWN
     }
 
@@ -32,19 +32,19 @@ pub fn site(number: u32) -> Point {
 }
 
 /// One site for each closure, entered at the first. A jump past the last leaves.
-pub fn function(sites: &[&dyn Fn(&mut Builder)]) -> Function {
+pub fn function(sites: &[&dyn Fn(&mut SiteBuilder)]) -> Function {
     numbered_sites(sites.len(), false, |number, builder| sites[number as usize](builder))
 }
 
-pub fn numbered_sites(count: usize, is_metered: bool, build: impl Fn(u32, &mut Builder)) -> Function {
+pub fn numbered_sites(count: usize, is_metered: bool, build: impl Fn(u32, &mut SiteBuilder)) -> Function {
     let mut function = Function::default();
     let blocks: Vec<BlockId> = (0..count).map(|_| function.add_block(Block::default())).collect();
     function[BlockId::ENTRY].end = Terminator::jump(blocks[0]);
     for (number, &block) in (0..).zip(&blocks) {
         let mut context = Unknown { is_metered };
-        let mut builder = Builder::new(&mut function, &mut context, block, site(number));
+        let mut builder = SiteBuilder::new(&mut function, &mut context, block, site(number));
         build(number, &mut builder);
-        for jump in builder.finish() {
+        for jump in builder.finish().0 {
             let target = blocks.get(jump.target.place.index());
             function[jump.block].end = target
                 .map_or(Terminator::Exit(Exit::new(jump.target, Cause::Boundary)), |&target| Terminator::jump(target));
@@ -60,7 +60,7 @@ impl Function {
 }
 
 /// Tape commands, relative to the pointer.
-impl Builder<'_> {
+impl SiteBuilder<'_> {
     pub fn position(&mut self, offset: i64) -> Value {
         let pointer = self.get(POINTER, Type::I64);
         self.offset(pointer, offset)

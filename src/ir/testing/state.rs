@@ -2,21 +2,21 @@
 
 use fastrand::Rng;
 
-use crate::ir::{Area, AreaKind, Slot, Type};
-use crate::runtime::{Budget, Helper, Routine, Tape, expose};
+use crate::ir::{AreaKind, AreaShape, SlotId, Type};
+use crate::runtime::{Budget, RawHelper, Routine, Tape, expose};
 
 pub use super::sites::{POINTER, TAPE};
 
-pub const TABLE: Area = Area { number: 1, kind: AreaKind::Table, element: Type::I8, min_len: 256 };
+pub const TABLE: AreaShape = AreaShape { number: 1, kind: AreaKind::Table, element: Type::I8, min_len: 256 };
 
 /// What each slot holds. The last is scratch, and no part of the state.
 pub const SLOT_TYPES: [Type; 7] = [Type::I64, Type::I64, Type::I64, Type::I8, Type::I8, Type::I32, Type::I8];
-pub const SCRATCH: Slot = Slot(6);
+pub const SCRATCH: SlotId = SlotId(6);
 
 /// The one slot that [`STIR`] changes.
-pub const STIRRED: Slot = Slot(3);
+pub const STIRRED: SlotId = SlotId(3);
 
-pub static STIR: Helper<State> = Helper {
+pub static STIR: RawHelper<State> = RawHelper {
     name: "stir",
     routine: Routine::Mutating(|state, _, _| {
         state.stir();

@@ -83,10 +83,6 @@ impl Builder<'_> {
         Typed::new(self.site.resize(value.0, U::TYPE))
     }
 
-    pub fn sign_extend(&mut self, value: Typed<impl Integer>) -> Typed<i64> {
-        self.unary(UnaryOp::SignExtend, value)
-    }
-
     pub fn select<T: Scalar>(
         &mut self,
         condition: Typed<bool>,

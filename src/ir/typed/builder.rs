@@ -14,7 +14,19 @@ use crate::ir::builder::Path;
 use crate::ir::{self, Cause, Point, Space};
 
 pub struct Builder<'a> {
-    pub site: ir::Builder<'a>,
+    pub(super) site: ir::SiteBuilder<'a>,
+}
+
+/// For the engine.
+impl<'a> Builder<'a> {
+    pub fn new(site: ir::SiteBuilder<'a>) -> Self {
+        Self { site }
+    }
+
+    /// The jumps to other sites, and how many effects were made.
+    pub fn finish(self) -> (Vec<ir::Outgoing>, usize) {
+        self.site.finish()
+    }
 }
 
 /// Slots and areas.
@@ -98,7 +110,7 @@ impl Builder<'_> {
     pub fn charge(&mut self, count: impl Operand<i64>) {
         if self.is_metered() {
             let count = count.value(&mut self.site);
-            self.site.charge_computed(count);
+            self.site.charge(count);
         }
     }
 
@@ -165,7 +177,7 @@ impl Builder<'_> {
         &mut self,
         helper: &'static Helper<M, A, R>,
         arguments: impl Arguments<A>,
-        clobbers: &[ir::Slot],
+        clobbers: &[ir::SlotId],
     ) -> Typed<R> {
         let arguments = arguments.values(&mut self.site);
         Typed::new(self.site.call_mutating(&helper.0, &arguments, R::TYPE, clobbers))

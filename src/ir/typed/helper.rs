@@ -12,7 +12,7 @@ use crate::runtime::{self, Env, Routine, Stop, Words};
 ///
 /// When it fails, compiled code leaves at the last checkpoint. With [`Stop::Declined`] the interpreter then runs the
 /// command; with any other stop the run ends there.
-pub struct Helper<M, A, R = ()>(pub(super) runtime::Helper<M>, PhantomData<fn(A) -> R>);
+pub struct Helper<M, A, R = ()>(pub(super) runtime::RawHelper<M>, PhantomData<fn(A) -> R>);
 
 impl<M, A: Words, R: Scalar> Helper<M, A, R> {
     /// It has no effect that the program can see, so the command may still be rolled back after it. It must not look
@@ -21,7 +21,7 @@ impl<M, A: Words, R: Scalar> Helper<M, A, R> {
         name: &'static str,
         routine: impl Fn(&M, &mut Env, A) -> Result<R, Stop> + Copy + Sync,
     ) -> Self {
-        Self(runtime::Helper { name, routine: Routine::repeatable(routine) }, PhantomData)
+        Self(runtime::RawHelper { name, routine: Routine::repeatable(routine) }, PhantomData)
     }
 
     /// The same, but it does input, output or the like, which must happen only once.
@@ -29,7 +29,7 @@ impl<M, A: Words, R: Scalar> Helper<M, A, R> {
         name: &'static str,
         routine: impl Fn(&M, &mut Env, A) -> Result<R, Stop> + Copy + Sync,
     ) -> Self {
-        Self(runtime::Helper { name, routine: Routine::effectful(routine) }, PhantomData)
+        Self(runtime::RawHelper { name, routine: Routine::effectful(routine) }, PhantomData)
     }
 
     /// It sees the whole machine, and may change any area and the slots that the call lists. It must not decline, and
@@ -38,7 +38,7 @@ impl<M, A: Words, R: Scalar> Helper<M, A, R> {
         name: &'static str,
         routine: impl Fn(&mut M, &mut Env, A) -> Result<R, Stop> + Copy + Sync,
     ) -> Self {
-        Self(runtime::Helper { name, routine: Routine::mutating(routine) }, PhantomData)
+        Self(runtime::RawHelper { name, routine: Routine::mutating(routine) }, PhantomData)
     }
 }
 

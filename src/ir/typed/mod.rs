@@ -1,8 +1,6 @@
 //! The IR as a language sees it. Values, slots, areas and helpers carry their Rust types, so that a use of the wrong
 //! width does not compile.
 
-#![allow(dead_code)]
-
 mod arithmetic;
 mod builder;
 mod helper;
@@ -104,15 +102,15 @@ impl<T: Scalar> Operand<T> for T {
 
 /// One of a machine's variables. It lies in the low bytes of a `u64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slot<T>(super::Slot, PhantomData<T>);
+pub struct Slot<T>(super::SlotId, PhantomData<T>);
 
 impl<T: Stored> Slot<T> {
     pub const fn new(number: u32) -> Self {
-        Self(super::Slot(number), PhantomData)
+        Self(super::SlotId(number), PhantomData)
     }
 
     /// What the engine knows it by.
-    pub const fn id(self) -> super::Slot {
+    pub const fn id(self) -> super::SlotId {
         self.0
     }
 
@@ -123,16 +121,16 @@ impl<T: Stored> Slot<T> {
 
 /// One of a machine's arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Area<T>(super::Area, PhantomData<T>);
+pub struct Area<T>(super::AreaShape, PhantomData<T>);
 
 impl<T: Stored> Area<T> {
     /// `number` is its position among those that the machine exposes.
     pub const fn new(number: u8, kind: AreaKind) -> Self {
-        Self(super::Area { number, kind, element: T::TYPE, min_len: 0 }, PhantomData)
+        Self(super::AreaShape { number, kind, element: T::TYPE, min_len: 0 }, PhantomData)
     }
 
     /// A table that never has fewer than `min_len` elements. Indexes that are sure to lie below that need no check.
     pub const fn table(number: u8, min_len: u32) -> Self {
-        Self(super::Area { number, kind: AreaKind::Table, element: T::TYPE, min_len }, PhantomData)
+        Self(super::AreaShape { number, kind: AreaKind::Table, element: T::TYPE, min_len }, PhantomData)
     }
 }

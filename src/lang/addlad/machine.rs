@@ -108,7 +108,7 @@ impl engine::Machine for Machine {
         self.state.finish_place::<METERED>(&self.program, env)
     }
 
-    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, Position::of(point), builder);
     }
 
@@ -116,7 +116,7 @@ impl engine::Machine for Machine {
         &self.state.slots
     }
 
-    fn speculation(&self, slot: ir::Slot) -> Speculation {
+    fn speculation(&self, slot: ir::SlotId) -> Speculation {
         if slot == READ.id() { Speculation::NEVER } else { Speculation::IF_STEADY }
     }
 

@@ -16,7 +16,7 @@ use super::value::Tagged;
 use super::variables::{ARGUMENT_COUNT, DEPTH, Role, Variables};
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder};
-use crate::ir::{AreaKind, Place, Point, Reason, Slot};
+use crate::ir::{AreaKind, Place, Point, Reason, SlotId};
 use crate::runtime::{Env, MAX_AREAS, Stack, Stop, expose};
 use crate::source::{Span, abridged};
 
@@ -121,7 +121,7 @@ impl engine::Machine for Machine {
         self.finish_fragment::<METERED>(env)
     }
 
-    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 
@@ -129,7 +129,7 @@ impl engine::Machine for Machine {
         &self.variables.slots
     }
 
-    fn speculation(&self, slot: Slot) -> Speculation {
+    fn speculation(&self, slot: SlotId) -> Speculation {
         match self.variables.roles[slot.index()] {
             Role::Control => Speculation::NEVER,
             Role::Width => Speculation::IF_STEADY,

@@ -177,7 +177,7 @@ impl Machine {
     }
 
     /// Whether a count is likely to be 0 at each arrival here, so that its loop has a known number of laps.
-    fn is_count_at_rest(&self, slot: ir::Slot) -> bool {
+    fn is_count_at_rest(&self, slot: ir::SlotId) -> bool {
         let latch = self.program.counted_rows[slot.index() - count_slot(1).index()];
         let head = self.program.fixed_jump(latch).map_or(latch, |(target, _)| target.min(latch));
         self.state.slots[slot.index()] == 0 && !(head..=latch).contains(&self.state.row)
@@ -219,7 +219,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 
@@ -227,7 +227,7 @@ impl engine::Machine for Machine {
         &self.state.slots
     }
 
-    fn speculation(&self, slot: ir::Slot) -> Speculation {
+    fn speculation(&self, slot: ir::SlotId) -> Speculation {
         match slot {
             _ if slot == MASK.id() => Speculation::structural(Reason::Mask),
             _ if slot == LOCKS.id() || slot == POINTER_LOCK.id() => Speculation::structural(Reason::Locks),

@@ -3,8 +3,8 @@
 /// Something that a command's plainest compiled form does not provide for.
 #[derive(Clone, Copy)]
 pub enum Met {
-    /// A number that is not a natural.
-    Unnatural = 1,
+    /// A number that is negative, or needs more than 31 bits.
+    BeyondUint31 = 1,
     /// A number that is not narrow, or a loop that is not simply counted.
     Wide = 2,
     /// The address of a cell that no memory has been taken for.

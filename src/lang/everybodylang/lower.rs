@@ -1,6 +1,6 @@
 //! EverybodyLang in IR.
 //!
-//! A command that has only met naturals, or narrow numbers, checks for the same, and leaves if that
+//! A command that has only met uint31s, or narrow numbers, checks for the same, and leaves if that
 //! fails. One that has met others tests the cell, and calls the big-integer library for those alone.
 
 use super::fast::helpers::{
@@ -179,7 +179,7 @@ impl Lowering<'_, '_> {
     }
 
     fn expected_space(&self) -> Space {
-        if self.has_met(Met::Unnatural) { Space::Word } else { Space::Natural }
+        if self.has_met(Met::BeyondUint31) { Space::Word } else { Space::Uint31 }
     }
 
     /// As `State::solve`. Returns the command after the loop.
@@ -203,9 +203,9 @@ impl Lowering<'_, '_> {
             let all = conditions.into_iter().reduce(|all, one| self.builder.and(all, one));
             all.map(|all| self.builder.fork(all))
         } else {
-            if self.expected_space() == Space::Natural {
-                // The optimiser drops the bound on a natural, and this check on a sum of naturals.
-                self.builder.check(Space::Natural, distance);
+            if self.expected_space() == Space::Uint31 {
+                // The optimiser drops the bound on a uint31, and this check on a sum of them.
+                self.builder.check(Space::Uint31, distance);
             }
             conditions.into_iter().for_each(|condition| self.builder.guard(condition, Cause::Rare));
             targets.iter().for_each(|&target| self.builder.check(self.expected_space(), target));

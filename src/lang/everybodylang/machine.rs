@@ -98,7 +98,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
         lower::lower(self, point, builder);
     }
 
@@ -107,7 +107,7 @@ impl engine::Machine for Machine {
     }
 
     /// With the pointer known, an absolute address cannot be mistaken for a cell near it.
-    fn speculation(&self, slot: ir::Slot) -> Speculation {
+    fn speculation(&self, slot: ir::SlotId) -> Speculation {
         if slot == POINTER.id() && self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }
     }
 

@@ -16,7 +16,7 @@ use super::state::{ROUND, State, USES_FILES, WINDOW_FIRST, WINDOW_LENGTH};
 use super::tape::Tape;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder};
-use crate::ir::{AreaKind, Place, Point, Reason, Slot};
+use crate::ir::{AreaKind, Place, Point, Reason, SlotId};
 use crate::runtime::{Env, Stop, expose};
 use crate::source::Span;
 
@@ -117,7 +117,7 @@ impl engine::Machine for Machine {
         self.finish_place::<METERED>(env)
     }
 
-    fn lower_typed(&mut self, point: Point, builder: &mut Builder) {
+    fn lower(&mut self, point: Point, builder: &mut Builder) {
         let before = self.traced_bytes();
         lower::lower(self, point, builder);
         let let_off = (self.traced_bytes() - before).min(MAX_UNCHARGED_BYTES - self.uncharged_bytes);
@@ -129,7 +129,7 @@ impl engine::Machine for Machine {
         &self.state.slots
     }
 
-    fn speculation(&self, slot: Slot) -> Speculation {
+    fn speculation(&self, slot: SlotId) -> Speculation {
         if slot == USES_FILES.id() { Speculation::structural(Reason::Value) } else { Speculation::NEVER }
     }
 

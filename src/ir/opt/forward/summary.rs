@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Block, Cell, Effect, Home, Slot, Type, Value, Values};
+use crate::ir::{Block, Cell, Effect, Home, SlotId, Type, Value, Values};
 
 /// How one cell whose index is the same on every lap is used.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ pub struct Summary {
     write_bases: FxHashMap<Home, Option<Value>>,
     read_bases: FxHashMap<Home, Option<Value>>,
     calls_mutating: bool,
-    clobbered: FxHashSet<Slot>,
+    clobbered: FxHashSet<SlotId>,
 }
 
 impl Summary {

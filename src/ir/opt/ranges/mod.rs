@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use self::facts::Facts;
 use self::interval::Interval;
 use crate::ir::{
-    BinaryOp, BlockId, Cfg, Check, Effect, Function, NATURAL_LIMIT, Node, Space, Terminator, Type, Value, Values,
+    BinaryOp, BlockId, Cfg, Check, Effect, Function, Node, Space, Terminator, Type, UINT31_LIMIT, Value, Values,
     WORD_LIMIT,
 };
 
@@ -22,17 +22,17 @@ pub fn prove_ranges(function: &mut Function, cfg: &Cfg) {
     prove(function, cfg, false);
 }
 
-/// Also turns each check of [`Space::Natural`] that stays into a guard, and concludes from it. No pass
+/// Also turns each check of [`Space::Uint31`] that stays into a guard, and concludes from it. No pass
 /// that moves or merges checks may follow, since those keep only the promise of a word.
-pub fn prove_from_naturals(function: &mut Function, cfg: &Cfg) {
+pub fn prove_from_uint31(function: &mut Function, cfg: &Cfg) {
     prove(function, cfg, true);
 }
 
-fn prove(function: &mut Function, cfg: &Cfg, trusts_naturals: bool) {
+fn prove(function: &mut Function, cfg: &Cfg, trusts_uint31: bool) {
     if !has_questions(function) {
         return;
     }
-    let mut prover = Prover { cfg, trusts_naturals, widened: FxHashMap::default(), changes: Vec::new() };
+    let mut prover = Prover { cfg, trusts_uint31, widened: FxHashMap::default(), changes: Vec::new() };
     if (0..MAX_ROUNDS).any(|_| prover.round(function)) {
         prover.changes.into_iter().rev().for_each(|change| change.make(function));
     }
@@ -80,7 +80,7 @@ impl Change {
 
 struct Prover<'a> {
     cfg: &'a Cfg,
-    trusts_naturals: bool,
+    trusts_uint31: bool,
     /// What back edges have shown of parameters in the rounds so far.
     widened: FxHashMap<Value, Interval>,
     /// What the last round would change, in order.
@@ -140,8 +140,8 @@ impl Prover<'_> {
                 if Interval(-half, half).holds(facts.interval(values, base).shifted(low.into())) {
                     return Some(values.truth(true));
                 }
-                let tested = (space == Space::Natural && self.trusts_naturals).then(|| values.offset(base, low))?;
-                values.binary_with(BinaryOp::LessUnsigned, tested, NATURAL_LIMIT as u64)
+                let tested = (space == Space::Uint31 && self.trusts_uint31).then(|| values.offset(base, low))?;
+                values.binary_with(BinaryOp::LessUnsigned, tested, UINT31_LIMIT as u64)
             }
             _ => return None,
         };

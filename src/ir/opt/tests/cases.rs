@@ -26,7 +26,7 @@ const FILES: [(Pass, &str); 18] = [
     (Pass::Scans, "scans"),
     (Pass::Unroll, "unroll"),
     (Pass::Selects, "selects"),
-    (Pass::SmallRanges, "small_ranges"),
+    (Pass::Uint31Ranges, "uint31_ranges"),
     (Pass::Polls, "polls"),
     (Pass::Recurrences, "recurrences"),
     (Pass::DelayStores, "delay_stores"),

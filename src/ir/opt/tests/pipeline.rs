@@ -2,10 +2,10 @@
 
 use crate::ir::opt::{Caution, optimise};
 use crate::ir::testing::sites::{COUNTER, function, site};
-use crate::ir::{BinaryOp, Builder, Cause, Cfg, Effect, Function, Space, Terminator, Type};
-use crate::runtime::Helper;
+use crate::ir::{BinaryOp, Cause, Cfg, Effect, Function, SiteBuilder, Space, Terminator, Type};
+use crate::runtime::RawHelper;
 
-fn optimised(sites: &[&dyn Fn(&mut Builder)]) -> Function {
+fn optimised(sites: &[&dyn Fn(&mut SiteBuilder)]) -> Function {
     let mut function = function(sites);
     optimise(&mut function, &Caution::default(), &mut |_, _| true);
     function
@@ -25,7 +25,7 @@ fn in_loops(function: &Function, which: impl Fn(&Effect) -> bool) -> usize {
         .count()
 }
 
-fn transfer(step: i64, extra: impl Fn(&mut Builder)) -> impl Fn(&mut Builder) {
+fn transfer(step: i64, extra: impl Fn(&mut SiteBuilder)) -> impl Fn(&mut SiteBuilder) {
     move |builder| {
         builder.add_to_cell(0, step);
         builder.add_to_cell(1, 3);
@@ -34,8 +34,8 @@ fn transfer(step: i64, extra: impl Fn(&mut Builder)) -> impl Fn(&mut Builder) {
     }
 }
 
-fn write(builder: &mut Builder) {
-    builder.call(&Helper::<()>::WRITE_BYTE, &[], Type::I8);
+fn write(builder: &mut SiteBuilder) {
+    builder.call(&RawHelper::<()>::WRITE_BYTE, &[], Type::I8);
 }
 
 #[test]
@@ -46,16 +46,16 @@ fn closed_form_solves_only_a_silent_loop_that_is_sure_to_end() {
 
 #[test]
 fn closed_form_solves_a_nest() {
-    let refill = |builder: &mut Builder| {
+    let refill = |builder: &mut SiteBuilder| {
         builder.add_to_cell(1, 5);
         builder.jump(site(1));
     };
-    let inner = |builder: &mut Builder| {
+    let inner = |builder: &mut SiteBuilder| {
         builder.add_to_cell(1, -1);
         builder.add_to_cell(2, 1);
         builder.branch_on_cell(1, 1, 2);
     };
-    let count = |builder: &mut Builder| {
+    let count = |builder: &mut SiteBuilder| {
         builder.add_to_cell(0, -1);
         builder.branch_on_cell(0, 0, 3);
     };
@@ -65,7 +65,7 @@ fn closed_form_solves_a_nest() {
 #[test]
 fn scans_replace_only_a_loop_that_stores_nothing() {
     let scans = |added: i64| {
-        let walk = |builder: &mut Builder| {
+        let walk = |builder: &mut SiteBuilder| {
             builder.add_to_cell(0, added);
             builder.shift(2);
             builder.branch_on_cell(0, 0, 1);
@@ -94,7 +94,7 @@ fn forwarding_keeps_a_loops_cells_out_of_memory() {
 
 #[test]
 fn guards_are_made_once_and_before_the_loop() {
-    let guard_twice = |builder: &mut Builder| {
+    let guard_twice = |builder: &mut SiteBuilder| {
         let counter = builder.get(COUNTER, Type::I8);
         let holds = builder.differs(counter, 7);
         (0..2).for_each(|_| builder.guard(holds, Cause::Rare));
@@ -106,8 +106,8 @@ fn guards_are_made_once_and_before_the_loop() {
 
 #[test]
 fn selects_replace_a_short_arm_but_not_one_with_output() {
-    let branches = |extra: fn(&mut Builder)| {
-        let arm = |builder: &mut Builder| {
+    let branches = |extra: fn(&mut SiteBuilder)| {
+        let arm = |builder: &mut SiteBuilder| {
             builder.add_to_cell(1, 1);
             extra(builder);
             builder.jump(site(2));
@@ -129,12 +129,12 @@ fn polls_stay_only_in_loops_that_may_run_long() {
 
 #[test]
 fn a_pointer_that_returns_is_no_parameter() {
-    let there = |builder: &mut Builder| {
+    let there = |builder: &mut SiteBuilder| {
         builder.shift(3);
         write(builder);
         builder.jump(site(1));
     };
-    let back = |builder: &mut Builder| {
+    let back = |builder: &mut SiteBuilder| {
         builder.shift(-3);
         builder.branch_on_cell(0, 0, 2);
     };
@@ -144,7 +144,7 @@ fn a_pointer_that_returns_is_no_parameter() {
 #[test]
 fn dead_loads_and_overwritten_stores_go() {
     let bump = |next: u32| {
-        move |builder: &mut Builder| {
+        move |builder: &mut SiteBuilder| {
             builder.cell(5);
             builder.add_to_cell(0, 1);
             builder.jump(site(next));
@@ -165,7 +165,7 @@ fn layout_lets_a_loop_fall_into_its_next_lap() {
 #[test]
 fn closed_form_guards_a_range_that_is_tested_on_each_lap() {
     let sum = |doubles: bool| {
-        move |builder: &mut Builder| {
+        move |builder: &mut SiteBuilder| {
             let total = builder.get(COUNTER, Type::I64);
             builder.check(Space::Word, total);
             let total = if doubles { builder.add(total, total) } else { builder.offset(total, 5) };
@@ -180,12 +180,12 @@ fn closed_form_guards_a_range_that_is_tested_on_each_lap() {
 #[test]
 fn ranges_prove_a_shrinking_value_small_but_not_a_growing_one() {
     let checks = |op: BinaryOp| {
-        let start = |builder: &mut Builder| {
+        let start = |builder: &mut SiteBuilder| {
             let eight = builder.index(8);
             builder.set(COUNTER, eight);
             builder.jump(site(1));
         };
-        let lap = |builder: &mut Builder| {
+        let lap = |builder: &mut SiteBuilder| {
             let value = builder.get(COUNTER, Type::I64);
             builder.check(Space::Word, value);
             let next = builder.binary_with(op, value, 1);
@@ -197,7 +197,7 @@ fn ranges_prove_a_shrinking_value_small_but_not_a_growing_one() {
     assert_eq!([BinaryOp::ShiftRightSigned, BinaryOp::Add].map(checks), [0, 1]);
 }
 
-fn set_counter(value: i64) -> impl Fn(&mut Builder) {
+fn set_counter(value: i64) -> impl Fn(&mut SiteBuilder) {
     move |builder| {
         let value = builder.index(value);
         builder.set(COUNTER, value);
@@ -211,7 +211,7 @@ fn guards(function: &Function) -> usize {
 
 #[test]
 fn unrolling_takes_a_loop_of_few_known_laps() {
-    let halve = |builder: &mut Builder| {
+    let halve = |builder: &mut SiteBuilder| {
         let counter = builder.get(COUNTER, Type::I64);
         let half = builder.binary_with(BinaryOp::ShiftRightSigned, counter, 1);
         builder.set(COUNTER, half);
@@ -226,12 +226,12 @@ fn unrolling_takes_a_loop_of_few_known_laps() {
 #[test]
 fn ranges_learn_from_the_test_of_a_loop() {
     let guards_left = |limit: u64| {
-        let test = |builder: &mut Builder| {
+        let test = |builder: &mut SiteBuilder| {
             let counter = builder.get(COUNTER, Type::I64);
             let goes_on = builder.binary_with(BinaryOp::LessSigned, counter, 500);
             builder.branch(goes_on, site(2), site(3));
         };
-        let lap = |builder: &mut Builder| {
+        let lap = |builder: &mut SiteBuilder| {
             let counter = builder.get(COUNTER, Type::I64);
             let (before, next) = (builder.offset(counter, -1), builder.offset(counter, 1));
             let fits = builder.binary_with(BinaryOp::LessUnsigned, before, limit);
@@ -245,7 +245,7 @@ fn ranges_learn_from_the_test_of_a_loop() {
 }
 
 #[test]
-fn a_natural_proves_its_multiples_to_be_words_but_a_word_does_not() {
+fn a_uint31_proves_its_multiples_to_be_words_but_a_word_does_not() {
     let tests = |space: Space| {
         let function = optimised(&[&|builder| {
             let number = builder.get(COUNTER, Type::I64);
@@ -255,13 +255,13 @@ fn a_natural_proves_its_multiples_to_be_words_but_a_word_does_not() {
         }]);
         function.count(|effect| effect.exit().is_some())
     };
-    assert_eq!([Space::Natural, Space::Word].map(tests), [1, 2]);
+    assert_eq!([Space::Uint31, Space::Word].map(tests), [1, 2]);
 }
 
 #[test]
 fn checks_on_each_way_into_a_block_stand_for_its_own_unless_too_wide() {
     let checks_made = |distance: i64| {
-        let step = |builder: &mut Builder| {
+        let step = |builder: &mut SiteBuilder| {
             write(builder);
             builder.shift(distance);
             builder.jump(site(2));

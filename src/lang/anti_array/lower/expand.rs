@@ -66,7 +66,7 @@ impl Lowering<'_, '_> {
         let (point, roles) = (self.point, &self.machine.variables.roles);
         let may_write = expansion.has_effects && !self.builder.is_metered();
         let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
-        let variables = (0..writable as u32).map(ir::Slot).filter(|slot| roles[slot.index()] == Role::Variable);
+        let variables = (0..writable as u32).map(ir::SlotId).filter(|slot| roles[slot.index()] == Role::Variable);
         let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
         let results = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]);
         let clobbers: Vec<_> = results.map(Slot::id).chain(variables).collect();

@@ -9,7 +9,7 @@ use super::machine::{POINTER, REGISTER, State};
 use super::number::{self, is_narrow, is_small};
 use super::program::{Command, Printed, Program, UNMATCHED};
 use super::register::Register;
-use crate::ir::{NATURAL_LIMIT, Point};
+use crate::ir::{Point, UINT31_LIMIT};
 use crate::runtime::{Env, Stop};
 
 enum Flow {
@@ -123,8 +123,8 @@ impl State {
     /// Whether a number that the command at `at` works on is narrow.
     #[inline(always)]
     fn meets_narrow(&mut self, number: i64, at: u32) -> bool {
-        if !(0..NATURAL_LIMIT).contains(&number) {
-            self.feedback.note(at, Met::Unnatural);
+        if !(0..UINT31_LIMIT).contains(&number) {
+            self.feedback.note(at, Met::BeyondUint31);
         }
         if !is_narrow(number) {
             self.feedback.note(at, Met::Wide);
