@@ -26,7 +26,7 @@ fn a_load_that_runs_out_of_memory_is_refused_by_every_command() {
 
 #[test]
 fn a_run_that_runs_out_of_memory_keeps_its_output() {
-    for (language, source) in crate::runaways(true).into_iter().filter(|(language, _)| *language == "anypl") {
+    for (language, source) in crate::runaways(true) {
         let path = file(&source);
         let script = format!("ulimit -v 100000; exec \"$0\" '{}' --lang {language} --no-jit", path.path().display());
         let ran = finish(&mut shell(&script), b"");
