@@ -18,7 +18,7 @@ pub trait Session: Inspect + Lifecycle {
     /// The command that runs next, or has just failed.
     fn location(&self) -> Location;
 
-    /// Some text on each line of the place that the machine stands in.
+    /// The text of the commands in the place that the machine stands in.
     fn text_of_place(&self) -> Vec<Span>;
 }
 

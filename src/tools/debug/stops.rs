@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use super::snapshot::{self, Position};
 use super::stepper::Monitor;
@@ -65,6 +66,8 @@ pub struct Hit {
 pub struct StopMonitor<'a> {
     stops: &'a Stops,
     source: &'a Source,
+    /// The offsets of each breakpoint's text.
+    guarded: Vec<RangeInclusive<u32>>,
     /// Else it only notes each hit, and lets the run go on.
     pauses: bool,
     /// The engine's places follow one player at a time, so they do not tell where the others are.
@@ -82,6 +85,7 @@ impl<'a> StopMonitor<'a> {
         Self {
             stops,
             source,
+            guarded: stops.breakpoints.iter().map(|&(line, column)| offsets(source, line, column)).collect(),
             pauses,
             has_several_players: positions.len() > 1,
             seen: (step, positions),
@@ -115,10 +119,10 @@ impl Monitor for StopMonitor<'_> {
     }
 
     fn guards(&self, text: &[Span]) -> bool {
-        let starts = text.iter().map(|span| span.start);
-        let (Some(first), Some(last)) = (starts.min(), text.iter().map(|span| span.end).max()) else { return false };
-        let [first, last] = [first, last].map(|offset| self.source.line_and_column(offset).0);
-        self.stops.breakpoints.range((first, None)..(last + 1, None)).next().is_some()
+        // An empty span stands for the padding after its line.
+        let overlaps =
+            |span: &Span, guarded: &RangeInclusive<u32>| guarded.contains(&span.start) || span.covers(*guarded.start());
+        self.guarded.iter().any(|guarded| text.iter().any(|span| overlaps(span, guarded)))
     }
 
     fn should_pause(&mut self, session: &dyn Session, step: u64) -> bool {
@@ -131,4 +135,13 @@ impl Monitor for StopMonitor<'_> {
         self.last_hit = Some(Hit { step, notice, before });
         self.pauses
     }
+}
+
+/// A column past the end of its line counts as that end.
+fn offsets(source: &Source, line: usize, column: Option<usize>) -> RangeInclusive<u32> {
+    let span = source.line_span(line);
+    let Some(column) = column else { return span.start..=span.end };
+    let character = source.text()[span.range()].char_indices().nth(column - 1);
+    let offset = character.map_or(span.end, |(at, _)| span.start + at as u32);
+    offset..=offset
 }

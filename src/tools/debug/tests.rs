@@ -4,6 +4,8 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::style::Modifier;
 
+use super::stepper::Monitor;
+use super::stops::StopMonitor;
 use super::{Debugger, screen};
 use crate::runtime::Alarm;
 use crate::{Language, Options, Program};
@@ -273,4 +275,27 @@ fn compiled_code_stops_at_the_same_steps_as_single_steps_do() {
         assert_eq!(compiled, stepped, "{language}");
         assert!(compiled[0].0 < compiled[3].0 && compiled[4] == compiled[2], "{language}: {compiled:?}");
     }
+}
+
+#[test]
+fn a_breakpoint_on_any_command_is_met_and_guards_no_other_place() {
+    for (language, source) in NESTS {
+        let mut stepped = debugger(language, source);
+        for _ in 0..12 {
+            press(&mut stepped, "s");
+            let program = Program::load(Language::from_name(language).unwrap(), "", source).unwrap();
+            let mut running =
+                Debugger::new(program, &Options::new().max_steps(99), None, Alarm::default(), true).unwrap();
+            let (line, column) = stepped.display.snapshot.position;
+            running.display.stops.breakpoints.insert((line, Some(column)));
+            if running.display.snapshot.position != (line, column) {
+                press(&mut running, "r");
+                assert!(running.timeline.steps <= stepped.timeline.steps, "{language} at {line}:{column}");
+            }
+        }
+    }
+    let mut debugger = debugger("everybodylang", "+[>]+");
+    press(&mut debugger, "→→→→B");
+    let (display, session) = (&debugger.display, &*debugger.timeline.session);
+    assert!(!StopMonitor::new(&display.stops, &display.source, session, 0, true).guards(&session.text_of_place()));
 }
