@@ -9,8 +9,13 @@ use std::path::{Path, PathBuf};
 use anyjit::Language;
 use command::{TIERS, rows, run, run_source};
 
-/// Far too long for the interpreter.
-const LONG_RUN: &str = "churn.anypl";
+/// The examples that run for seconds, each with the values of `--jit` that would take far longer.
+const LONG_RUNS: [(&str, &[&str]); 4] = [
+    ("examples/anypl/churn.anypl", &["off"]),
+    ("examples/anypl/mandelbrot.anypl", &["off", "eager"]),
+    ("examples/everybodylang/pi.ebl", &["off"]),
+    ("examples/addlad/queens.addlad", &["off"]),
+];
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -25,11 +30,37 @@ fn check_programs(folder: &str, infix: &str) {
         for program in programs {
             let input = fs::read(program.with_extension(format!("{infix}in"))).unwrap_or_default();
             let expected = fs::read(program.with_extension(format!("{infix}out"))).unwrap();
-            for tier in TIERS.into_iter().filter(|tier| tier[1] != "off" || !program.ends_with(LONG_RUN)) {
+            let left_out = LONG_RUNS.iter().find(|(path, _)| program.ends_with(path)).map_or(&[][..], |long| long.1);
+            for tier in TIERS.into_iter().filter(|tier| !left_out.contains(&tier[1])) {
                 let ran = run(&[&[program.to_str().unwrap(), "--strict"], tier].concat(), &input);
                 assert!(ran.status == 0 && ran.bytes == expected, "{program:?} with {tier:?}: {ran:?}");
             }
         }
+    }
+}
+
+fn page(name: &str) -> String {
+    fs::read_to_string(root().join(format!("docs/{name}.md"))).unwrap()
+}
+
+/// Each program in `text`, with the lines of output that the paragraph after it quotes after "prints".
+fn listings<'a>(text: &'a str, language: &str) -> Vec<(&'a str, Vec<&'a str>)> {
+    let listing = |rest: &'a str| {
+        let (program, after) = rest.split_once("```\n\n").unwrap();
+        let paragraph = after.split("\n\n").next().unwrap();
+        let (_, claim) = paragraph.split_once("prints").expect("the page should say what the program prints");
+        let sentence = claim.split('.').next().unwrap();
+        (program, sentence.split('`').skip(1).step_by(2).collect())
+    };
+    text.split(&format!("```{language}\n")).skip(1).map(listing).collect()
+}
+
+#[track_caller]
+fn assert_prints(language: &str, program: &str, lines: &[&str]) {
+    for tier in TIERS {
+        let ran = run_source(language, program, &[&["--strict"], tier].concat(), "");
+        let is_right = ran.status == 0 && ran.output.lines().eq(lines.iter().copied());
+        assert!(is_right, "{program}with {tier:?} should print {lines:?}: {ran:?}");
     }
 }
 
@@ -47,14 +78,34 @@ fn each_workload_is_right_on_its_small_input() {
 fn each_page_has_the_parsers_table_of_commands() {
     for language in Language::all().map(Language::name) {
         let table = run(&["explain", "--commands", "--lang", language], "").output;
-        let page = fs::read_to_string(root().join(format!("docs/{language}.md"))).unwrap();
+        let page = page(language);
         assert!(table.lines().count() > 5 && page.contains(&table), "docs/{language}.md should hold\n{table}");
     }
 }
 
 #[test]
+fn each_pages_opening_program_prints_what_it_says() {
+    for language in Language::all().map(Language::name) {
+        let page = page(language);
+        let opening = page.split("\n## ").next().unwrap();
+        let (program, lines) = &listings(opening, language)[0];
+        assert_prints(language, program, lines);
+    }
+}
+
+#[test]
+fn each_anypl_recipe_prints_what_it_says() {
+    let page = page("anypl");
+    let recipes = listings(page.split_once("\n## Recipes\n").unwrap().1, "anypl");
+    assert_eq!(recipes.len(), 5);
+    for (program, lines) in recipes {
+        assert_prints("anypl", &rows(program), &lines);
+    }
+}
+
+#[test]
 fn the_architectures_loop_is_compiled_and_invalidated_as_it_says() {
-    let page = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let page = page("architecture");
     let program = rows(page.split("```anypl\n").nth(1).unwrap().split("```").next().unwrap());
     let log = run_source("anypl", &program, &["--jit-threshold", "100", "--jit-log", "--emit", "ir"], "").errors;
     for shown in ["call write_byte(64)", "exit @2:0, slot3 = 0 (Boundary)", "the mask changed"] {
@@ -64,7 +115,7 @@ fn the_architectures_loop_is_compiled_and_invalidated_as_it_says() {
 
 #[test]
 fn the_tutorials_programs_do_what_it_says() {
-    let page = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
+    let page = page("tutorial");
     let programs: Vec<String> =
         page.split("```anypl\n").skip(1).map(|rest| rows(rest.split("```").next().unwrap())).collect();
     assert_eq!(programs.len(), 3);
