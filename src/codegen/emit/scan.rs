@@ -7,7 +7,9 @@ use super::{Emitter, clif_type};
 use crate::ir::{Cell, Type};
 
 /// The cells that one lap tests, one by one.
-const PROBES: usize = 4;
+const PROBES: i64 = 4;
+
+const PROBES_BEFORE_VECTORS: i64 = 8;
 
 const VECTOR_BYTES: i64 = 16;
 
@@ -27,37 +29,33 @@ impl Emitter<'_> {
     pub(super) fn scan(&mut self, start: Cell, stride: i64) -> clif::Value {
         let element = start.area().expect("a scan is over a tape").element;
         let base = self.value(start.base);
-        let mut first = self.plus(base, start.offset);
         let [lap, found] = [(); 2].map(|()| self.builder.create_block());
         let [index, result] = [lap, found].map(|block| self.builder.append_block_param(block, types::I64));
         let search = Search { origin: self.origin(start.home), element, stride, found };
         let uses_vectors = element == Type::I8 && stride.abs() <= MAX_VECTOR_STRIDE;
-        if uses_vectors {
-            // Most scans are short, and a vector load stalls on bytes that were just stored.
-            first = self.probe(search, first);
-        }
+        // Most scans are short, and a vector load stalls on bytes that were just stored.
+        let first = self.probe(search, base, start.offset, if uses_vectors { PROBES_BEFORE_VECTORS } else { 0 });
         self.builder.ins().jump(lap, &[first.into()]);
         self.builder.switch_to_block(lap);
-        let next = if uses_vectors { self.probe_vector(search, index) } else { self.probe(search, index) };
+        let next = if uses_vectors { self.probe_vector(search, index) } else { self.probe(search, index, 0, PROBES) };
         self.builder.ins().jump(lap, &[next.into()]);
         self.builder.switch_to_block(found);
         result
     }
 
-    /// Tests some cells from `index` on, and returns the index of the next.
-    fn probe(&mut self, search: Search, mut index: clif::Value) -> clif::Value {
+    /// Tests `count` cells from `base + offset` on, and returns the index of the next.
+    fn probe(&mut self, search: Search, base: clif::Value, offset: i64, count: i64) -> clif::Value {
         let (ty, bytes) = (clif_type(search.element), search.element.bytes());
-        for _ in 0..PROBES {
-            let address = self.element_address(search.origin, index, bytes);
+        for distance in (0..count).map(|probe| offset.wrapping_add(probe * search.stride)) {
+            let (address, index) = (self.element_address(search.origin, base, bytes), self.plus(base, distance));
+            let address = self.plus(address, distance.wrapping_mul(bytes as i64));
             let cell = self.builder.ins().load(ty, MemFlagsData::trusted(), address, 0);
-            let go_on = self.builder.create_block();
-            let is_zero = self.compare_with(IntCC::Equal, cell, 0);
+            let (go_on, is_zero) = (self.builder.create_block(), self.compare_with(IntCC::Equal, cell, 0));
             // Cranelift places the second target next, so going on takes no jump.
             self.builder.ins().brif(is_zero, search.found, &[index.into()], go_on, &[]);
             self.builder.switch_to_block(go_on);
-            index = self.plus(index, search.stride);
         }
-        index
+        self.plus(base, offset.wrapping_add(count * search.stride))
     }
 
     fn probe_vector(&mut self, search: Search, index: clif::Value) -> clif::Value {
