@@ -132,6 +132,7 @@ impl Emitter<'_> {
             }
             open.push((id, self.history.len()));
             self.exit_blocks.clear();
+            let first_made = self.builder.func.dfg.num_blocks() as u32;
             self.start_block(id);
             self.recover_pointers(id);
             function[id].effects.iter().for_each(|effect| self.effect(effect));
@@ -141,6 +142,10 @@ impl Emitter<'_> {
             }
             self.prepare_next_lap(cfg, id);
             self.terminator(&function[id].end);
+            if function[id].is_rare {
+                let made = first_made..self.builder.func.dfg.num_blocks() as u32;
+                made.for_each(|number| self.builder.set_cold_block(clif::Block::from_u32(number)));
+            }
         }
     }
 
