@@ -44,14 +44,17 @@ impl Assumptions {
 #[derive(Debug, Default)]
 pub struct History {
     pub compiles: u32,
-    /// Provisional code has spent many laps here.
+    /// Provisional code has given way to a loop here.
     pub has_proved_hot: bool,
     pub caution: Caution,
     pub extents: Extents,
-    /// The slots as they were when the point was only warm.
-    pub snapshot: Option<Vec<u64>>,
+    /// The slots as they were when the point was last looked at.
+    snapshot: Vec<u64>,
+    /// Those for a value that had looked steady are counted apart.
     invalidations: u32,
-    /// For each slot, the bits that have changed under compiled code.
+    value_invalidations: u32,
+    trusts_no_value: bool,
+    /// For each slot that is not steady, the structural bits that have changed under compiled code.
     unsteady: FxHashMap<SlotId, u64>,
     /// Spaces whose checks have failed often once. The language may have learnt enough from that.
     suspect: Vec<Space>,
@@ -62,12 +65,8 @@ impl History {
     pub fn assume(&self, slot: SlotId, machine: &impl Machine, has_run: bool) -> Bits {
         let (value, speculation) = (machine.slots()[slot.index()], machine.speculation(slot));
         let unsteady = self.unsteady.get(&slot).copied();
-        let earlier = self.snapshot.as_ref().and_then(|snapshot| snapshot.get(slot.index()));
-        let is_steady = speculation.value
-            && has_run
-            && !self.caution.everywhere
-            && unsteady.is_none()
-            && earlier.is_none_or(|&earlier| earlier == value);
+        let is_steady =
+            speculation.value && has_run && !self.caution.everywhere && !self.trusts_no_value && unsteady.is_none();
         Bits::exactly(value).only(if is_steady {
             u64::MAX
         } else {
@@ -92,9 +91,17 @@ impl History {
         if is_rewritten && reason != Reason::Mask { Reason::SelfModification } else { reason }
     }
 
-    pub fn note_invalidation(&mut self, tuning: &Tuning) {
-        self.invalidations += 1;
+    pub fn note_invalidation(&mut self, reason: Reason, tuning: &Tuning) {
+        *if reason == Reason::Value { &mut self.value_invalidations } else { &mut self.invalidations } += 1;
         self.caution.everywhere |= self.invalidations >= tuning.max_invalidations;
+        self.trusts_no_value |= self.value_invalidations >= tuning.max_value_invalidations;
+    }
+
+    /// Compares the slots with how they were at the last look. One that has changed is not steady.
+    pub fn look_at(&mut self, slots: &[u64]) {
+        let changed = (0..).zip(self.snapshot.iter().zip(slots)).filter(|(_, (earlier, now))| earlier != now);
+        changed.for_each(|(number, _)| _ = self.unsteady.entry(SlotId(number)).or_default());
+        slots.clone_into(&mut self.snapshot);
     }
 
     /// Learns from an exit that is so hot that the region is compiled again.

@@ -8,6 +8,7 @@ use super::lowering::{self, Request};
 use super::pipeline::{Compiled, Pipeline};
 use super::planner::{Plan, Planner};
 use super::profile::Profile;
+use super::scope::Scope;
 use super::supervisor::Breakpoints;
 use super::tallies::Tallies;
 use super::tuning::Tuning;
@@ -102,7 +103,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         }
     }
 
-    /// Interprets up to an arrival, which is the only place for a region to start.
+    /// Interprets up to an arrival, where the engine can take over.
     fn finish_place(&mut self, machine: &mut M, env: &mut Env) -> Result<(), Stop> {
         self.notice_epoch(machine);
         self.pause_at_breakpoint(machine)?;
@@ -183,7 +184,7 @@ impl<'a, M: Machine> Engine<'a, M> {
                 }
                 Next::TakeOver if METERED => self.pause_at_breakpoint(machine).map(|()| machine.point().place)?,
                 Next::TakeOver => machine.point().place,
-                Next::Interpret if tallies => {
+                Next::Interpret if tallies && !point.inside => {
                     self.tallies.count_interpreted(machine.extent(point.place));
                     point.place
                 }
@@ -216,7 +217,7 @@ impl<'a, M: Machine> Engine<'a, M> {
     /// Hands the machine back to the interpreter, and learns from why compiled code was left.
     #[inline]
     fn deoptimise(&mut self, machine: &mut M, env: &Env, leaving: Leaving) -> Result<Next, Stop> {
-        let Leaving { root, target, cause, from, stop } = leaving;
+        let Leaving { root, target, cause, from, is_handover, stop } = leaving;
         if cause != Cause::Delegate {
             machine.resume_at(target);
         }
@@ -231,11 +232,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             }
             _ => {}
         }
-        Ok(if matches!(cause, Cause::Boundary | Cause::Poll) && !target.inside {
-            Next::Arrive(from)
-        } else {
-            Next::TakeOver
-        })
+        Ok(if is_handover || (cause == Cause::Poll && !target.inside) { Next::Arrive(from) } else { Next::TakeOver })
     }
 
     /// The machine stands at `root`, whose place has come due.
@@ -250,9 +247,10 @@ impl<'a, M: Machine> Engine<'a, M> {
             if let Some(plan) = self.planner.plan(root, machine, &mut self.profile, &mut self.cache) {
                 self.submit(machine, env, plan);
                 self.collect(machine);
-                self.stats.stalled += start.elapsed();
-                self.stats.compiling += start.elapsed();
             }
+            let took = start.elapsed();
+            self.stats.stalled += took;
+            self.stats.compiling += took;
         }
     }
 
@@ -280,6 +278,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         machine.prepare(env);
         history.extents.observe(machine);
         history.compiles += 1;
+        history.has_proved_hot |= self.tuning.compiles_unseen && matches!(plan.scope, Scope::Loop(_));
         self.profile.postpone(plan.root.place, self.tuning.poll_interval);
         if let Err(why) = self.pipeline.submit(plan, lowered, history, self.epoch) {
             (self.observer)(Event::GaveUp { why });
@@ -336,7 +335,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         self.stats.count_invalidation(reason);
         (self.observer)(Event::Invalidated { at: machine.locate(root), reason });
         let history = self.planner.history(root);
-        history.note_invalidation(self.tuning);
+        history.note_invalidation(reason, self.tuning);
         self.profile.postpone(root.place, self.tuning.back_off(history.compiles - 1));
     }
 

@@ -18,6 +18,7 @@ pub struct Leaving {
     pub target: Point,
     pub cause: Cause,
     pub from: Place,
+    pub is_handover: bool,
     /// What a helper failed with.
     pub stop: Option<Stop>,
 }
@@ -77,12 +78,13 @@ impl Gate {
             self.side_exits += 1;
             region.last_run = self.side_exits;
             let Exit { point: target, cause, from, .. } = region.code.exits()[exit];
+            let is_handover = region.code.exits()[exit].is_handover();
             if region.count_departure(exit) {
                 // It is weighed at its next entry, since only then are the slots as its code will find them.
                 profile.postpone(root.place, 0);
             }
-            left = Some(Leaving { root, target, cause, from, stop });
-            let is_linked = cause == Cause::Boundary && !target.inside && profile.get(target.place).has_region;
+            left = Some(Leaving { root, target, cause, from, is_handover, stop });
+            let is_linked = is_handover && profile.get(target.place).has_region;
             let is_wanted_back = profile.is_nearly_due(target.place) || self.side_exits.is_multiple_of(MAX_CHAIN);
             if !is_linked || is_wanted_back || self.alarm.check().is_err() {
                 break;

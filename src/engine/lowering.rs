@@ -185,7 +185,7 @@ impl Lowering<'_> {
         slots.into_iter().for_each(|(slot, bits)| self.record(&mut facts, slot, bits));
         let site = self.reach(target, facts)?;
         self.places.insert(target.place);
-        self.edges.extend((!target.inside).then_some((from, target.place)));
+        self.edges.extend((!target.inside || target.place != from).then_some((from, target.place)));
         Some(site)
     }
 

@@ -104,14 +104,17 @@ impl<'a> Planner<'a> {
         // Looking again only after the heat has grown by a part keeps the searches cheap in total.
         profile.postpone(root.place, self.tuning.threshold.max(profile.get(root.place).unpaid_heat() / 2));
         let is_nominated = self.nominated.remove(&root.place);
+        if machine.slots().len() <= self.tuning.max_snapshot_slots {
+            self.history(root).look_at(machine.slots());
+        }
         let (scope, why) = match cache.get_mut(root) {
             Some(region) => self.plan_again(region, is_nominated, machine, profile),
-            None => self.plan_first(root, machine, profile),
+            None => self.plan_first(root, profile),
         }?;
         Some(Plan { root, scope, why })
     }
 
-    fn plan_first(&mut self, root: Point, machine: &impl Machine, profile: &Profile) -> Option<(Scope, &'static str)> {
+    fn plan_first(&self, root: Point, profile: &Profile) -> Option<(Scope, &'static str)> {
         let (tuning, record) = (self.tuning, profile.get(root.place));
         let has_proved_hot = self.histories.get(&root).is_some_and(|history| history.has_proved_hot);
         let starts_without_loop = tuning.synchronous
@@ -125,13 +128,7 @@ impl<'a> Planner<'a> {
             Err(NoLoop::Acyclic) if starts_without_loop => (Scope::Open, "hot code"),
             Err(NoLoop::Acyclic) => return None,
         };
-        if self.pays(root, &plan.0, profile) {
-            return Some(plan);
-        }
-        if machine.slots().len() <= tuning.max_snapshot_slots {
-            self.history(root).snapshot.get_or_insert_with(|| machine.slots().to_vec());
-        }
-        None
+        self.pays(root, &plan.0, profile).then_some(plan)
     }
 
     /// Compiles a region again if that may do away with an exit that is hot.
@@ -161,7 +158,7 @@ impl<'a> Planner<'a> {
                 Some((causes.find(|&cause| cause != Cause::Boundary || may_grow)?, open))
             });
         busy.iter().for_each(|&exit| region.departures[exit] = 0);
-        region.exit_threshold = region.exit_threshold.saturating_add(region.exit_threshold / 4 + 1);
+        region.exit_threshold = region.exit_threshold.saturating_add(region.exit_threshold / 2 + 1);
         let (cause, scope) = choice.filter(|(_, scope)| self.pays(root, scope, profile))?;
         self.history(root).note_hot_exit(cause, machine);
         Some((scope, "a hot exit"))

@@ -55,6 +55,8 @@ pub struct Tuning {
     pub max_price_back_off: u32,
     /// After this many invalidations a point assumes nothing that it can do without.
     pub max_invalidations: u32,
+    /// After this many for values that had looked steady, it assumes no value.
+    pub max_value_invalidations: u32,
     /// The most places in a loop that is compiled whole. Cranelift slows down on larger functions.
     pub max_loop_places: usize,
     /// The most places in a region that is no loop.
@@ -107,6 +109,7 @@ impl Tuning {
             max_epoch_back_off: 7,
             max_price_back_off: 4,
             max_invalidations: 6,
+            max_value_invalidations: 10,
             max_loop_places: 1600,
             max_open_places: 250,
             max_provisional_places: 24,

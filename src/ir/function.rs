@@ -237,6 +237,13 @@ impl Exit {
         Self { point, cause, from: point.place, writes: Vec::new(), is_conditional: false }
     }
 
+    /// Whether it hands over at the start of other code. That may lie past the arrival at another place, as when a
+    /// rotated loop jumps into its header.
+    #[inline]
+    pub fn is_handover(&self) -> bool {
+        self.cause == Cause::Boundary && (!self.point.inside || self.point.place != self.from)
+    }
+
     pub fn each_use(&self, mut visit: impl FnMut(Value)) {
         for (cell, value) in &self.writes {
             visit(cell.base);
