@@ -264,3 +264,10 @@ fn a_long_chain_of_arithmetic_compiles_on_a_small_stack() {
         assert!(ran.status == 0 && ran.bytes == expected && ran.errors.contains("(instruction 0)"));
     }
 }
+
+#[test]
+fn loops_whose_back_edges_pass_their_headers_arrivals_settle_under_eager() {
+    let source = include_str!("../examples/anypl/mandelbrot.anypl");
+    let stats = run_source("anypl", source, &["--jit", "eager", "--max-steps", "300000000", "--stats=json"], "").json();
+    assert!(stats["side_exits"].as_u64() < Some(100_000), "{stats}");
+}

@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 use anyjit::Language;
 use command::{TIERS, rows, run, run_source};
 
-/// The examples that run for seconds, each with the values of `--jit` that would take far longer.
-const LONG_RUNS: [(&str, &[&str]); 4] = [
-    ("examples/anypl/churn.anypl", &["off"]),
-    ("examples/anypl/mandelbrot.anypl", &["off", "eager"]),
-    ("examples/everybodylang/pi.ebl", &["off"]),
-    ("examples/addlad/queens.addlad", &["off"]),
+/// The examples that run for seconds, and so far too long for the interpreter.
+const LONG_RUNS: [&str; 4] = [
+    "examples/anypl/churn.anypl",
+    "examples/anypl/mandelbrot.anypl",
+    "examples/everybodylang/pi.ebl",
+    "examples/addlad/queens.addlad",
 ];
 
 fn root() -> &'static Path {
@@ -30,8 +30,8 @@ fn check_programs(folder: &str, infix: &str) {
         for program in programs {
             let input = fs::read(program.with_extension(format!("{infix}in"))).unwrap_or_default();
             let expected = fs::read(program.with_extension(format!("{infix}out"))).unwrap();
-            let left_out = LONG_RUNS.iter().find(|(path, _)| program.ends_with(path)).map_or(&[][..], |long| long.1);
-            for tier in TIERS.into_iter().filter(|tier| !left_out.contains(&tier[1])) {
+            let is_long = LONG_RUNS.iter().any(|path| program.ends_with(path));
+            for tier in TIERS.into_iter().filter(|tier| tier[1] != "off" || !is_long) {
                 let ran = run(&[&[program.to_str().unwrap(), "--strict"], tier].concat(), &input);
                 assert!(ran.status == 0 && ran.bytes == expected, "{program:?} with {tier:?}: {ran:?}");
             }

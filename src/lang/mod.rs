@@ -1,15 +1,4 @@
-//! The languages, one folder each. Every folder has the same files for the same jobs:
-//!
-//! | file | job |
-//! | --- | --- |
-//! | `table.rs` | each command's spelling and its meaning in words |
-//! | `parse.rs` | text to a decoded program, with every complaint |
-//! | `machine.rs` | the state, and the engine's trait |
-//! | `interpret.rs` | what each command does: the definition |
-//! | `lower.rs` | the same in IR |
-//! | `inspect.rs` | the program and its state as people see them |
-//! | `outline.rs` | what each piece of the text is, for an editor |
-//! | `hints.rs` | what is legal, but probably not meant |
+//! The languages, one folder each, with the same files for the same jobs. `docs/adding-a-language.md` lists them.
 
 mod addlad;
 mod anti_array;
