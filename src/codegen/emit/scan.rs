@@ -47,12 +47,16 @@ impl Emitter<'_> {
     fn probe(&mut self, search: Search, base: clif::Value, offset: i64, count: i64) -> clif::Value {
         let (ty, bytes) = (clif_type(search.element), search.element.bytes());
         for distance in (0..count).map(|probe| offset.wrapping_add(probe * search.stride)) {
-            let (address, index) = (self.element_address(search.origin, base, bytes), self.plus(base, distance));
+            let address = self.element_address(search.origin, base, bytes);
             let address = self.plus(address, distance.wrapping_mul(bytes as i64));
             let cell = self.builder.ins().load(ty, MemFlagsData::trusted(), address, 0);
-            let (go_on, is_zero) = (self.builder.create_block(), self.compare_with(IntCC::Equal, cell, 0));
+            let [finish, go_on] = [(); 2].map(|()| self.builder.create_block());
+            let is_zero = self.compare_with(IntCC::Equal, cell, 0);
             // Cranelift places the second target next, so going on takes no jump.
-            self.builder.ins().brif(is_zero, search.found, &[index.into()], go_on, &[]);
+            self.builder.ins().brif(is_zero, finish, &[], go_on, &[]);
+            self.builder.switch_to_block(finish);
+            let index = self.plus(base, distance);
+            self.builder.ins().jump(search.found, &[index.into()]);
             self.builder.switch_to_block(go_on);
         }
         self.plus(base, offset.wrapping_add(count * search.stride))
