@@ -4,6 +4,7 @@
 //! known, it is lowered again. Knowledge only shrinks, so this ends, and then every site's code holds
 //! for every way into it.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -128,12 +129,13 @@ impl Lowering<'_> {
             caution: &request.history.caution,
             metered: request.metered,
         };
-        let mut builder = Builder::new(SiteBuilder::new(&mut self.function, &mut context, site.block, point));
+        let site_builder = RefCell::new(SiteBuilder::new(&mut self.function, &mut context, site.block, point));
+        let builder = Builder::new(&site_builder);
         if let Some(tallies) = self.tallies.as_mut().filter(|_| !point.inside) {
-            tallies.count_natively::<M>(machine.extent(point.place), &mut builder);
+            tallies.count_natively::<M>(machine.extent(point.place), builder);
         }
-        machine.lower(point, &mut builder);
-        let (outgoing, effect_count) = builder.finish();
+        machine.lower(point, builder);
+        let (outgoing, effect_count) = site_builder.borrow_mut().finish();
         self.effect_count += effect_count;
         self.relied_on.insert(point, context.relied_on);
         let facts = site.facts.clone();

@@ -33,7 +33,7 @@ pub trait Machine: Exposed + 'static {
     /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
     ///
     /// The code may run in any state that agrees with what the builder knows, not only the present one.
-    fn lower(&mut self, point: Point, builder: &mut Builder);
+    fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>);
 
     fn slots(&self) -> &[u64];
 

@@ -27,7 +27,7 @@ impl Tallies {
         *self.interpreted.entry(extent).or_default() += 1;
     }
 
-    pub fn count_natively<M: 'static>(&mut self, extent: Vec<Span>, builder: &mut Builder) {
+    pub fn count_natively<M: 'static>(&mut self, extent: Vec<Span>, builder: Builder) {
         builder.call(const { &counter::<M>() }, (self.lowered.len(),));
         self.lowered.push(extent);
     }

@@ -126,28 +126,20 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower(&mut self, start: Point, builder: &mut Builder) {
+    fn lower<'a>(&'a mut self, start: Point, builder: Builder<'a>) {
         let (line, mut offset) = (start.place.0, start.offset);
         while builder.is_live() {
             builder.checkpoint(Point::inside(line, offset));
             builder.charge(1);
             let pointer = builder.get(POINTER);
-            let index = builder.resize::<i64>(pointer);
-            let cell = builder.load(RING, index);
+            let cell = builder.load(RING, pointer.resize());
             match self.program.at(Point::inside(line, offset)).0 {
-                Command::Add(amount) => {
-                    let sum = builder.add(cell, amount);
-                    builder.store(RING, index, sum);
-                }
-                Command::Move(distance) => {
-                    let moved = builder.add(pointer, distance);
-                    builder.set(POINTER, moved);
-                }
+                Command::Add(amount) => builder.store(RING, pointer.resize(), cell + amount),
+                Command::Move(distance) => builder.set(POINTER, pointer + distance),
                 Command::Write => builder.write_byte::<Self>(cell),
                 Command::Repeat(back) => {
-                    let repeats = builder.differs(cell, 0);
                     let again = Point::arrival(line.saturating_sub(back), 0);
-                    builder.branch(repeats, again, Point::inside(line, offset + 1));
+                    builder.branch(cell.differs(0), again, Point::inside(line, offset + 1));
                 }
                 Command::NextLine => builder.jump(Point::arrival(line + 1, 0)),
                 Command::End => builder.exit(Cause::Leave),

@@ -145,37 +145,25 @@ impl Digest {
     }
 
     /// The same in IR, for a tape of bytes, as one command that ends the path. The caller guards the context.
-    pub fn lower(
-        &self,
-        builder: &mut Builder,
-        tape: Area<u8>,
-        pointer: Slot<i64>,
-        mut jump: impl FnMut(&mut Builder, Point),
-    ) {
+    pub fn lower(&self, builder: Builder, tape: Area<u8>, pointer: Slot<i64>, mut jump: impl FnMut(Point)) {
         let start = builder.get(pointer);
         for update in &self.updates {
-            let [to, from] =
-                [update.to, update.from].map(|index| builder.add(start, i64::from(self.lowest) + i64::from(index)));
+            let [to, from] = [update.to, update.from].map(|index| start + (i64::from(self.lowest) + i64::from(index)));
             let mut sum = builder.constant(update.addend as u8);
             for (position, factor) in [(to, i32::from(update.keep != 0)), (from, update.factor)] {
                 if factor != 0 {
-                    let cell = builder.load(tape, position);
-                    let product = builder.mul(cell, factor as u8);
-                    sum = builder.add(sum, product);
+                    sum = sum + builder.load(tape, position) * factor as u8;
                 }
             }
             builder.store(tape, to, sum);
         }
-        let end = builder.add(start, i64::from(self.shift));
+        let end = start + i64::from(self.shift);
         builder.set(pointer, end);
         if self.if_zero != self.otherwise {
-            let cell = builder.load(tape, end);
-            let is_zero = builder.equals(cell, 0);
+            let is_zero = builder.load(tape, end).equals(0);
             builder.commit();
-            let other_path = builder.fork(is_zero);
-            jump(builder, self.if_zero);
-            builder.resume(other_path);
+            builder.when(is_zero, || jump(self.if_zero));
         }
-        jump(builder, self.otherwise);
+        jump(self.otherwise);
     }
 }

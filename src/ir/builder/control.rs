@@ -43,14 +43,6 @@ impl SiteBuilder<'_> {
         paths
     }
 
-    #[must_use]
-    pub fn switch_on_seen(&mut self, value: Value, seen: impl IntoIterator<Item = u64>) -> Vec<(u64, Path)> {
-        let cases = self.as_constant(value).map_or_else(|| seen.into_iter().collect(), |only| vec![only]);
-        let paths = self.switch(value, &cases);
-        self.exit(Cause::Rare);
-        cases.into_iter().zip(paths).collect()
-    }
-
     pub fn resume(&mut self, path: Path) {
         assert!(!self.is_live(), "a path is ended before the next is taken up");
         self.path = path;

@@ -80,8 +80,8 @@ impl<'a> SiteBuilder<'a> {
     }
 
     /// The jumps to other sites, and how many effects were made.
-    pub fn finish(self) -> (Vec<Outgoing>, usize) {
-        (self.outgoing, self.effect_count)
+    pub fn finish(&mut self) -> (Vec<Outgoing>, usize) {
+        (std::mem::take(&mut self.outgoing), self.effect_count)
     }
 
     pub fn is_live(&self) -> bool {

@@ -1,104 +1,219 @@
-//! Pure operations. `ir::op` says what each computes; all are total.
+//! Pure operations, which `ir::op` defines. All are total.
+//!
+//! An operator or a comparison means what it does in Rust for the same type, except that integers wrap. The methods
+//! that end in `_unsigned` ignore the sign of the type.
 
-use super::{Bitwise, Builder, Integer, Operand, Scalar, Typed};
-use crate::ir::{BinaryOp, Bits, Node, UnaryOp};
+use std::ops::{Add, BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, Div, Mul, Neg, Not, Rem, Shl, Shr, Sub};
 
-macro_rules! binary {
-    ($bound:ident -> $result:ty: $($name:ident $op:ident),*) => {$(
-        pub fn $name<T: $bound>(&mut self, left: impl Operand<T>, right: impl Operand<T>) -> Typed<$result> {
-            self.binary(BinaryOp::$op, left, right)
+use super::{Bitwise, Integer, Number, Operand, Scalar, Typed};
+use crate::ir::{BinaryOp, Bits, Node, Type, UnaryOp};
+
+macro_rules! operators {
+    ($($bound:ident: $operator:ident::$method:ident($left:ident, $right:ident) = $result:expr;)*) => {$(
+        impl<T: $bound, R: Operand<T>> $operator<R> for Typed<'_, T> {
+            type Output = Self;
+
+            fn $method(self, $right: R) -> Self {
+                let $left = self;
+                $result
+            }
         }
     )*};
 }
 
-macro_rules! binary_of_floats {
-    ($result:ty: $($name:ident $op:ident),*) => {$(
-        pub fn $name(&mut self, left: impl Operand<f64>, right: impl Operand<f64>) -> Typed<$result> {
-            self.binary(BinaryOp::$op, left, right)
-        }
-    )*};
+operators! {
+    Number: Add::add(a, b) = a.binary(for_type::<T>(BinaryOp::Add, BinaryOp::Add, BinaryOp::FloatAdd), b);
+    Number: Sub::sub(a, b) = a.difference(b);
+    Number: Mul::mul(a, b) = a.binary(for_type::<T>(BinaryOp::Mul, BinaryOp::Mul, BinaryOp::FloatMul), b);
+    Number: Div::div(a, b) = a.binary(for_type::<T>(BinaryOp::DivUnsigned, BinaryOp::DivSigned, BinaryOp::FloatDiv), b);
+    Integer: Rem::rem(a, b) = a - a / b * b;
+    Integer: Shl::shl(a, b) = a.binary(BinaryOp::ShiftLeft, b);
+    Integer: Shr::shr(a, b) = if T::IS_SIGNED { a.binary(BinaryOp::ShiftRightSigned, b) } else { a.shr_unsigned(b) };
+    Bitwise: BitAnd::bitand(a, b) = a.binary(BinaryOp::And, b);
+    Bitwise: BitOr::bitor(a, b) = a.binary(BinaryOp::Or, b);
+    Bitwise: BitXor::bitxor(a, b) = a.binary(BinaryOp::Xor, b);
 }
 
-macro_rules! unary {
-    ($from:ty => $to:ty: $($name:ident $op:ident),*) => {$(
-        pub fn $name(&mut self, operand: Typed<$from>) -> Typed<$to> {
-            self.unary(UnaryOp::$op, operand)
-        }
-    )*};
+fn for_type<T: Scalar>(unsigned: BinaryOp, signed: BinaryOp, float: BinaryOp) -> BinaryOp {
+    match (T::TYPE, T::IS_SIGNED) {
+        (Type::F64, _) => float,
+        (_, true) => signed,
+        (_, false) => unsigned,
+    }
 }
 
-impl Builder<'_> {
-    binary!(Integer -> T: add Add, mul Mul, div_unsigned DivUnsigned, div_signed DivSigned);
-    binary!(Integer -> T: shift_left ShiftLeft, rotate_left RotateLeft);
-    binary!(Integer -> T: shift_right_unsigned ShiftRightUnsigned, shift_right_signed ShiftRightSigned);
-    binary!(Integer -> bool: less_unsigned LessUnsigned, at_most_unsigned AtMostUnsigned);
-    binary!(Integer -> bool: less_signed LessSigned, at_most_signed AtMostSigned);
-    binary!(Bitwise -> T: and And, or Or, xor Xor);
-    binary!(Bitwise -> bool: equals Equal, differs NotEqual);
-    binary_of_floats!(f64: float_add FloatAdd, float_sub FloatSub, float_mul FloatMul, float_div FloatDiv);
-    binary_of_floats!(bool: float_equals FloatEqual, float_differs FloatNotEqual, float_less FloatLess);
-    unary!(f64 => f64: float_negate FloatNegate, float_abs FloatAbs, floor Floor, ceil Ceil, trunc Trunc);
-    unary!(i64 => f64: convert_to_float IntToFloat);
-    unary!(f64 => i64: convert_to_integer FloatToInt);
-
-    pub fn constant<T: Scalar>(&mut self, constant: T) -> Typed<T> {
-        Typed::new(constant.value(&mut self.site))
+impl<T: Bitwise, R: Operand<T>> BitAndAssign<R> for Typed<'_, T> {
+    fn bitand_assign(&mut self, other: R) {
+        *self = *self & other;
     }
+}
 
-    pub fn as_constant<T: Scalar>(&self, value: Typed<T>) -> Option<T> {
-        self.site.as_constant(value.0).map(T::from_bits)
+impl<T: Bitwise, R: Operand<T>> BitOrAssign<R> for Typed<'_, T> {
+    fn bitor_assign(&mut self, other: R) {
+        *self = *self | other;
     }
+}
 
-    /// The integer that a float was converted from, if that is how it came about.
-    pub fn as_converted_integer(&self, number: Typed<f64>) -> Option<Typed<i64>> {
-        match self.site.node(number.0) {
-            Node::Unary(UnaryOp::IntToFloat, whole) => Some(Typed::new(whole)),
-            _ => None,
+impl<T: Bitwise> Not for Typed<'_, T> {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self ^ T::from_bits(u64::MAX)
+    }
+}
+
+impl<T: Number> Neg for Typed<'_, T> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        match T::TYPE {
+            Type::F64 => self.unary(UnaryOp::FloatNegate),
+            _ => self.builder.make(|site| site.negate(self.value)),
         }
     }
+}
 
-    pub fn bits<T: Bitwise>(&self, value: Typed<T>) -> Bits {
-        self.site.bits(value.0)
+impl<'a, T: Scalar> Typed<'a, T> {
+    pub fn as_constant(self) -> Option<T> {
+        self.builder.site().as_constant(self.value).map(T::from_bits)
     }
 
-    pub fn sub<T: Integer>(&mut self, left: impl Operand<T>, right: impl Operand<T>) -> Typed<T> {
-        let (left, right) = (left.value(&mut self.site), right.value(&mut self.site));
-        Typed::new(self.site.sub(left, right))
+    pub fn equals(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.binary(for_type::<T>(BinaryOp::Equal, BinaryOp::Equal, BinaryOp::FloatEqual), other)
     }
 
-    pub fn negate<T: Integer>(&mut self, value: Typed<T>) -> Typed<T> {
-        Typed::new(self.site.negate(value.0))
+    pub fn differs(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.binary(for_type::<T>(BinaryOp::NotEqual, BinaryOp::NotEqual, BinaryOp::FloatNotEqual), other)
     }
 
-    pub fn not(&mut self, condition: Typed<bool>) -> Typed<bool> {
-        self.xor(condition, true)
+    fn binary<R>(self, op: BinaryOp, right: impl Operand<T>) -> Typed<'a, R> {
+        let right = self.builder.value(right);
+        self.builder.make(|site| site.binary(op, self.value, right))
     }
 
-    pub fn trailing_zeros<T: Integer>(&mut self, value: Typed<T>) -> Typed<T> {
-        self.unary(UnaryOp::TrailingZeros, value)
+    fn unary<R: Scalar>(self, op: UnaryOp) -> Typed<'a, R> {
+        self.builder.make(|site| site.unary(op, self.value, R::TYPE))
+    }
+
+    fn with(self, other: impl Operand<T>) -> Self {
+        self.builder.make(|site| other.value(site))
+    }
+}
+
+impl<'a, T: Number> Typed<'a, T> {
+    pub fn less(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.binary(for_type::<T>(BinaryOp::LessUnsigned, BinaryOp::LessSigned, BinaryOp::FloatLess), other)
+    }
+
+    pub fn greater(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.with(other).less(self)
+    }
+
+    fn difference(self, other: impl Operand<T>) -> Self {
+        if T::TYPE == Type::F64 { self.binary(BinaryOp::FloatSub, other) } else { self + -self.with(other) }
+    }
+}
+
+impl<'a, T: Bitwise> Typed<'a, T> {
+    pub fn bits(self) -> Bits {
+        self.builder.site().bits(self.value)
     }
 
     /// Zero-extends an integer or a truth value, or cuts it down, or only reads it with the other sign.
-    pub fn resize<U: Integer>(&mut self, value: Typed<impl Bitwise>) -> Typed<U> {
-        Typed::new(self.site.resize(value.0, U::TYPE))
+    pub fn resize<U: Integer>(self) -> Typed<'a, U> {
+        self.builder.make(|site| site.resize(self.value, U::TYPE))
+    }
+}
+
+impl<'a, T: Integer> Typed<'a, T> {
+    pub fn at_most(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        if T::IS_SIGNED { self.binary(BinaryOp::AtMostSigned, other) } else { self.at_most_unsigned(other) }
     }
 
-    pub fn select<T: Scalar>(
-        &mut self,
-        condition: Typed<bool>,
-        then: impl Operand<T>,
-        otherwise: impl Operand<T>,
-    ) -> Typed<T> {
-        let (then, otherwise) = (then.value(&mut self.site), otherwise.value(&mut self.site));
-        Typed::new(self.site.select(condition.0, then, otherwise))
+    pub fn at_least(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.with(other).at_most(self)
     }
 
-    fn binary<T, R>(&mut self, op: BinaryOp, left: impl Operand<T>, right: impl Operand<T>) -> Typed<R> {
-        let (left, right) = (left.value(&mut self.site), right.value(&mut self.site));
-        Typed::new(self.site.binary(op, left, right))
+    pub fn min(self, other: impl Operand<T>) -> Self {
+        self.less(other).select(self, other)
     }
 
-    fn unary<T, R: Scalar>(&mut self, op: UnaryOp, operand: Typed<T>) -> Typed<R> {
-        Typed::new(self.site.unary(op, operand.0, R::TYPE))
+    pub fn max(self, other: impl Operand<T>) -> Self {
+        self.less(other).select(other, self)
+    }
+
+    pub fn less_unsigned(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.binary(BinaryOp::LessUnsigned, other)
+    }
+
+    pub fn at_most_unsigned(self, other: impl Operand<T>) -> Typed<'a, bool> {
+        self.binary(BinaryOp::AtMostUnsigned, other)
+    }
+
+    pub fn div_unsigned(self, divisor: impl Operand<T>) -> Self {
+        self.binary(BinaryOp::DivUnsigned, divisor)
+    }
+
+    pub fn shr_unsigned(self, count: impl Operand<T>) -> Self {
+        self.binary(BinaryOp::ShiftRightUnsigned, count)
+    }
+
+    pub fn rotate_left(self, count: impl Operand<T>) -> Self {
+        self.binary(BinaryOp::RotateLeft, count)
+    }
+
+    pub fn trailing_zeros(self) -> Self {
+        self.unary(UnaryOp::TrailingZeros)
+    }
+}
+
+impl<'a> Typed<'a, bool> {
+    pub fn select<T: Scalar>(self, then: impl Operand<T>, otherwise: impl Operand<T>) -> Typed<'a, T> {
+        let (then, otherwise) = (self.builder.value(then), self.builder.value(otherwise));
+        self.builder.make(|site| site.select(self.value, then, otherwise))
+    }
+
+    /// The same, but `otherwise` is not lowered if it is known not to be needed.
+    pub fn select_lazily<T: Scalar>(
+        self,
+        then: Typed<'a, T>,
+        otherwise: impl FnOnce() -> Typed<'a, T>,
+    ) -> Typed<'a, T> {
+        if self.as_constant() == Some(true) { then } else { self.select(then, otherwise()) }
+    }
+}
+
+impl<'a> Typed<'a, i64> {
+    pub fn to_float(self) -> Typed<'a, f64> {
+        self.unary(UnaryOp::IntToFloat)
+    }
+}
+
+impl<'a> Typed<'a, f64> {
+    /// As `as i64`.
+    pub fn to_integer(self) -> Typed<'a, i64> {
+        self.unary(UnaryOp::FloatToInt)
+    }
+
+    /// The integer that it was converted from, if that is how it came about.
+    pub fn as_converted_integer(self) -> Option<Typed<'a, i64>> {
+        let Node::Unary(UnaryOp::IntToFloat, whole) = self.builder.site().node(self.value) else { return None };
+        Some(self.builder.make(|_| whole))
+    }
+
+    pub fn abs(self) -> Self {
+        self.unary(UnaryOp::FloatAbs)
+    }
+
+    pub fn floor(self) -> Self {
+        self.unary(UnaryOp::Floor)
+    }
+
+    pub fn ceil(self) -> Self {
+        self.unary(UnaryOp::Ceil)
+    }
+
+    pub fn trunc(self) -> Self {
+        self.unary(UnaryOp::Trunc)
     }
 }

@@ -5,7 +5,6 @@ mod arithmetic;
 mod builder;
 mod helper;
 
-use std::fmt;
 use std::marker::PhantomData;
 
 pub use self::builder::Builder;
@@ -16,6 +15,7 @@ use crate::runtime::Word;
 /// A Rust type that compiled code holds in a register.
 pub trait Scalar: Word {
     const TYPE: Type;
+    const IS_SIGNED: bool = false;
 }
 
 /// What a slot or an area may hold: any bits will do.
@@ -24,29 +24,32 @@ pub trait Stored: Scalar {}
 /// What has the operations of logic, bit by bit.
 pub trait Bitwise: Scalar {}
 
-/// What has wrapping arithmetic. An operation says itself whether it is signed.
-pub trait Integer: Bitwise + Stored {}
+/// What has arithmetic and an order.
+pub trait Number: Stored {}
+
+pub trait Integer: Bitwise + Number {}
 
 macro_rules! scalars {
-    ($($scalar:ty: $ty:ident $(+ $marker:ident)*;)*) => {$(
+    ($($scalar:ty: $ty:ident, signed = $is_signed:literal $(, $marker:ident)*;)*) => {$(
         impl Scalar for $scalar {
             const TYPE: Type = Type::$ty;
+            const IS_SIGNED: bool = $is_signed;
         }
         $(impl $marker for $scalar {})*
     )*};
 }
 
 scalars! {
-    (): I8;
-    bool: I8 + Bitwise;
-    u8: I8 + Stored + Bitwise + Integer;
-    u32: I32 + Stored + Bitwise + Integer;
-    i32: I32 + Stored + Bitwise + Integer;
-    u64: I64 + Stored + Bitwise + Integer;
-    i64: I64 + Stored + Bitwise + Integer;
-    usize: I64;
-    f64: F64 + Stored;
-    Point: I64;
+    (): I8, signed = false;
+    bool: I8, signed = false, Bitwise;
+    u8: I8, signed = false, Stored, Number, Bitwise, Integer;
+    u32: I32, signed = false, Stored, Number, Bitwise, Integer;
+    i32: I32, signed = true, Stored, Number, Bitwise, Integer;
+    u64: I64, signed = false, Stored, Number, Bitwise, Integer;
+    i64: I64, signed = true, Stored, Number, Bitwise, Integer;
+    usize: I64, signed = false;
+    f64: F64, signed = true, Stored, Number;
+    Point: I64, signed = false;
 }
 
 impl Word for Point {
@@ -61,26 +64,12 @@ impl Word for Point {
     }
 }
 
-/// A value of the type `T`.
+/// A value of the type `T`. Its lifetime keeps it from being used in any site but its own.
 #[derive(Clone, Copy)]
-pub struct Typed<T>(Value, PhantomData<T>);
-
-impl<T> Typed<T> {
-    fn new(value: Value) -> Self {
-        Self(value, PhantomData)
-    }
-}
-
-impl<T> PartialEq for Typed<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<T> fmt::Debug for Typed<T> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.0.fmt(out)
-    }
+pub struct Typed<'a, T> {
+    value: Value,
+    builder: Builder<'a>,
+    ty: PhantomData<T>,
 }
 
 /// A value of the type `T`, or a plain `T`, which stands for a constant.
@@ -88,9 +77,9 @@ pub trait Operand<T>: Copy {
     fn value(self, values: &mut Values) -> Value;
 }
 
-impl<T: Scalar> Operand<T> for Typed<T> {
+impl<T: Scalar> Operand<T> for Typed<'_, T> {
     fn value(self, _: &mut Values) -> Value {
-        self.0
+        self.value
     }
 }
 

@@ -1,43 +1,43 @@
 //! AddLad in IR. A jump becomes a switch over the distances that it has taken.
 
 use super::machine::{Machine, NEAR, Position, Progress, READ};
-use super::program::{Cell, Instruction, NEAR_CELLS, Operand, Register};
+use super::program::{Cell, Instruction, Operand, Register};
 use crate::ir::Cause;
 use crate::ir::typed::{Builder, Slot, Typed};
 
-pub fn lower(machine: &Machine, position: Position, builder: &mut Builder) {
+pub fn lower<'a>(machine: &'a Machine, position: Position, builder: Builder<'a>) {
     let mut lowering = Lowering { machine, builder, position };
-    while lowering.builder.is_live() {
+    while builder.is_live() {
         match machine.program.instructions.get(lowering.position.at as usize) {
             Some(&instruction) => lowering.instruction(instruction),
             None => {
-                lowering.builder.checkpoint(lowering.position.point());
-                lowering.builder.exit(Cause::Leave);
+                builder.checkpoint(lowering.position.point());
+                builder.exit(Cause::Leave);
             }
         }
         let at = lowering.position.at + 1;
         lowering.position = Position { at, progress: Progress::Before, ..position };
         if machine.state.feedback.get(at as usize).is_some_and(|feedback| feedback.starts_place) {
-            lowering.builder.jump(Position::arrival(at).point());
+            builder.jump(Position::arrival(at).point());
         }
     }
 }
 
-struct Lowering<'a, 'b> {
+struct Lowering<'a> {
     machine: &'a Machine,
-    builder: &'a mut Builder<'b>,
+    builder: Builder<'a>,
     position: Position,
 }
 
 /// Where a cell is, once any pointer has been followed.
 #[derive(Clone, Copy)]
-enum Address {
+enum Address<'a> {
     Far(Slot<u8>),
-    Near(Typed<i64>),
+    Near(Typed<'a, i64>),
 }
 
-impl Lowering<'_, '_> {
-    fn instruction(&mut self, Instruction { destination, source, .. }: Instruction) {
+impl<'a> Lowering<'a> {
+    fn instruction(&self, Instruction { destination, source, .. }: Instruction) {
         if self.position.progress == Progress::HasRead {
             return self.builder.exit(Cause::Leave);
         }
@@ -64,49 +64,45 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn jump(&mut self, register: Register, distance: Typed<u8>) {
+    fn jump(&self, register: Register, distance: Typed<'a, u8>) {
         let (Machine { program, state }, at) = (self.machine, self.position.at);
         let seen = state.distances[state.feedback[at as usize].distances as usize];
         let taken = (0..=u8::MAX).filter(|distance| seen[usize::from(distance / 64)] >> (distance % 64) & 1 != 0);
-        for (distance, path) in self.builder.switch_on_seen(distance, taken) {
-            self.builder.resume(path);
+        self.builder.switch_on_seen(distance, taken, |distance| {
             self.builder.jump(Position::arrival(program.landing(at, register, distance)).point());
-        }
+        });
     }
 
-    fn address(&mut self, operand: Operand) -> Result<Address, Register> {
+    fn address(&self, operand: Operand) -> Result<Address<'a>, Register> {
         match operand {
             Operand::Register(register) => Err(register),
             Operand::Cell(cell) => Ok(self.fixed(cell)),
             Operand::Pointer(cell) => {
-                let pointer = self.fixed(cell);
-                let (index, size) = (self.get(pointer), self.machine.program.tape_size);
-                if size < NEAR_CELLS as u64 {
-                    let is_on_tape = self.builder.less_unsigned(index, size as u8);
-                    self.builder.guard(is_on_tape, Cause::Leave);
+                let index = self.get(self.fixed(cell));
+                if let Ok(size) = u8::try_from(self.machine.program.tape_size) {
+                    self.builder.guard(index.less(size), Cause::Leave);
                 }
-                Ok(Address::Near(self.builder.resize(index)))
+                Ok(Address::Near(index.resize()))
             }
         }
     }
 
-    fn fixed(&mut self, cell: Cell) -> Address {
+    fn fixed(&self, cell: Cell) -> Address<'a> {
         match cell {
             Cell::Far(slot) => Address::Far(slot),
             Cell::Near(index) => Address::Near(self.builder.constant(index.into())),
         }
     }
 
-    fn get(&mut self, address: Address) -> Typed<u8> {
+    fn get(&self, address: Address<'a>) -> Typed<'a, u8> {
         match address {
             Address::Far(slot) => self.builder.get(slot),
             Address::Near(index) => self.builder.load(NEAR, index),
         }
     }
 
-    fn add(&mut self, address: Address, value: Typed<u8>) {
-        let held = self.get(address);
-        let sum = self.builder.add(held, value);
+    fn add(&self, address: Address<'a>, value: Typed<'a, u8>) {
+        let sum = self.get(address) + value;
         match address {
             Address::Far(slot) => self.builder.set(slot, sum),
             Address::Near(index) => self.builder.store(NEAR, index, sum),

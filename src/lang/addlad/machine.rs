@@ -108,7 +108,7 @@ impl engine::Machine for Machine {
         self.state.finish_place::<METERED>(&self.program, env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
         lower::lower(self, Position::of(point), builder);
     }
 

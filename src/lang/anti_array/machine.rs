@@ -121,7 +121,7 @@ impl engine::Machine for Machine {
         self.finish_fragment::<METERED>(env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
         lower::lower(self, point, builder);
     }
 

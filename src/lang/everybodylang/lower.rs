@@ -17,146 +17,105 @@ use crate::ir::{Cause, Point, Space};
 /// The most runs of commands that one call calculates.
 const MAX_CHAINED: usize = 8;
 
-pub fn lower(machine: &Machine, point: Point, builder: &mut Builder) {
-    let Machine { program, state, .. } = machine;
+pub fn lower<'a>(Machine { program, state, .. }: &'a Machine, point: Point, builder: Builder<'a>) {
     let mut lowering = Lowering { program, state, builder, place: point.place.0, at: point.offset };
-    while lowering.builder.is_live() {
-        lowering.builder.checkpoint(lowering.inside(lowering.at));
+    while builder.is_live() {
+        builder.checkpoint(lowering.inside(lowering.at));
         lowering.at = lowering.command(program.command(lowering.at));
-        if lowering.builder.is_live() && lowering.arrives_at(lowering.at) {
+        if builder.is_live() && lowering.arrives_at(lowering.at) {
             lowering.go_on(lowering.at);
         }
     }
 }
 
-struct Lowering<'a, 'b> {
+struct Lowering<'a> {
     program: &'a Program,
     state: &'a State,
-    builder: &'a mut Builder<'b>,
+    builder: Builder<'a>,
     place: u32,
     at: u32,
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// Lowers a run of one command, and returns the command after it.
-    fn command(&mut self, command: Command) -> u32 {
-        let (at, next) = (self.at, self.at + command.run());
-        self.builder.charge(i64::from(command.run()));
+    fn command(&self, command: Command) -> u32 {
+        let (builder, at, next) = (self.builder, self.at, self.at + command.run());
+        builder.charge(i64::from(command.run()));
         match command {
             Command::Nothing(_) => {}
-            Command::Move(distance) => {
-                let pointer = self.position(distance.into());
-                self.builder.set(POINTER, pointer);
+            Command::Move(distance) => builder.set(POINTER, self.position(distance)),
+            Command::Add(amount) => self.arithmetic(next, NARROW, |cell| cell + i64::from(amount)),
+            Command::Halve(count) => self.arithmetic(next, NARROW, |cell| cell >> i64::from(count.min(63))),
+            Command::Square => self.arithmetic(next, NARROW.isqrt(), |cell| cell * cell),
+            Command::Sign => self.arithmetic(next, NARROW, |cell| cell.greater(0).resize()),
+            Command::Fetch if self.has_met(Met::FarAddress) => {
+                self.produce(|| builder.call_mutating(&FETCH, (self.cell(0),), &[]))
             }
-            Command::Add(amount) => self.arithmetic(next, NARROW, |builder, cell| builder.add(cell, i64::from(amount))),
-            Command::Halve(count) => self
-                .arithmetic(next, NARROW, |builder, cell| builder.shift_right_signed(cell, i64::from(count.min(63)))),
-            Command::Square => self.arithmetic(next, NARROW.isqrt(), |builder, cell| builder.mul(cell, cell)),
-            Command::Sign => self.arithmetic(next, NARROW, |builder, cell| {
-                let is_positive = builder.less_signed(0, cell);
-                builder.resize::<i64>(is_positive)
-            }),
-            Command::Fetch if self.has_met(Met::FarAddress) => self.produce(|lowering| {
-                let address = lowering.cell(0);
-                lowering.builder.call_mutating(&FETCH, (address,), &[])
-            }),
             Command::Fetch => self.fetch(),
-            Command::Set(value) => self.produce(|lowering| lowering.builder.constant(value.into())),
-            Command::SetLiteral(literal) => {
-                self.produce(|lowering| match lowering.program.literals[literal as usize].small() {
-                    Some(small) => lowering.builder.constant(small),
-                    None => lowering.builder.call(&CALCULATE, (at, next, 0)),
-                })
+            Command::Set(value) => self.set_cell(0, i64::from(value)),
+            Command::SetLiteral(literal) => match self.program.literals[literal as usize].small() {
+                Some(small) => self.set_cell(0, small),
+                None => self.produce(|| builder.call(&CALCULATE, (at, next, 0))),
+            },
+            Command::Randomise => self.produce(|| builder.call(&RANDOM, ())),
+            Command::ReadCharacter => self.produce(|| builder.read_character::<Machine>()),
+            Command::ReadNumber => self.produce(|| builder.call(&READ_NUMBER, ())),
+            Command::Print(Printed::Character) => builder.write_character::<Machine>(self.cell(0)),
+            Command::Print(Printed::Number) => _ = builder.call(&PRINT, (at, self.cell(0))),
+            Command::Print(Printed::Register) => _ = builder.call(&PRINT, (at, builder.get(REGISTER))),
+            Command::Print(_) => _ = builder.call(&PRINT, (at, 0)),
+            Command::PrintCounter(counter) => _ = builder.call(&PRINT_SMALL, (i64::from(counter),)),
+            Command::PrintCounterCharacter(code) => builder.write_character::<Machine>(builder.constant(code.into())),
+            Command::StoreCell if self.has_met(Met::Wide) => {
+                builder.set(REGISTER, builder.call(&STORE_CELL, (self.cell(0),)))
             }
-            Command::Randomise => self.produce(|lowering| lowering.builder.call(&RANDOM, ())),
-            Command::ReadCharacter => self.produce(|lowering| lowering.builder.read_character::<Machine>()),
-            Command::ReadNumber => self.produce(|lowering| lowering.builder.call(&READ_NUMBER, ())),
-            Command::Print(printed) => self.print(printed),
-            Command::PrintCounter(counter) => _ = self.builder.call(&PRINT_SMALL, (i64::from(counter),)),
-            Command::PrintCounterCharacter(counter) => {
-                let counter = self.builder.constant(counter.into());
-                self.builder.write_character::<Machine>(counter);
-            }
-            Command::StoreCell => self.store_cell(),
-            Command::StoreString(index) => self.builder.set(REGISTER, Register::String(index).encode()),
-            Command::StoreLine => {
-                let register = self.builder.call(&STORE_LINE, ());
-                self.builder.set(REGISTER, register);
-            }
-            Command::Jump(UNMATCHED) | Command::End | Command::Malformed(_) => self.builder.exit(Cause::Leave),
-            Command::Jump(target) => self.builder.jump(self.program.arrival(target)),
-            Command::JumpIfZero(target) => self.branch(true, target),
-            Command::JumpUnlessZero(target) => self.branch(false, target),
+            Command::StoreCell => builder.set(REGISTER, self.checked(self.cell(0))),
+            Command::StoreString(index) => builder.set(REGISTER, Register::String(index).encode()),
+            Command::StoreLine => builder.set(REGISTER, builder.call(&STORE_LINE, ())),
+            Command::Jump(UNMATCHED) | Command::End | Command::Malformed(_) => builder.exit(Cause::Leave),
+            Command::Jump(target) => builder.jump(self.program.arrival(target)),
+            Command::JumpIfZero(target) => self.branch(self.cell(0).equals(0), target),
+            Command::JumpUnlessZero(target) => self.branch(self.cell(0).differs(0), target),
             Command::Transfer(index) => return self.transfer(index),
             // Once spent, it stays so. The interpreter spends it.
             Command::IgnoreOnce | Command::IgnoreCellOnce if self.state.spent.contains(at) => {}
-            Command::IgnoreOnce | Command::IgnoreCellOnce => self.builder.exit(Cause::Rare),
+            Command::IgnoreOnce | Command::IgnoreCellOnce => builder.exit(Cause::Rare),
             Command::PrintAndIgnore => {
-                self.builder.call(&PRINT_ARE, ());
-                self.builder.jump(self.program.arrival(self.program.after(at, 2)));
+                builder.call(&PRINT_ARE, ());
+                builder.jump(self.program.arrival(self.program.after(at, 2)));
             }
         }
         next
     }
 
-    fn fetch(&mut self) {
-        let address = self.cell(0);
-        let fetched = self.builder.load(TAPE, address);
+    fn fetch(&self) {
+        let fetched = self.builder.load(TAPE, self.cell(0));
+        if !self.has_met(Met::Wide) {
+            return self.set_cell(0, self.checked(fetched));
+        }
         self.set_cell(0, fetched);
-        if self.has_met(Met::Wide) {
-            let fits = self.is_within(fetched, NARROW);
-            let wide = self.builder.fork(fits);
-            self.go_on(self.at + 1);
-            self.builder.resume(wide);
-            self.builder.call(&SHARE, (fetched,));
-            self.go_on(self.at + 1);
-        } else {
-            self.builder.check(self.expected_space(), fetched);
-        }
-    }
-
-    fn print(&mut self, printed: Printed) {
-        let operand = match printed {
-            Printed::Character | Printed::Number => self.cell(0),
-            Printed::Register => self.builder.get(REGISTER),
-            _ => self.builder.constant(0),
-        };
-        if printed == Printed::Character {
-            return self.builder.write_character::<Machine>(operand);
-        }
-        self.builder.call(&PRINT, (self.at, operand));
-    }
-
-    fn store_cell(&mut self) {
-        let mut register = self.cell(0);
-        if self.has_met(Met::Wide) {
-            register = self.builder.call(&STORE_CELL, (register,));
-        } else {
-            self.builder.check(self.expected_space(), register);
-        }
-        self.builder.set(REGISTER, register);
+        self.builder.when(is_within(fetched, NARROW), || self.go_on(self.at + 1));
+        self.builder.call(&SHARE, (fetched,));
+        self.go_on(self.at + 1);
     }
 
     /// Replaces the cell by what `narrow` makes of it, which is right up to the size `limit`.
-    fn arithmetic(&mut self, next: u32, limit: i64, narrow: impl FnOnce(&mut Builder, Typed<i64>) -> Typed<i64>) {
+    fn arithmetic(&self, next: u32, limit: i64, narrow: impl FnOnce(Typed<'a, i64>) -> Typed<'a, i64>) {
         let cell = self.cell(0);
-        let (result, fits) = (narrow(self.builder, cell), self.is_within(cell, limit));
-        if !self.has_met(Met::Wide) {
-            if limit == NARROW {
-                self.builder.check(self.expected_space(), cell)
-            } else {
-                self.builder.guard(fits, Cause::Rare)
-            }
-            return self.set_cell(0, result);
+        if self.has_met(Met::Wide) {
+            self.builder.when(is_within(cell, limit), || {
+                self.set_cell(0, narrow(cell));
+                self.go_on(next);
+            });
+            let end = self.end_of_arithmetic(next);
+            self.set_cell(0, self.builder.call(&CALCULATE, (self.at, end, cell)));
+            self.go_on(end);
+        } else if limit == NARROW {
+            self.set_cell(0, narrow(self.checked(cell)));
+        } else {
+            self.builder.guard(is_within(cell, limit), Cause::Rare);
+            self.set_cell(0, narrow(cell));
         }
-        let wide = self.builder.fork(fits);
-        self.set_cell(0, result);
-        self.go_on(next);
-        self.builder.resume(wide);
-        let end = self.end_of_arithmetic(next);
-        let result = self.builder.call(&CALCULATE, (self.at, end, cell));
-        self.set_cell(0, result);
-        self.go_on(end);
     }
 
     /// How far arithmetic on the same cell goes on from `next`. Done in one call, the numbers in
@@ -178,59 +137,53 @@ impl Lowering<'_, '_> {
         self.state.feedback.has(self.at, met)
     }
 
-    fn expected_space(&self) -> Space {
-        if self.has_met(Met::BeyondUint31) { Space::Word } else { Space::Uint31 }
+    /// Leaves unless the number is as small as those that the command has met, which were all narrow.
+    fn checked(&self, number: Typed<'a, i64>) -> Typed<'a, i64> {
+        self.builder.check(if self.has_met(Met::BeyondUint31) { Space::Word } else { Space::Uint31 }, number);
+        number
     }
 
     /// As `State::solve`. Returns the command after the loop.
-    fn transfer(&mut self, index: u32) -> u32 {
-        let transfer = self.program.transfers.get(index);
-        if self.builder.is_metered() {
-            self.branch(true, transfer.after);
+    fn transfer(&self, index: u32) -> u32 {
+        let (builder, transfer) = (self.builder, self.program.transfers.get(index));
+        if builder.is_metered() {
+            self.branch(self.cell(0).equals(0), transfer.after);
             return transfer.after;
         }
-        let (counter, step) = (self.cell(0), transfer.step.abs());
-        let distance = self.builder.mul(counter, -transfer.step.signum());
-        let laps = self.builder.div_unsigned(distance, step);
-        let covered = self.builder.mul(laps, step);
-        let mut conditions = vec![
-            self.builder.less_unsigned(distance, transfer.safe_distance() as i64),
-            self.builder.equals(covered, distance),
-        ];
-        let targets: Vec<Typed<i64>> = transfer.terms.iter().map(|term| self.cell(term.offset.into())).collect();
-        let general = if self.has_met(Met::Wide) {
-            conditions.extend(targets.iter().map(|&target| self.is_within(target, NARROW)));
-            let all = conditions.into_iter().reduce(|all, one| self.builder.and(all, one));
-            all.map(|all| self.builder.fork(all))
-        } else {
-            if self.expected_space() == Space::Uint31 {
-                // The optimiser drops the bound on a uint31, and this check on a sum of them.
-                self.builder.check(Space::Uint31, distance);
+        let (distance, step) = (self.cell(0) * -transfer.step.signum(), transfer.step.abs());
+        let laps = distance.div_unsigned(step);
+        let conditions = [distance.less_unsigned(transfer.safe_distance() as i64), (laps * step).equals(distance)];
+        let targets: Vec<_> = transfer.terms.iter().map(|term| self.cell(term.offset)).collect();
+        let add_laps = || {
+            for (term, &target) in transfer.terms.iter().zip(&targets) {
+                self.set_cell(term.offset, target + laps * i64::from(term.amount));
             }
-            conditions.into_iter().for_each(|condition| self.builder.guard(condition, Cause::Rare));
-            targets.iter().for_each(|&target| self.builder.check(self.expected_space(), target));
-            None
+            self.set_cell(0, 0);
         };
-        for (term, target) in transfer.terms.iter().zip(targets) {
-            let added = self.builder.mul(laps, i64::from(term.amount));
-            let sum = self.builder.add(target, added);
-            self.set_cell(term.offset.into(), sum);
-        }
-        self.set_cell(0, 0);
-        if let Some(general) = general {
-            self.go_on(transfer.after);
-            self.builder.resume(general);
+        if self.has_met(Met::Wide) {
+            let are_narrow = targets.iter().map(|&target| is_within(target, NARROW));
+            builder.when(builder.all(conditions.into_iter().chain(are_narrow)), || {
+                add_laps();
+                self.go_on(transfer.after);
+            });
             self.transfer_of_any_size(index);
+        } else {
+            if !self.has_met(Met::BeyondUint31) {
+                // The optimiser drops the bound on a uint31, and this check on a sum of them.
+                self.checked(distance);
+            }
+            conditions.into_iter().for_each(|condition| builder.guard(condition, Cause::Rare));
+            targets.iter().for_each(|&target| _ = self.checked(target));
+            add_laps();
         }
         transfer.after
     }
 
-    fn transfer_of_any_size(&mut self, index: u32) {
+    fn transfer_of_any_size(&self, index: u32) {
         let transfer = self.program.transfers.get(index);
         if let (-1, &[term]) = (transfer.step, transfer.terms) {
-            let arguments = (self.cell(term.offset.into()), self.cell(0), i64::from(term.amount));
-            let sum = self.builder.call(&POUR, arguments);
-            self.set_cell(term.offset.into(), sum);
+            let arguments = (self.cell(term.offset), self.cell(0), i64::from(term.amount));
+            self.set_cell(term.offset, self.builder.call(&POUR, arguments));
             self.set_cell(0, 0);
             return self.go_on(transfer.after);
         }
@@ -238,13 +191,10 @@ impl Lowering<'_, '_> {
         self.builder.branch(is_solved, self.passing(transfer.after), self.program.arrival(self.at + 1));
     }
 
-    fn branch(&mut self, if_zero: bool, target: u32) {
-        let cell = self.cell(0);
-        let is_taken = if if_zero { self.builder.equals(cell, 0) } else { self.builder.differs(cell, 0) };
+    fn branch(&self, is_taken: Typed<'a, bool>, target: u32) {
         let next = self.program.arrival(self.at + 1);
         if target == UNMATCHED {
-            let falls = self.builder.not(is_taken);
-            self.builder.guard(falls, Cause::Leave);
+            self.builder.guard(!is_taken, Cause::Leave);
             self.builder.jump(next);
         } else {
             self.builder.branch(is_taken, self.program.arrival(target), next);
@@ -252,31 +202,21 @@ impl Lowering<'_, '_> {
     }
 
     /// Sets the cell to a value whose making perhaps cannot be undone, so the cell is checked first.
-    fn produce(&mut self, make: impl FnOnce(&mut Self) -> Typed<i64>) {
-        let pointer = self.position(0);
-        self.builder.check_index(TAPE, pointer);
-        let value = make(self);
-        self.set_cell(0, value);
+    fn produce(&self, make: impl FnOnce() -> Typed<'a, i64>) {
+        self.builder.check_index(TAPE, self.position(0));
+        self.set_cell(0, make());
     }
 
-    fn is_within(&mut self, value: Typed<i64>, limit: i64) -> Typed<bool> {
-        let raised = self.builder.add(value, limit);
-        self.builder.at_most_unsigned(raised, 2 * limit)
+    fn position(&self, offset: i32) -> Typed<'a, i64> {
+        self.builder.get(POINTER) + i64::from(offset)
     }
 
-    fn position(&mut self, offset: i64) -> Typed<i64> {
-        let pointer = self.builder.get(POINTER);
-        self.builder.add(pointer, offset)
+    fn cell(&self, offset: i32) -> Typed<'a, i64> {
+        self.builder.load(TAPE, self.position(offset))
     }
 
-    fn cell(&mut self, offset: i64) -> Typed<i64> {
-        let position = self.position(offset);
-        self.builder.load(TAPE, position)
-    }
-
-    fn set_cell(&mut self, offset: i64, value: impl Operand<i64>) {
-        let position = self.position(offset);
-        self.builder.store(TAPE, position, value);
+    fn set_cell(&self, offset: i32, value: impl Operand<i64>) {
+        self.builder.store(TAPE, self.position(offset), value);
     }
 
     fn inside(&self, at: u32) -> Point {
@@ -293,7 +233,11 @@ impl Lowering<'_, '_> {
         self.program.joins.contains(next) || (self.state.is_in_step && self.program.command(next - 1).may_jump())
     }
 
-    fn go_on(&mut self, next: u32) {
+    fn go_on(&self, next: u32) {
         self.builder.jump(self.passing(next));
     }
+}
+
+fn is_within(value: Typed<i64>, limit: i64) -> Typed<bool> {
+    (value + limit).at_most_unsigned(2 * limit)
 }

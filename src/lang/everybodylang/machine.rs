@@ -98,7 +98,7 @@ impl engine::Machine for Machine {
         Ok(())
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
+    fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
         lower::lower(self, point, builder);
     }
 

@@ -35,7 +35,7 @@ pub struct Machine {
     pub point: Point,
     pub segments: Segments,
     pub schedule: Schedule,
-    /// How much of those two has been accounted for, and how much of that was let off.
+    /// How much of those two has been accounted for, and how much of that was waived.
     pub accounted_bytes: usize,
     uncharged_bytes: usize,
     pub state: State,
@@ -72,6 +72,13 @@ impl Machine {
     #[inline]
     pub fn traced_bytes(&self) -> usize {
         self.segments.bytes() + self.schedule.bytes()
+    }
+
+    /// Does not charge for what lowering has added to the [`Self::traced_bytes`] from `before`.
+    pub fn waive_tracing_since(&mut self, before: usize) {
+        let waived = (self.traced_bytes() - before).min(MAX_UNCHARGED_BYTES - self.uncharged_bytes);
+        self.uncharged_bytes += waived;
+        self.accounted_bytes += waived;
     }
 
     pub fn has_clocks(&self) -> bool {
@@ -117,12 +124,8 @@ impl engine::Machine for Machine {
         self.finish_place::<METERED>(env)
     }
 
-    fn lower(&mut self, point: Point, builder: &mut Builder) {
-        let before = self.traced_bytes();
+    fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
         lower::lower(self, point, builder);
-        let let_off = (self.traced_bytes() - before).min(MAX_UNCHARGED_BYTES - self.uncharged_bytes);
-        self.uncharged_bytes += let_off;
-        self.accounted_bytes += let_off;
     }
 
     fn slots(&self) -> &[u64] {

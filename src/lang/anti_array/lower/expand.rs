@@ -1,5 +1,6 @@
 //! Anti-Array in IR: `asCode`.
 
+use super::shapes::read_field;
 use super::{Lowering, arrival, helpers};
 use crate::ir::typed::Typed;
 use crate::ir::{self, Cause};
@@ -17,52 +18,43 @@ const MAX_FAMILIES: usize = 16;
 /// The most slots that a text which is run directly may change under compiled code.
 const MAX_CLOBBERED_SLOTS: usize = 512;
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// `seen` are the fragments that it has led to.
-    pub(super) fn expand(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
-        let parts: Vec<Typed<u64>> = expansion.parts().iter().map(|&slot| self.builder.get(slot)).collect();
+    pub(super) fn expand(&self, expansion: &Expansion, seen: &[FragmentId]) {
+        let parts: Vec<Typed<'a, u64>> = expansion.parts().iter().map(|&slot| self.builder.get(slot)).collect();
         let shapes = expansion.cache.worthwhile();
-        let mut enter = |lowering: &mut Self, shape: &Shape<Target>, numbers: &[Typed<u64>]| {
-            lowering.enter(expansion, shape.outcome, numbers)
-        };
+        let enter = |shape: &Shape<Target>, numbers: &[Typed<'a, u64>]| self.enter(expansion, shape.outcome, numbers);
         if expansion.cache.misses == 0 {
-            return self.expect_shapes(&shapes, &parts, &mut enter);
+            return self.expect_shapes(&shapes, &parts, &enter);
         }
-        self.try_shapes(&shapes, &parts, &mut enter);
+        self.try_shapes(&shapes, &parts, &enter);
         self.try_members(expansion, &parts);
         self.expand_by_text(expansion, seen);
     }
 
     /// The path goes on unless the parts spell the name of a member of a family that has been met.
-    fn try_members(&mut self, expansion: &Expansion, parts: &[Typed<u64>]) {
+    fn try_members(&self, expansion: &Expansion, parts: &[Typed<'a, u64>]) {
         let mut families = expansion.families();
         families.truncate(MAX_FAMILIES);
-        let constants: Vec<_> = parts.iter().map(|&part| self.builder.as_constant(part).map(Tagged)).collect();
-        let mut varying: Vec<_> =
-            parts.iter().copied().filter(|&part| self.builder.as_constant(part).is_none()).collect();
+        let constants: Vec<_> = parts.iter().map(|&part| part.as_constant().map(Tagged)).collect();
+        let mut varying: Vec<_> = parts.iter().copied().filter(|&part| part.as_constant().is_none()).collect();
         if families.is_empty() || varying.len() > VARYING_PARTS {
             return;
         }
         let Some(layout) = self.machine.recent_names.layout(constants) else { return };
         varying.resize(VARYING_PARTS, self.builder.constant(0));
         let member = self.builder.call(&helpers::LOOK_UP, (layout, varying[0], varying[1]));
-        let found = self.builder.shift_right_unsigned(member, FORM_SHIFT);
         for (family, fragment) in families {
-            let is_of_family = self.builder.equals(found, u64::from(family.0));
-            let other = self.builder.fork(is_of_family);
-            let fields = form::fields(self.machine.variables[family].arity, false);
-            let index = |field| {
-                let index = self.field(member, field);
-                self.builder.resize::<u64>(index)
-            };
-            let indexes: Vec<_> = fields.map(index).collect();
-            self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &indexes);
-            self.builder.resume(other);
+            self.builder.when((member >> FORM_SHIFT).equals(u64::from(family.0)), || {
+                let fields = form::fields(self.machine.variables[family].arity, false);
+                let indexes: Vec<_> = fields.map(|field| read_field(member, field).resize()).collect();
+                self.enter(expansion, Target { fragment, callee: None, takes_arguments: false }, &indexes);
+            });
         }
     }
 
     /// Has the interpreter's code find what follows.
-    fn expand_by_text(&mut self, expansion: &Expansion, seen: &[FragmentId]) {
+    fn expand_by_text(&self, expansion: &Expansion, seen: &[FragmentId]) {
         let (point, roles) = (self.point, &self.machine.variables.roles);
         let may_write = expansion.has_effects && !self.builder.is_metered();
         let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
@@ -71,14 +63,13 @@ impl Lowering<'_, '_> {
         let results = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]);
         let clobbers: Vec<_> = results.map(Slot::id).chain(variables).collect();
         let has_expanded = self.builder.call_mutating(&helpers::EXPAND, (point, writable), &clobbers);
-        self.checkpoint(point.offset);
+        self.builder.checkpoint(point);
         self.builder.guard(has_expanded, Cause::Leave);
-        self.checkpoint(point.offset + 1);
-        let next = self.builder.get(NEXT);
-        self.go_to_one_of(next, seen, |fragment| fragment);
+        self.builder.checkpoint(self.next_point());
+        self.go_to_one_of(self.builder.get(NEXT), seen);
     }
 
-    fn enter(&mut self, expansion: &Expansion, target: Target, numbers: &[Typed<u64>]) {
+    fn enter(&self, expansion: &Expansion, target: Target, numbers: &[Typed<'a, u64>]) {
         expansion.parts().iter().for_each(|&slot| self.builder.discard_slot(slot));
         for (index, &number) in numbers.iter().enumerate() {
             self.builder.set(expansion.destination(target.takes_arguments, index), number);

@@ -2,9 +2,9 @@
 //!
 //! The types of slots are followed from fragment to fragment, so most tests of a tag fold away.
 
-use super::{Lowering, helpers};
+use super::{Lowering, boolean, has_tag, helpers};
+use crate::ir::Cause;
 use crate::ir::typed::{Area, Typed};
-use crate::ir::{Cause, Point};
 use crate::lang::anti_array::family::FamilyId;
 use crate::lang::anti_array::fragment::{Op, Operand};
 use crate::lang::anti_array::machine::{ARGUMENTS, table_area};
@@ -13,8 +13,8 @@ use crate::lang::anti_array::translate::{Action, Operation};
 use crate::lang::anti_array::value::Tagged;
 use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Slot, ZERO};
 
-impl Lowering<'_, '_> {
-    pub(super) fn op(&mut self, op: &Op) {
+impl<'a> Lowering<'a> {
+    pub(super) fn op(&self, op: &Op) {
         let operands = [op.operation.left, op.operation.right];
         if operands.into_iter().filter_map(Operand::family).any(|family| table_area(family).is_none()) {
             return self.delegate(op);
@@ -23,22 +23,18 @@ impl Lowering<'_, '_> {
         let length = |family: FamilyId| Some(self.machine.variables[family].table.len() as u32);
         let has_missed =
             operands.into_iter().filter_map(Operand::family).any(|family| length(family) == op.feedback.missed_table);
-        if has_missed {
-            let [one, other] = operands.map(|operand| self.is_near(operand));
-            let are_near = self.builder.and(one, other);
-            let is_distant = self.builder.not(are_near);
-            let near = self.builder.fork(is_distant);
+        if !has_missed {
+            return self.compute(op);
+        }
+        self.builder.when(!self.builder.all(operands.map(|operand| self.is_near(operand))), || {
             self.delegate(op);
-            self.go_to_next_op();
-            self.builder.resume(near);
-        }
+            self.builder.jump(self.next_point());
+        });
         self.compute(op);
-        if has_missed {
-            self.go_to_next_op();
-        }
+        self.builder.jump(self.next_point());
     }
 
-    fn compute(&mut self, op: &Op) {
+    fn compute(&self, op: &Op) {
         let Operation { action, left: target, right: source, .. } = op.operation;
         // Reading a variable that is only written would make the code assume its type.
         let left = if action == Action::Assign(None) { Some(self.builder.constant(0)) } else { self.read(target) };
@@ -53,28 +49,20 @@ impl Lowering<'_, '_> {
                 return self.sum_or_join(op, joins, left, right);
             }
             Action::Compute(operator) | Action::Assign(Some(operator)) => {
-                let [left, right] =
-                    [(target, left), (source, right)].map(|(operand, value)| self.integer(operand, value));
-                self.on_integers(operator, left, right)
+                self.on_integers(operator, self.integer(target, left), self.integer(source, right))
             }
             Action::Assign(None) => right,
             Action::Take => left,
             Action::TakePart => {
-                let is_boolean = self.has_tag(left, Tagged::BOOLEAN);
-                let can_join = self.builder.not(is_boolean);
-                self.builder.guard(can_join, Cause::Leave);
+                self.builder.guard(!has_tag(left, Tagged::BOOLEAN), Cause::Leave);
                 left
             }
             Action::TakeText => {
-                let is_string = self.has_tag(left, Tagged::STRING);
-                self.builder.guard(is_string, Cause::Leave);
+                self.builder.guard(has_tag(left, Tagged::STRING), Cause::Leave);
                 left
             }
             Action::Argument(depth) => {
-                let count = self.builder.get(ARGUMENT_COUNT);
-                let index = self.builder.add(count, -i64::from(depth));
-                let argument = self.builder.load(ARGUMENTS, index);
-                self.builder.resize(argument)
+                self.builder.load(ARGUMENTS, self.builder.get(ARGUMENT_COUNT) - i64::from(depth)).resize()
             }
             Action::Read => self.builder.call(&helpers::READ, ()),
             Action::Print => {
@@ -86,7 +74,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Gives nothing for a table that compiled code cannot reach.
-    pub(super) fn read(&mut self, operand: Operand) -> Option<Typed<u64>> {
+    pub(super) fn read(&self, operand: Operand) -> Option<Typed<'a, u64>> {
         Some(match operand {
             Operand::Constant(value) => self.builder.constant(value.0),
             Operand::Variable(slot) | Operand::Register(slot) => self.builder.get(slot),
@@ -98,7 +86,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A register is read only once.
-    pub(super) fn release(&mut self, operand: Operand) {
+    pub(super) fn release(&self, operand: Operand) {
         match operand {
             Operand::Register(slot) => self.builder.discard_slot(slot),
             Operand::Element(_, registers) => {
@@ -108,12 +96,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    pub(super) fn has_tag(&mut self, value: Typed<u64>, tag: u64) -> Typed<bool> {
-        let own = self.builder.shift_right_unsigned(value, Tagged::TAG_SHIFT);
-        self.builder.equals(own, tag >> Tagged::TAG_SHIFT)
-    }
-
-    pub(super) fn finish(&mut self, op: &Op, value: Typed<u64>) {
+    pub(super) fn finish(&self, op: &Op, value: Typed<'a, u64>) {
         let Operation { action, left, right, result, .. } = op.operation;
         match (action, left) {
             (Action::Assign(_), Operand::Variable(slot)) => self.builder.set(slot, value),
@@ -128,32 +111,27 @@ impl Lowering<'_, '_> {
     }
 
     /// Ends one of an op's two paths. They meet at the next op.
-    pub(super) fn finish_path(&mut self, op: &Op, value: Typed<u64>) {
+    pub(super) fn finish_path(&self, op: &Op, value: Typed<'a, u64>) {
         self.finish(op, value);
-        self.go_to_next_op();
-    }
-
-    fn go_to_next_op(&mut self) {
-        self.builder.jump(Point { offset: self.point.offset + 1, ..self.point });
+        self.builder.jump(self.next_point());
     }
 
     /// Leaves unless the member is in its table. The range check does the last part of that.
-    fn address(&mut self, operand: Operand) -> Option<(Area<u64>, Typed<i64>)> {
+    fn address(&self, operand: Operand) -> Option<(Area<u64>, Typed<'a, i64>)> {
         let (family, position, conditions) = self.position(operand)?;
         conditions.into_iter().for_each(|is_inside| self.builder.guard(is_inside, Cause::Rare));
-        Some((table_area(family)?, self.builder.resize(position)))
+        Some((table_area(family)?, position.resize()))
     }
 
     /// Whether the operand can be had without the map of distant members.
-    fn is_near(&mut self, operand: Operand) -> Typed<bool> {
+    fn is_near(&self, operand: Operand) -> Typed<'a, bool> {
         let Some((family, position, conditions)) = self.position(operand) else { return self.builder.constant(true) };
         let length = self.builder.get(self.machine.variables[family].length_slot);
-        let is_inside = self.builder.less_unsigned(position, length);
-        self.all(conditions.into_iter().chain([is_inside]))
+        self.builder.all(conditions) & position.less(length)
     }
 
     /// As `Family::near`: a member's family, its position, and that each later index is within its width.
-    fn position(&mut self, operand: Operand) -> Option<(FamilyId, Typed<u64>, Vec<Typed<bool>>)> {
+    fn position(&self, operand: Operand) -> Option<(FamilyId, Typed<'a, u64>, Vec<Typed<'a, bool>>)> {
         let (family, indexes) = match operand {
             Operand::Member(family, indexes) => (family, indexes.map(|index| self.builder.constant(u64::from(index)))),
             Operand::Element(family, registers) => {
@@ -165,53 +143,45 @@ impl Lowering<'_, '_> {
         let (mut position, mut conditions) = (indexes[0], Vec::new());
         for (&slot, &index) in self.machine.variables[family].width_slots.iter().zip(&indexes[1..]) {
             let width = self.builder.get(slot);
-            conditions.push(self.builder.less_unsigned(index, width));
-            let start = self.builder.mul(position, width);
-            position = self.builder.add(start, index);
+            conditions.push(index.less(width));
+            position = position * width + index;
         }
         Some((family, position, conditions))
     }
 
     /// The integer in `value`, which is guarded to be one.
-    fn integer(&mut self, operand: Operand, value: Typed<u64>) -> Typed<i32> {
-        let is_integer = self.has_tag(value, Tagged::INTEGER);
+    fn integer(&self, operand: Operand, value: Typed<'a, u64>) -> Typed<'a, i32> {
+        let is_integer = has_tag(value, Tagged::INTEGER);
         self.builder.guard(is_integer, Cause::Rare);
-        if let (Operand::Variable(slot), None) = (operand, self.builder.as_constant(is_integer)) {
+        if let (Operand::Variable(slot), None) = (operand, is_integer.as_constant()) {
             self.builder.assume(slot, !u64::from(u32::MAX), 0);
         }
-        self.builder.resize::<i32>(value)
+        value.resize()
     }
 
-    pub(super) fn on_integers(&mut self, operator: Operator, left: Typed<i32>, right: Typed<i32>) -> Typed<u64> {
-        let builder = &mut *self.builder;
-        let integer = match operator {
-            Operator::Add => builder.add(left, right),
-            Operator::Subtract => builder.sub(left, right),
-            Operator::Multiply => builder.mul(left, right),
-            Operator::Divide | Operator::Remainder => {
-                let is_defined = builder.differs(right, 0);
-                builder.guard(is_defined, Cause::Leave);
-                let quotient = builder.div_signed(left, right);
-                let product = builder.mul(quotient, right);
-                if operator == Operator::Divide { quotient } else { builder.sub(left, product) }
-            }
-            Operator::Less | Operator::Greater => {
-                let (less, greater) = if operator == Operator::Less { (left, right) } else { (right, left) };
-                let holds = builder.less_signed(less, greater);
-                return self.boolean(holds);
-            }
+    pub(super) fn on_integers(
+        &self,
+        operator: Operator,
+        left: Typed<'a, i32>,
+        right: Typed<'a, i32>,
+    ) -> Typed<'a, u64> {
+        if matches!(operator, Operator::Divide | Operator::Remainder) {
+            self.builder.guard(right.differs(0), Cause::Leave);
+        }
+        match operator {
+            Operator::Add => (left + right).resize(),
+            Operator::Subtract => (left - right).resize(),
+            Operator::Multiply => (left * right).resize(),
+            Operator::Divide => (left / right).resize(),
+            Operator::Remainder => (left % right).resize(),
+            Operator::Less => boolean(left.less(right)),
+            Operator::Greater => boolean(left.greater(right)),
             Operator::Equal | Operator::Unequal => unreachable!("these take any two values"),
-        };
-        builder.resize(integer)
-    }
-
-    pub(super) fn boolean(&mut self, truth: Typed<bool>) -> Typed<u64> {
-        let bit = self.builder.resize::<u64>(truth);
-        self.builder.or(bit, Tagged::BOOLEAN)
+        }
     }
 
     /// Has the interpreter's code do the op, which may grow the tables that it uses.
-    fn delegate(&mut self, op: &Op) {
+    fn delegate(&self, op: &Op) {
         let Operation { action, left, right, result, .. } = op.operation;
         let mut clobbers: Vec<_> = result.into_iter().collect();
         if let (Action::Assign(_), Operand::Variable(slot)) = (action, left) {

@@ -1,6 +1,6 @@
 //! Anti-Array in IR: joining and comparing, where strings may take part.
 
-use super::{Lowering, helpers};
+use super::{Lowering, boolean, has_tag, helpers};
 use crate::ir::Cause;
 use crate::ir::typed::Typed;
 use crate::lang::anti_array::fast::{JoinCache, Joined, Number, Shape};
@@ -25,144 +25,101 @@ fn may_be_alike(one: u64, other: u64) -> bool {
     }
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// A `+` that has joined text.
-    pub(super) fn sum_or_join(&mut self, op: &Op, joins: &JoinCache, left: Typed<u64>, right: Typed<u64>) {
+    pub(super) fn sum_or_join(&self, op: &Op, joins: &JoinCache, left: Typed<'a, u64>, right: Typed<'a, u64>) {
         if op.feedback.integers || !joins.is_learning() {
             self.try_sum(op, left, right);
         }
         let (shapes, sides) = (joins.cache.worthwhile(), [left, right]);
-        let mut finish = |lowering: &mut Self, shape: &Shape<Joined>, numbers: &[Typed<u64>]| {
-            let value = lowering.cached_join(shape, sides, numbers);
-            lowering.finish_path(op, value);
+        let finish = |shape: &Shape<Joined>, numbers: &[Typed<'a, u64>]| {
+            self.finish_path(op, self.cached_join(shape, sides, numbers));
         };
         if joins.is_learning() {
             if joins.has_made_word {
                 self.try_short_join(op, sides, false);
             }
-            return self.expect_shapes(&shapes, &sides, &mut finish);
+            return self.expect_shapes(&shapes, &sides, &finish);
         }
-        self.try_shapes(&shapes, &sides, &mut finish);
-        let shortened = sides.map(|side| self.digit_as_short(side));
-        self.try_short_join(op, shortened, true);
-        let joined = self.builder.call(&helpers::JOIN, (left, right));
-        let untagged = self.builder.and(joined, !Tagged::TAG);
-        let joined = self.builder.or(untagged, Tagged::STRING);
-        self.finish_path(op, joined);
+        self.try_shapes(&shapes, &sides, &finish);
+        self.try_short_join(op, sides.map(digit_as_short), true);
+        // The tag is that already. Saying so spares its tests.
+        self.finish_path(op, self.builder.call(&helpers::JOIN, (left, right)) & !Tagged::TAG | Tagged::STRING);
     }
 
     /// The path goes on unless both sides are integers.
-    fn try_sum(&mut self, op: &Op, left: Typed<u64>, right: Typed<u64>) {
-        let either = self.builder.or(left, right);
-        let are_integers = self.has_tag(either, Tagged::INTEGER);
-        let others = self.builder.fork(are_integers);
-        if op.feedback.integers {
-            let [left, right] = [left, right].map(|value| self.builder.resize::<i32>(value));
-            let sum = self.on_integers(Operator::Add, left, right);
-            self.finish_path(op, sum);
-        }
-        self.builder.exit(Cause::Rare);
-        self.builder.resume(others);
+    fn try_sum(&self, op: &Op, left: Typed<'a, u64>, right: Typed<'a, u64>) {
+        self.builder.when(has_tag(left | right, Tagged::INTEGER), || match op.feedback.integers {
+            true => self.finish_path(op, self.on_integers(Operator::Add, left.resize(), right.resize())),
+            false => self.builder.exit(Cause::Rare),
+        });
     }
 
     /// As `Form::with`. The numbers that stay where they are in their side are not taken out.
-    fn cached_join(&mut self, shape: &Shape<Joined>, sides: [Typed<u64>; 2], numbers: &[Typed<u64>]) -> Typed<u64> {
+    fn cached_join(
+        &self,
+        shape: &Shape<Joined>,
+        sides: [Typed<'a, u64>; 2],
+        numbers: &[Typed<'a, u64>],
+    ) -> Typed<'a, u64> {
         let form = match shape.outcome {
             Joined::Constant(value) => return self.builder.constant(value.0),
             Joined::Formatted(form) => form,
         };
-        let (mut pieces, mut kept) = (Vec::new(), [0; 2]);
+        let (mut moved, mut kept) = (self.builder.constant(0), [0; 2]);
         for ((to, source), &number) in form.fields().zip(&shape.numbers).zip(numbers) {
             match *source {
                 Number::Field { part, field, is_negated: false, .. } if field == to => {
                     kept[part] |= to.mask() << to.shift
                 }
-                _ => {
-                    let bits = self.builder.and(number, to.mask());
-                    pieces.push(self.builder.shift_left(bits, u64::from(to.shift)));
-                }
+                _ => moved |= (number & to.mask()) << u64::from(to.shift),
             }
         }
-        pieces.extend([0, 1].map(|side| self.builder.and(sides[side], kept[side])));
-        let none = self.builder.constant(0);
-        let numbers = pieces.into_iter().fold(none, |all, one| self.builder.or(all, one));
-        self.builder.or(numbers, form.bits)
+        moved | sides[0] & kept[0] | sides[1] & kept[1] | form.bits
     }
 
     /// The path goes on unless the sides are short strings that make a short string.
-    fn try_short_join(&mut self, op: &Op, [left, right]: [Typed<u64>; 2], takes_digits: bool) {
+    fn try_short_join(&self, op: &Op, [left, right]: [Typed<'a, u64>; 2], takes_digits: bool) {
         let ignored = if takes_digits { Tagged::HAS_DIGIT } else { 0 };
         // For any other value this gives more than the length of a short string.
-        let [left_length, right_length] = [left, right].map(|side| {
-            let head = self.builder.shift_right_unsigned(side, Tagged::SHORT_LENGTH_SHIFT);
-            let head = self.builder.and(head, !ignored >> Tagged::SHORT_LENGTH_SHIFT);
-            self.builder.xor(head, Tagged::SHORT >> Tagged::SHORT_LENGTH_SHIFT)
+        let shift = Tagged::SHORT_LENGTH_SHIFT;
+        let length_of = |side: Typed<'a, u64>| side >> shift & !ignored >> shift ^ Tagged::SHORT >> shift;
+        let length = length_of(left) + length_of(right);
+        self.builder.when(length.at_most(Tagged::MAX_SHORT as u64), || {
+            let bytes = (left | right << (length_of(left) * 8)) & Tagged::SHORT_BYTES;
+            let head = (length & Tagged::MAX_SHORT as u64) << shift | (left | right) & ignored;
+            self.finish_path(op, head | bytes | Tagged::SHORT);
         });
-        let length = self.builder.add(left_length, right_length);
-        let fits = self.builder.at_most_unsigned(length, Tagged::MAX_SHORT as u64);
-        let longer = self.builder.fork(fits);
-        let shift = self.builder.mul(left_length, 8);
-        let tail = self.builder.shift_left(right, shift);
-        let both = self.builder.or(left, tail);
-        let bytes = self.builder.and(both, Tagged::SHORT_BYTES);
-        let length = self.builder.and(length, Tagged::MAX_SHORT as u64);
-        let head = self.builder.shift_left(length, Tagged::SHORT_LENGTH_SHIFT);
-        let either = self.builder.or(left, right);
-        let has_digit = self.builder.and(either, ignored);
-        let head = self.builder.or(head, has_digit);
-        let untagged = self.builder.or(head, bytes);
-        let joined = self.builder.or(untagged, Tagged::SHORT);
-        self.finish_path(op, joined);
-        self.builder.resume(longer);
-    }
-
-    /// Any other value stays as it is.
-    fn digit_as_short(&mut self, value: Typed<u64>) -> Typed<u64> {
-        let is_digit = self.builder.less_unsigned(value, 10);
-        let digit = self.builder.add(value, Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT);
-        self.builder.select(is_digit, digit, value)
     }
 
     /// Equal values have equal bits, unless both are strings.
-    pub(super) fn equality(&mut self, op: &Op, operator: Operator, left: Typed<u64>, right: Typed<u64>) {
-        let verdict = |lowering: &mut Self, are_equal: Typed<bool>| {
-            let holds = if operator == Operator::Equal { are_equal } else { lowering.builder.not(are_equal) };
-            lowering.boolean(holds)
-        };
-        let are_same = self.builder.equals(left, right);
-        let by_bits = verdict(self, are_same);
-        if [left, right].into_iter().any(|side| self.builder.as_constant(side).map(Tagged).is_some_and(is_unique)) {
+    pub(super) fn equality(&self, op: &Op, operator: Operator, left: Typed<'a, u64>, right: Typed<'a, u64>) {
+        let verdict = |are_equal: Typed<'a, bool>| boolean(are_equal ^ (operator == Operator::Unequal));
+        let by_bits = verdict(left.equals(right));
+        if [left, right].into_iter().any(|side| side.as_constant().map(Tagged).is_some_and(is_unique)) {
             return self.finish(op, by_bits);
         }
-        let both = self.builder.and(left, right);
-        let has_no_two_strings = self.builder.at_most_signed(0, both);
+        let has_no_two_strings = (left & right).resize::<i64>().at_least(0);
         if !op.feedback.two_strings {
             self.builder.guard(has_no_two_strings, Cause::Rare);
             return self.finish(op, by_bits);
         }
-        let are_distinct = self.cannot_be_alike(left, right);
-        let is_decided = self.builder.or(are_distinct, has_no_two_strings);
-        let is_decided = self.builder.or(is_decided, are_same);
-        let undecided = self.builder.fork(is_decided);
-        self.finish_path(op, by_bits);
-        self.builder.resume(undecided);
-        let are_equal = self.builder.call(&helpers::EQUAL, (left, right));
-        let by_text = verdict(self, are_equal);
-        self.finish_path(op, by_text);
+        let is_decided = self.cannot_be_alike(left, right) | has_no_two_strings | left.equals(right);
+        self.builder.when(is_decided, || self.finish_path(op, by_bits));
+        self.finish_path(op, verdict(self.builder.call(&helpers::EQUAL, (left, right))));
     }
 
     /// Whether two strings are held in ways that make them equal only if their bits are.
-    fn cannot_be_alike(&mut self, left: Typed<u64>, right: Typed<u64>) -> Typed<bool> {
-        let [row, column] = [(left, 3), (right, 0)].map(|(side, position)| {
-            let shifted = self.builder.shift_right_unsigned(side, HOLDING_SHIFT - position);
-            self.builder.and(shifted, 7 << position)
-        });
+    fn cannot_be_alike(&self, left: Typed<'a, u64>, right: Typed<'a, u64>) -> Typed<'a, bool> {
         let table: u64 = (0..64).fold(0, |table, index| table | u64::from(may_be_alike(index / 8, index % 8)) << index);
-        let row = self.builder.shift_right_unsigned(table, row);
-        let entry = self.builder.shift_right_unsigned(row, column);
-        let may_be_alike = self.builder.and(entry, 1);
-        self.builder.equals(may_be_alike, 0)
+        let (row, column) = (left >> (HOLDING_SHIFT - 3) & 7 << 3, right >> HOLDING_SHIFT & 7);
+        (self.builder.constant(table) >> row >> column & 1).equals(0)
     }
+}
+
+/// Any other value stays as it is.
+fn digit_as_short(value: Typed<u64>) -> Typed<u64> {
+    value.less(10).select(value + (Tagged::short(b'0'.into(), 1).0 | Tagged::HAS_DIGIT), value)
 }
 
 /// Whether it is a string that no other bits stand for.

@@ -11,78 +11,54 @@ use crate::lang::anypl::fast::versions::Calls;
 use crate::lang::anypl::machine::{HEIGHT, POINTER, STACK};
 use crate::lang::anypl::program::RowId;
 
-struct Part {
+struct Part<'a> {
     /// As many as it may have.
-    characters: Vec<Typed<u8>>,
+    characters: Vec<Typed<'a, u8>>,
     /// The index of the last that it does have.
-    last: Typed<u8>,
+    last: Typed<'a, u8>,
 }
 
-impl Lowering<'_, '_> {
-    pub(super) fn label_to_tape(&mut self, row: RowId, way: Way) {
-        let (part, start) = (self.label_part(row, way), self.builder.get(POINTER));
-        for (index, &character) in (0..=u8::MAX).zip(&part.characters) {
-            let belongs = self.builder.at_most_unsigned(index, part.last);
-            let old = if self.builder.as_constant(belongs).is_some() { character } else { self.cell() };
-            let new = self.builder.select(belongs, character, old);
-            self.set_cell(new);
+impl<'a> Lowering<'a> {
+    pub(super) fn label_to_tape(&self, row: RowId, way: Way) {
+        let (Part { characters, last }, start) = (self.label_part(row, way), self.builder.get(POINTER));
+        for (index, character) in (0..=u8::MAX).zip(characters) {
+            self.set_cell(last.at_least(index).select_lazily(character, || self.cell()));
             self.shift(1);
         }
         self.builder.set(POINTER, start);
-        let length = self.length(&part);
-        self.shift(length);
+        self.shift(last.resize::<i64>() + 1);
     }
 
     pub(super) fn label_to_stack(&mut self, row: RowId, way: Way) {
-        let part = self.label_part(row, way);
-        if self.builder.as_constant(part.last).is_some() {
-            return part.characters.into_iter().for_each(|character| self.push(character));
+        let Part { characters, last } = self.label_part(row, way);
+        if last.as_constant().is_some() {
+            return characters.into_iter().for_each(|character| self.push(character));
         }
-        let (height, length) = (self.builder.get(HEIGHT), self.length(&part));
-        for (index, character) in (0_i64..).zip(part.characters) {
-            let position = self.builder.add(height, index);
-            self.builder.store(STACK, position, character);
+        let height = self.builder.get(HEIGHT);
+        for (index, character) in (0_i64..).zip(characters) {
+            self.builder.store(STACK, height + index, character);
         }
-        let raised = self.builder.add(height, length);
-        self.builder.set(HEIGHT, raised);
+        self.builder.set(HEIGHT, height + (last.resize::<i64>() + 1));
         self.calls = Calls::default();
     }
 
-    fn length(&mut self, part: &Part) -> Typed<i64> {
-        let last = self.builder.resize::<i64>(part.last);
-        self.builder.add(last, 1)
-    }
-
     /// As `Program::label_part`, for the row m1 away from `row`.
-    fn label_part(&mut self, row: RowId, way: Way) -> Part {
+    fn label_part(&self, row: RowId, way: Way) -> Part<'a> {
         let (m1, m2, m3) = (self.get(Variable::M1), self.get(Variable::M2), self.get(Variable::M3));
-        let highest = self.builder.constant(LABEL_BYTES as u8 - 1);
-        let to = self.character_index(m3, highest);
-        let from = self.character_index(m2, to);
-        let (tables, builder) = (&self.state.tables, &mut *self.builder);
-        let last = builder.sub(to, from);
-        let [rows, from] = [m1, from].map(|byte| builder.resize::<i64>(byte));
-        let distance = builder.mul(rows, way.sign() * LABEL_BYTES as i64);
-        let within = builder.add(distance, from);
-        let most = builder.bits(last).max().min(LABEL_BYTES as u64 - 1) as i64;
-        let character = |index: i64| {
-            let position = builder.add(within, Tables::label_index(row) + index);
-            match builder.as_constant(position) {
-                Some(position) => builder.constant(tables.labels[position as usize]),
-                None => builder.load(tables.labels_area(), position),
-            }
-        };
-        Part { characters: (0..=most).map(character).collect(), last }
+        let to = character_index(m3 - 1, self.builder.constant(LABEL_BYTES as u8 - 1));
+        let from = character_index(m2 - 1, to);
+        let (tables, last) = (&self.state.tables, to - from);
+        let within = m1.resize::<i64>() * (way.sign() * LABEL_BYTES as i64) + from.resize::<i64>();
+        let most = last.bits().max().min(LABEL_BYTES as u64 - 1) as i64;
+        let character = |index| self.builder.look_up(tables.labels_area(), &tables.labels, within + index);
+        Part { characters: (0..=most).map(|index| character(Tables::label_index(row) + index)).collect(), last }
     }
+}
 
-    /// The character that `number` names, counted from 0, or `highest` if it is not from 1 up to that one.
-    fn character_index(&mut self, number: Typed<u8>, highest: Typed<u8>) -> Typed<u8> {
-        let index = self.builder.sub(number, 1);
-        if self.builder.as_constant(index).is_some_and(|index| index >= LABEL_BYTES as u8) {
-            return highest;
-        }
-        let is_valid = self.builder.at_most_unsigned(index, highest);
-        let masked = self.builder.and(index, LABEL_BYTES as u8 - 1);
-        self.builder.select(is_valid, masked, highest)
+/// `index`, or `highest` if it lies beyond that.
+fn character_index<'a>(index: Typed<'a, u8>, highest: Typed<'a, u8>) -> Typed<'a, u8> {
+    if index.as_constant().is_some_and(|index| index >= LABEL_BYTES as u8) {
+        return highest;
     }
+    index.at_most(highest).select(index & (LABEL_BYTES as u8 - 1), highest)
 }

@@ -21,7 +21,7 @@ use crate::engine::digest::{Context, Digest, Digests};
 use crate::ir::typed::{Builder, Typed};
 use crate::ir::{Cause, Point, Reason};
 
-pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
+pub fn lower<'a>(machine: &'a mut Machine, point: Point, builder: Builder<'a>) {
     let (row, site) = Site::of(point);
     let Machine { program, state, digests, versions, .. } = machine;
     let mut lowering = Lowering {
@@ -35,7 +35,7 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         calls: versions.known_at(point),
         versions,
     };
-    if let Some(digest) = digests.get(site.in_row(row)).filter(|_| !lowering.builder.is_metered()) {
+    if let Some(digest) = digests.get(site.in_row(row)).filter(|_| !builder.is_metered()) {
         return lowering.digest(digest);
     }
     match site {
@@ -46,13 +46,13 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
     }
 }
 
-struct Lowering<'a, 'b> {
+struct Lowering<'a> {
     program: &'a Program,
     state: &'a State,
     digests: &'a Digests,
     feedback: &'a RowFeedback,
     row: RowId,
-    builder: &'a mut Builder<'b>,
+    builder: Builder<'a>,
     /// The rows whose order has been guarded since the last swap.
     guarded: Vec<RowId>,
     /// What the present path knows. Whoever resumes another path restores this too.
@@ -60,7 +60,7 @@ struct Lowering<'a, 'b> {
     versions: &'a mut Versions,
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     fn arrive(&mut self, column: Column) {
         if let Some(limit) = self.program.row(self.row).limit {
             self.admit(limit, |lowering| lowering.jump_to(lowering.program.after(lowering.row), Column::FIRST));
@@ -74,15 +74,9 @@ impl Lowering<'_, '_> {
         let used = Variable::all().filter(|variable| mask.to_le_bytes()[variable.index()] != 0);
         let expected = used.map(|variable| (variable.slot(), bits.to_le_bytes()[variable.index()]));
         for (slot, byte) in expected.chain([(LOCKS, 0), (POINTER_LOCK, 0)]) {
-            let value = self.builder.get(slot);
-            if self.builder.as_constant(value) != Some(byte) {
-                let is_same = self.builder.equals(value, byte);
-                self.builder.guard(is_same, Cause::Rare);
-                self.builder.assume(slot, u8::MAX, byte);
-            }
+            self.builder.guard_bits(slot, u8::MAX, byte, Cause::Rare);
         }
-        let jump = |builder: &mut Builder, target| builder.jump(self.versions.choose(target, &self.calls));
-        digest.lower(self.builder, TAPE, POINTER, jump);
+        digest.lower(self.builder, TAPE, POINTER, |target| self.jump_to_version(target));
     }
 
     /// The limit of a row that jumps to itself. Such a loop is rotated: each lap ends by admitting the
@@ -124,16 +118,12 @@ impl Lowering<'_, '_> {
     fn any_quadraset(&mut self, from: Column) {
         self.checkpoint(Progress::At(from));
         let (row, end) = (self.program.row(self.row), from.next_quadraset());
-        let order = self.load_order(self.row);
-        let shifted = self.builder.shift_right_unsigned(order, from.0 / 4 * 4);
-        let standing = self.builder.and(shifted, 7);
-        let (others, calls) = (self.builder.switch(standing, &[1, 2, 3, 4, 5]), self.calls.clone());
-        for (quadraset, path) in [None].into_iter().chain(others.into_iter().map(Some)).enumerate() {
-            path.into_iter().for_each(|path| self.builder.resume(path));
+        let (standing, calls) = (self.load_order(self.row) >> (from.0 / 4 * 4) & 7, self.calls.clone());
+        self.builder.switch(standing, &[1, 2, 3, 4, 5], |quadraset| {
             self.calls.clone_from(&calls);
             for column in (from.0..end.0).map(Column) {
                 self.checkpoint(Progress::At(column));
-                let command = row.command(quadraset * 4 + column.index() % 4);
+                let command = row.command(quadraset.unwrap_or(0) as usize * 4 + column.index() % 4);
                 if command != Command::Nothing {
                     let [next, skipped] = [column.next(), end].map(Progress::At);
                     self.command_unless_masked(command, self.row, column, next, skipped);
@@ -143,7 +133,7 @@ impl Lowering<'_, '_> {
                 }
             }
             self.go(Progress::At(end));
-        }
+        });
     }
 
     /// Lowers a command that `next` follows. Returns whether a path was added that goes to `skipped` when it is masked.
@@ -156,13 +146,11 @@ impl Lowering<'_, '_> {
         skipped: Progress,
     ) -> bool {
         let is_masked = self.is_masked(column.mask_bit());
-        let known = self.builder.as_constant(is_masked);
+        let known = is_masked.as_constant();
         if known == Some(true) {
             return false;
         }
-        let unmasked = self.builder.fork(is_masked);
-        self.go(skipped);
-        self.builder.resume(unmasked);
+        self.builder.when(is_masked, || self.go(skipped));
         if known.is_none() {
             self.builder.assume(MASK, column.mask_bit(), 0);
         }
@@ -172,27 +160,18 @@ impl Lowering<'_, '_> {
         known.is_none()
     }
 
-    fn is_masked(&mut self, bit: u8) -> Typed<bool> {
-        let mask = self.builder.get(MASK);
-        let masked = self.builder.and(mask, bit);
-        let is_masked = self.builder.differs(masked, 0);
-        if self.builder.as_constant(is_masked).is_some() || self.feedback.masked & bit != 0 {
-            return is_masked;
+    fn is_masked(&self, bit: u8) -> Typed<'a, bool> {
+        if self.feedback.masked & bit == 0 && self.builder.get(MASK).bits().known as u8 & bit == 0 {
+            self.builder.guard_bits(MASK, bit, 0, Cause::Broken(Reason::Mask));
         }
-        let is_clear = self.builder.not(is_masked);
-        self.builder.guard(is_clear, Cause::Broken(Reason::Mask));
-        self.builder.assume(MASK, bit, 0);
-        self.builder.constant(false)
+        (self.builder.get(MASK) & bit).differs(0)
     }
 
     /// Guards that no variable is locked which never has been, so that writes to those need no test.
-    fn rule_out_new_locks(&mut self) {
-        let (locks, never_met) = (self.builder.get(LOCKS), !self.state.feedback.locks);
-        if self.builder.bits(locks).known as u8 & never_met != never_met {
-            let new = self.builder.and(locks, never_met);
-            let has_none = self.builder.equals(new, 0);
-            self.builder.guard(has_none, Cause::Rare);
-            self.builder.assume(LOCKS, never_met, 0);
+    fn rule_out_new_locks(&self) {
+        let never_met = !self.state.feedback.locks;
+        if self.builder.get(LOCKS).bits().known as u8 & never_met != never_met {
+            self.builder.guard_bits(LOCKS, never_met, 0, Cause::Rare);
         }
     }
 
@@ -200,8 +179,7 @@ impl Lowering<'_, '_> {
     fn command_at(&mut self, row: RowId, column: Column) -> Command {
         let expected = self.state.order(row);
         if self.program.has_swaps && !self.guarded.contains(&row) {
-            let order = self.load_order(row);
-            let is_same = self.builder.equals(order, expected.arrangement());
+            let is_same = self.load_order(row).equals(expected.arrangement());
             self.builder.guard(is_same, Cause::Broken(Reason::SelfModification));
             self.guarded.push(row);
         }
@@ -209,12 +187,11 @@ impl Lowering<'_, '_> {
     }
 
     /// The low half of the row's order, which says where its quadrasets stand.
-    fn load_order(&mut self, row: RowId) -> Typed<u32> {
-        let order = self.builder.load(self.program.orders_area(), i64::from(row.0));
-        self.builder.resize(order)
+    fn load_order(&self, row: RowId) -> Typed<'a, u32> {
+        self.builder.load(self.program.orders_area(), i64::from(row.0)).resize()
     }
 
-    fn checkpoint(&mut self, progress: Progress) {
+    fn checkpoint(&self, progress: Progress) {
         self.builder.checkpoint(progress.in_row(self.row));
     }
 
@@ -248,7 +225,7 @@ impl Lowering<'_, '_> {
         self.jump_to(target, column);
     }
 
-    fn note_as_previous(&mut self, target: RowId) {
+    fn note_as_previous(&self, target: RowId) {
         if self.program.row(target).needs_previous {
             self.builder.set(PREVIOUS_ROW, self.row.0);
         }

@@ -14,13 +14,14 @@ const MAX_UNROLLED: u32 = 1024;
 /// How many of its commands make one site.
 const COMMANDS_PER_SITE: u32 = 64;
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     pub(super) fn start_run(&mut self, pattern: Pattern) {
         let mut parts = vec![(Shape::COLUMN_BYTE, self.target_column(true))];
         parts.extend(Shape::bytes_read(pattern).map(|byte| (byte, self.get(Variable(byte as u8 + 1)))));
-        let shape = self.pack::<u64>(&parts);
+        let placed = parts.iter().map(|&(byte, part)| part.resize::<u64>() << (8 * byte as u64));
+        let shape = placed.fold(self.builder.constant(0), |shape, part| shape + part);
         let steady = if let &[only] = self.feedback.shapes.values() { Some(only) } else { None };
-        let expected = self.builder.as_constant(shape).or(steady);
+        let expected = shape.as_constant().or(steady);
         let run = expected.map(|shape| Run { pattern, shape: Shape(shape), target: self.program.row(self.row).target });
         match run.filter(|&run| self.can_unroll(run)) {
             Some(run) => self.unroll(run, &parts),
@@ -33,8 +34,7 @@ impl Lowering<'_, '_> {
 
     /// Lowers the run from its command number `from` on.
     pub(super) fn run_from(&mut self, from: u32) {
-        let shape = self.builder.get(SHAPE);
-        let run = self.builder.as_constant(shape).zip(self.state.run(self.row, self.program));
+        let run = self.builder.get(SHAPE).as_constant().zip(self.state.run(self.row, self.program));
         let run = run.map(|(shape, run)| Run { shape: Shape(shape), ..run });
         let Some(run) = run.filter(|run| run.pattern != Pattern::FromStack) else {
             return self.builder.exit(Cause::Leave);
@@ -57,10 +57,9 @@ impl Lowering<'_, '_> {
         run.pattern != Pattern::FromStack && run.length() <= MAX_UNROLLED && (0..run.length()).all(stays_put)
     }
 
-    fn unroll(&mut self, run: Run, parts: &[(usize, Typed<u8>)]) {
+    fn unroll(&mut self, run: Run, parts: &[(usize, Typed<'a, u8>)]) {
         for &(byte, part) in parts {
-            let is_same = self.builder.equals(part, run.shape.0.to_le_bytes()[byte]);
-            self.builder.guard(is_same, Cause::Rare);
+            self.builder.guard(part.equals(run.shape.0.to_le_bytes()[byte]), Cause::Rare);
         }
         self.builder.set(SHAPE, run.shape.0);
         self.builder.charge(1);

@@ -15,7 +15,7 @@ use crate::lang::leocode::table;
 /// A `y` that has executed this many ops is taken for an interpreter, which will meet the others too.
 const OPS_OF_AN_INTERPRETER: usize = 3;
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     pub(super) fn last_turn(&mut self, outcome: Outcome) {
         let Instruction::Act(action) = outcome.instruction else {
             if let Instruction::Private(operation) = outcome.instruction {
@@ -25,22 +25,15 @@ impl Lowering<'_, '_> {
         };
         // Then the turn has been half played, so it cannot be handed on whole.
         let is_executed = outcome.spelling != '\0';
+        let builder = self.builder;
         match action {
             Action::SkipIfZero => {
-                let value = self.pop();
-                let skips = self.builder.float_equals(value, 0.0);
-                let falling = self.builder.fork(skips);
-                self.go_on(Outcome { choice: 1, ..outcome });
-                self.builder.resume(falling);
+                let skips = self.pop().equals(0.0);
+                builder.when(skips, || self.go_on(Outcome { choice: 1, ..outcome }));
             }
             Action::HeadAnywhere => {
-                let heading = self.builder.call(&helpers::HEADING, ());
-                let turned = self.builder.switch(heading, &[1, 2, 3]);
-                for (choice, path) in (0..).zip(turned) {
-                    self.go_on(Outcome { choice, ..outcome });
-                    self.builder.resume(path);
-                }
-                return self.go_on(Outcome { choice: 3, ..outcome });
+                let go_on = |choice: Option<u8>| self.go_on(Outcome { choice: choice.unwrap_or(0), ..outcome });
+                return builder.switch(builder.call(&helpers::HEADING, ()), &[1, 2, 3], go_on);
             }
             Action::Execute if !is_executed => return self.execute(),
             Action::Load if self.is_solo => return self.use_tape_by_clock(Access::Load, outcome),
@@ -50,17 +43,13 @@ impl Lowering<'_, '_> {
             Action::WriteCharacter if self.uses_no_files() => {
                 let value = self.pop();
                 // It would be cut to the code 0.
-                let is_number = self.builder.float_equals(value, value);
-                self.builder.guard(is_number, Cause::Leave);
-                let code = self.whole(value);
-                self.builder.write_character::<Machine>(code);
+                builder.guard(value.equals(value), Cause::Leave);
+                builder.write_character::<Machine>(value.to_integer());
             }
             // While there are clocks, the helper records what is read.
             Action::ReadCharacter if !self.is_solo && self.uses_no_files() => {
                 self.check_room();
-                let code = self.builder.read_character::<Machine>();
-                let value = self.float(code);
-                self.push(value);
+                self.push(builder.read_character::<Machine>().to_float());
             }
             Action::WriteNumber => self.consume(&helpers::WRITE_NUMBER),
             Action::WriteCharacter => self.consume(&helpers::WRITE_CHARACTER),
@@ -71,21 +60,18 @@ impl Lowering<'_, '_> {
             Action::Bulk(bulk) if !is_executed => {
                 let (player, modes) = (self.mover.player, self.modes.0);
                 let ends = [TOP, BOTTOM].map(|end| player_slot(player, end).id());
-                let is_done = self.builder.call_mutating(&helpers::BULK, (player, modes, bulk as usize), &ends);
-                self.leave_unless(is_done);
+                self.leave_unless(builder.call_mutating(&helpers::BULK, (player, modes, bulk as usize), &ends));
             }
             Action::Shuffle if !is_executed => {
-                let is_done = self.builder.call_mutating(&helpers::SHUFFLE, (self.mover.player,), &[]);
-                self.leave_unless(is_done);
+                self.leave_unless(builder.call_mutating(&helpers::SHUFFLE, (self.mover.player,), &[]));
             }
-            _ => self.builder.exit(Cause::Leave),
+            _ => builder.exit(Cause::Leave),
         }
         self.go_on(outcome);
     }
 
-    fn uses_no_files(&mut self) -> bool {
-        let uses_files = self.builder.get(USES_FILES);
-        self.builder.as_constant(uses_files) == Some(0)
+    fn uses_no_files(&self) -> bool {
+        self.builder.get(USES_FILES).as_constant() == Some(0)
     }
 
     fn consume(&mut self, helper: &'static Helper<Machine, (f64,)>) {
@@ -93,48 +79,40 @@ impl Lowering<'_, '_> {
         self.builder.call(helper, (value,));
     }
 
-    fn produce(&mut self, helper: &'static Helper<Machine, (), f64>) {
+    fn produce(&self, helper: &'static Helper<Machine, (), f64>) {
         self.check_room();
-        let value = self.builder.call(helper, ());
-        self.push(value);
+        self.push(self.builder.call(helper, ()));
     }
 
     /// Leaves the whole turn to the interpreter, unless a helper has played it.
-    fn leave_unless(&mut self, is_done: Typed<bool>) {
+    fn leave_unless(&self, is_done: Typed<'a, bool>) {
         self.builder.checkpoint(self.before_last_turn());
         self.builder.guard(is_done, Cause::Leave);
     }
 
     /// A `y` becomes a switch over the characters that it is expected to execute.
     fn execute(&mut self) {
-        let popped = self.pop();
-        let (code, passed) = (self.whole(popped), self.passed);
-        let seen = self.feedback().executed;
+        let (builder, code) = (self.builder, self.pop().to_integer());
+        let (seen, passed) = (self.feedback().executed, self.passed);
         let expected = expected_spellings(seen, self.modes);
         // If other values do nothing, the instructions that are not expected must be told from them.
         let cases = table::spellings().filter(|&spelling| expected.contains(spelling) || seen.contains('\0'));
         // Apart from the arrows, they fit one jump table.
         let (ascii, arrows): (Vec<_>, Vec<_>) =
             cases.map(|spelling| spelling as i64).partition(|&code| code <= u8::MAX.into());
-        let mut arms = Vec::new();
-        for codes in [ascii, arrows].into_iter().filter(|codes| !codes.is_empty()) {
-            let paths = self.builder.switch(code, &codes);
-            arms.extend(codes.into_iter().map(Outcome::of_executing).zip(paths));
-        }
-        let constant = self.builder.as_constant(code);
-        match constant.or(seen.contains('\0').then_some(0)) {
-            Some(code) => self.last_turn(Outcome::of_executing(code)),
-            None => self.builder.exit(Cause::Rare),
-        }
-        for (outcome, path) in arms {
-            self.builder.resume(path);
+        let mut arm = |case: Option<i64>| {
             self.passed = passed;
-            if expected.contains(outcome.spelling) || constant.is_some() {
-                self.last_turn(outcome);
-            } else {
-                self.builder.exit(Cause::Rare);
+            let is_expected = |&code: &i64| expected.contains(Outcome::of_executing(code).spelling);
+            match code.as_constant().or(Some(case.unwrap_or(0)).filter(is_expected)) {
+                _ if !builder.is_live() => {}
+                Some(code) => self.last_turn(Outcome::of_executing(code)),
+                None => builder.exit(Cause::Rare),
             }
-        }
+        };
+        builder.switch(code, &ascii, |case| match case {
+            None if !arrows.is_empty() => builder.switch(code, &arrows, &mut arm),
+            _ => arm(case),
+        });
     }
 }
 

@@ -9,7 +9,7 @@
 //! on a way back and after a turn that had to wait, and then for the room that any way forward needs.
 
 use super::{IN_LOOP, Lowering};
-use crate::ir::typed::{Builder, Integer, Typed};
+use crate::ir::typed::{Builder, Typed};
 use crate::ir::{Cause, Place, Point};
 use crate::lang::leocode::clocks::{CLOCKS, Clock, Table};
 use crate::lang::leocode::fast::spin::spin_at;
@@ -28,55 +28,37 @@ fn latest_solos(schedule: &Schedule) -> impl Iterator<Item = Place> {
 }
 
 /// Finds the earliest clock, and goes to its solo.
-pub fn dispatch(machine: &Machine, builder: &mut Builder) {
+pub fn dispatch(machine: &Machine, builder: Builder) {
     builder.keep_checks_inside();
     let barrier = builder.get(BARRIER);
     let clocks: Vec<_> = machine.board.clocks().map(|clock| builder.load(BOARD, CLOCKS.row(clock.player()))).collect();
     let (mut earliest, mut horizon) = (clocks[0], barrier);
     for &clock in &clocks[1..] {
-        let is_earlier = builder.less_unsigned(clock, earliest);
-        let later = builder.select(is_earlier, earliest, clock);
-        (earliest, horizon) = (builder.select(is_earlier, clock, earliest), lesser(builder, horizon, later));
+        (earliest, horizon) = (clock.min(earliest), horizon.min(clock.max(earliest)));
     }
-    let is_due = builder.less_unsigned(earliest, barrier);
-    builder.guard(is_due, Cause::Leave);
+    builder.guard(earliest.less(barrier), Cause::Leave);
     builder.set(HORIZON, horizon);
     if builder.is_metered() {
-        let round = builder.shift_right_unsigned(earliest, u64::from(Clock::ROUND_SHIFT));
-        let (round, paid) = (builder.resize(round), builder.get(ROUND));
-        let is_behind = builder.less_unsigned(round, paid);
-        let round = builder.select(is_behind, paid, round);
-        let begun = builder.sub(round, paid);
-        builder.charge(begun);
+        let paid = builder.get(ROUND);
+        let round = (earliest >> u64::from(Clock::ROUND_SHIFT)).resize::<i64>().max(paid);
+        builder.charge(round - paid);
         builder.set(ROUND, round);
     }
     let is_playing =
         |&solo: &Place| machine.schedule[solo].mover.is_some_and(|it| machine.board.clock(it.player) != Clock::NEVER);
     let solos = latest_solos(&machine.schedule).filter(is_playing);
-    let solo = builder.resize(earliest);
-    for (solo, path) in builder.switch_on_seen(solo, solos.map(|solo| solo.0)) {
-        builder.resume(path);
-        builder.jump(Point::arrival(solo, 0));
-    }
+    builder.switch_on_seen(earliest.resize(), solos.map(|solo| solo.0), |solo| builder.jump(Point::arrival(solo, 0)));
 }
 
 /// The index in the board of a table's row, which is taken modulo its length.
-pub fn row_of(builder: &mut Builder, table: Table, row: Typed<i64>) -> Typed<i64> {
-    let row = builder.and(row, table.rows as i64 - 1);
-    builder.add(row, table.start as i64)
+pub fn row_of(table: Table, row: Typed<i64>) -> Typed<i64> {
+    (row & (table.rows as i64 - 1)) + table.start as i64
 }
 
-/// Without their signs.
-pub fn lesser<T: Integer>(builder: &mut Builder, one: Typed<T>, other: Typed<T>) -> Typed<T> {
-    let is_less = builder.less_unsigned(one, other);
-    builder.select(is_less, one, other)
-}
-
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// Moves the clock on to the player's `next` solo, and goes there unless that has to wait.
     pub(super) fn go_on_by_clock(&mut self, next: Place) {
-        let (clock, stride) = (self.clock(), self.machine.schedule.stride(self.place, next, &self.machine.segments));
-        let clock = self.builder.add(clock, stride);
+        let clock = self.clock() + self.machine.schedule.stride(self.place, next, &self.machine.segments);
         self.builder.store(BOARD, CLOCKS.row(self.mover.player), clock);
         self.builder.checkpoint(self.dispatch());
         if !self.machine.run_ahead.is_allowed() {
@@ -89,27 +71,21 @@ impl Lowering<'_, '_> {
         let copy = if record.hottest == Some(next) && !self.often_spins(next) { IN_LOOP } else { self.copy };
         let [horizon, run_ahead_limit] = [HORIZON, RUN_AHEAD_LIMIT].map(|slot| self.builder.get(slot));
         let goes_on = if !self.is_private(next) {
-            let is_first = self.builder.less_unsigned(clock, horizon);
-            self.known_rivals(next).map_or(is_first, |(_, rivals)| {
-                let limit = self.limit_among(rivals);
-                let is_first_among_rivals = self.builder.less_unsigned(clock, limit);
-                self.builder.or(is_first, is_first_among_rivals)
-            })
+            let is_first = clock.less(horizon);
+            self.known_rivals(next).map_or(is_first, |(_, rivals)| is_first | clock.less(self.limit_among(rivals)))
         } else if copy != IN_LOOP {
-            let is_held_back = self.builder.equals(run_ahead_limit, 0);
-            let limit = self.builder.select(is_held_back, horizon, run_ahead_limit);
-            self.builder.less_unsigned(clock, limit)
+            clock.less(run_ahead_limit.equals(0).select(horizon, run_ahead_limit))
         } else if self.copy == IN_LOOP && self.leads_forward_to(next) && self.is_private(self.place) {
             self.builder.constant(true)
         } else {
-            let limit = self.builder.sub(run_ahead_limit, Clock::start_of(record.turns.min(Clock::NEVER.round())).0);
-            self.builder.less_signed(clock, limit)
+            let limit = run_ahead_limit - Clock::start_of(record.turns.min(Clock::NEVER.round())).0;
+            clock.resize::<i64>().less(limit.resize())
         };
         self.builder.branch(goes_on, Point::arrival(next.0, copy), self.dispatch());
     }
 
     /// The mover's.
-    pub(super) fn clock(&mut self) -> Typed<u64> {
+    pub(super) fn clock(&self) -> Typed<'a, u64> {
         self.builder.load(BOARD, CLOCKS.row(self.mover.player))
     }
 

@@ -26,8 +26,8 @@ use crate::ir::{Cause, Place, Point};
 /// Set in the offsets of the copy of a solo that is reached only through its player's hottest one.
 const IN_LOOP: u32 = 1 << 31;
 
-pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
-    let info = &machine.schedule[point.place];
+pub fn lower<'a>(machine: &'a mut Machine, point: Point, builder: Builder<'a>) {
+    let (info, traced_bytes) = (&machine.schedule[point.place], machine.traced_bytes());
     let mover = match info.mover {
         None if info.kind == Kind::Dispatch => return clocks::dispatch(machine, builder),
         Some(mover) if !info.is_surplus => mover,
@@ -46,11 +46,12 @@ pub fn lower(machine: &mut Machine, point: Point, builder: &mut Builder) {
         passed: 0,
     };
     match (point.inside, lowering.is_solo) {
-        (false, false) => lowering.builder.charge(i64::from(mover.due)),
+        (false, false) => builder.charge(i64::from(mover.due)),
         (false, true) => lowering.wake_early(),
         (true, _) => {}
     }
     lowering.segment_from((point.offset & !IN_LOOP) as usize);
+    lowering.machine.waive_tracing_since(traced_bytes);
 }
 
 /// The interpreter's point for one at which compiled code has left.
@@ -67,9 +68,9 @@ pub fn resume(machine: &mut Machine, point: Point) -> Point {
 }
 
 /// The segment at one place, being lowered.
-struct Lowering<'a, 'b> {
+struct Lowering<'a> {
     machine: &'a mut Machine,
-    builder: &'a mut Builder<'b>,
+    builder: Builder<'a>,
     mover: Member,
     place: Place,
     /// [`IN_LOOP`], or 0.
@@ -85,7 +86,7 @@ struct Lowering<'a, 'b> {
     passed: i64,
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     fn segment_from(&mut self, offset: usize) {
         let Segment { last, ending, ref ops, .. } = *self.segment();
         let count = ops.len();

@@ -1,7 +1,7 @@
 //! Leocode in IR: the tape while there are clocks. `fast/ownership.rs` says whom an access has to wait for.
 
 use super::Lowering;
-use super::clocks::{lesser, row_of};
+use super::clocks::row_of;
 use crate::ir::typed::Typed;
 use crate::ir::{Cause, Place, Point, Reason};
 use crate::lang::leocode::clocks::{CLAIMS, CLOCKS, PlayerSet, WAKERS};
@@ -16,7 +16,7 @@ use crate::lang::leocode::state::{CONFLICTS, HORIZON, RUN_AHEAD_LIMIT};
 /// With more, it is cheaper to wait for everyone than to look at each one's clock.
 const MAX_RIVALS: usize = 4;
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// The one cell that a solo's last turn touches and its rivals there, if it need wait for no one else.
     pub(super) fn known_rivals(&mut self, solo: Place) -> Option<(i64, PlayerSet)> {
         let Machine { schedule, segments, .. } = &mut *self.machine;
@@ -36,22 +36,19 @@ impl Lowering<'_, '_> {
     /// Guards that no new claim has clashed with this access since now.
     pub(super) fn rely_on_claims(&mut self, cell: i64, access: Access) {
         self.machine.owners.rely_on(self.mover.player, cell, access);
-        let conflicts = self.builder.get(CONFLICTS);
-        let is_unchanged = self.builder.equals(conflicts, self.machine.state[CONFLICTS]);
+        let is_unchanged = self.builder.get(CONFLICTS).equals(self.machine.state[CONFLICTS]);
         self.builder.guard(is_unchanged, Cause::Broken(Reason::Value));
     }
 
     /// The clock up to which none of `rivals` can act, or else 0.
-    pub(super) fn limit_among(&mut self, rivals: PlayerSet) -> Typed<u64> {
-        let builder = &mut *self.builder;
-        let (mut limit, mut wakers) = (builder.get(RUN_AHEAD_LIMIT), builder.constant(0));
+    pub(super) fn limit_among(&self, rivals: PlayerSet) -> Typed<'a, u64> {
+        let (mut limit, mut wakers) = (self.builder.get(RUN_AHEAD_LIMIT), self.builder.constant(0));
         for rival in rivals.iter() {
-            let [clock, its_wakers] = [CLOCKS, WAKERS].map(|table| builder.load(BOARD, table.row(rival)));
-            (limit, wakers) = (lesser(builder, limit, clock), builder.or(wakers, its_wakers));
+            limit = limit.min(self.builder.load(BOARD, CLOCKS.row(rival)));
+            wakers |= self.builder.load(BOARD, WAKERS.row(rival));
         }
-        let outsiders = builder.and(wakers, PlayerSet::all_but(self.mover.player).0 & !rivals.0);
-        let stay_asleep = builder.equals(outsiders, 0);
-        builder.select(stay_asleep, limit, 0)
+        let outsiders = wakers & (PlayerSet::all_but(self.mover.player).0 & !rivals.0);
+        outsiders.equals(0).select(limit, 0)
     }
 
     /// Before a solo's ops, where its player can still go back to the dispatch: wakes those who watch the one
@@ -75,23 +72,19 @@ impl Lowering<'_, '_> {
             // Its rivals will be known by the next compile.
             return self.builder.exit(Cause::Rare);
         }
-        let index = self.peek(i64::from(access == Access::Store));
-        let mut index = self.whole(index);
+        let mut index = self.peek(i64::from(access == Access::Store)).to_integer();
         let expected = match access {
             Access::Load => self.known_rivals(self.place).map(|(cell, _)| cell),
             Access::Store => self.unwatched_cell,
         };
         if let Some(cell) = expected {
-            let is_that_cell = self.builder.equals(index, cell);
-            self.builder.guard(is_that_cell, Cause::Rare);
+            self.builder.guard(index.equals(cell), Cause::Rare);
             index = self.builder.constant(cell);
         }
-        let is_claimed = self.is_claimed(index, access);
-        self.builder.guard(is_claimed, Cause::Leave);
+        self.builder.guard(self.is_claimed(index, access), Cause::Leave);
         if expected.is_none() {
-            let others = self.wait_for_all();
+            let others = self.builder.constant(self.wait_for_all().0);
             if access == Access::Store {
-                let others = self.builder.constant(others.0);
                 // A turn that `y` has half played cannot start again.
                 self.wake_watchers(index, others, (outcome.spelling == '\0').then(|| self.before_last_turn()));
             }
@@ -101,24 +94,18 @@ impl Lowering<'_, '_> {
 
     /// Guards that the mover comes before all other players, and returns those. Another region may have known
     /// of fewer rivals, and not have waited.
-    fn wait_for_all(&mut self) -> PlayerSet {
-        let (clock, horizon) = (self.clock(), self.builder.get(HORIZON));
-        let is_first = self.builder.less_unsigned(clock, horizon);
-        self.builder.guard(is_first, Cause::Leave);
+    fn wait_for_all(&self) -> PlayerSet {
+        self.builder.guard(self.clock().less(self.builder.get(HORIZON)), Cause::Leave);
         PlayerSet::all_but(self.mover.player)
     }
 
-    pub(super) fn is_claimed(&mut self, index: Typed<i64>, access: Access) -> Typed<bool> {
-        let (bit, builder) = (claim_bit(self.mover.player, access), &mut *self.builder);
-        let is_known = builder.as_constant(index).is_some_and(|cell| self.machine.board.has_claim(cell, bit));
+    pub(super) fn is_claimed(&self, index: Typed<'a, i64>, access: Access) -> Typed<'a, bool> {
+        let bit = claim_bit(self.mover.player, access);
+        let is_known = index.as_constant().is_some_and(|cell| self.machine.board.has_claim(cell, bit));
         if is_known || !self.machine.has_owners() {
-            return builder.constant(true);
+            return self.builder.constant(true);
         }
-        let (row, untracked) = (builder.sub(index, TRACKED.start), builder.constant(UNTRACKED as i64));
-        let row = lesser(builder, row, untracked);
-        let row = row_of(builder, CLAIMS, row);
-        let claims = builder.load(BOARD, row);
-        let claim = builder.and(claims, bit);
-        builder.differs(claim, 0)
+        let row = (index - TRACKED.start).resize::<u64>().min(UNTRACKED as u64);
+        (self.builder.load(BOARD, row_of(CLAIMS, row.resize())) & bit).differs(0)
     }
 }

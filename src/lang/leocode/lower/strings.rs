@@ -29,7 +29,7 @@ enum Loop {
     Close,
 }
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     pub(super) fn has_text_loop(&self, bulk: Bulk) -> bool {
         matches!(bulk, Bulk::Measure | Bulk::CharacterAt | Bulk::Join | Bulk::ToNumber | Bulk::ToText)
             && !self.modes.has(Modes::OF_THE_STACK)
@@ -43,11 +43,9 @@ impl Lowering<'_, '_> {
         let mut number = (bulk == Bulk::ToNumber).then(|| self.builder.constant(0));
         if bulk == Bulk::ToText {
             let (_, value) = self.below(top);
-            let whole = self.whole(value);
-            let cut = self.float(whole);
-            let is_whole = self.builder.float_equals(cut, value);
-            self.builder.guard(is_whole, Cause::Rare);
-            self.guard_below(whole, EXACT_LIMIT);
+            let whole = value.to_integer();
+            self.builder.guard(whole.to_float().equals(value), Cause::Rare);
+            self.builder.guard(whole.less_unsigned(EXACT_LIMIT), Cause::Rare);
             number = Some(whole);
         }
         self.next_lap(Loop::First, top, number);
@@ -62,24 +60,17 @@ impl Lowering<'_, '_> {
             Bulk::ToNumber => self.parse(index, top),
             Bulk::Measure => {
                 let end = self.find_end(Loop::First, index);
-                let length = self.length_above(end, top);
-                let length = self.float(length);
-                self.put(end, length)
+                self.put(end, (top - end - 1).to_float())
             }
-            Bulk::CharacterAt => {
-                let end = self.find_end(Loop::First, index);
-                self.pick_character(end, top)
-            }
+            Bulk::CharacterAt => self.pick_character(self.find_end(Loop::First, index), top),
             _ if number == Loop::First as usize => {
                 let end = self.find_end(Loop::First, index);
                 return self.next_lap(Loop::Second, end, Some(end));
             }
             _ if number == Loop::Second as usize => {
-                let end = self.find_end(Loop::Second, index);
                 // It may be -0.
-                self.put(end, 0.0);
-                let between = self.builder.get(TEXT_NUMBER);
-                return self.next_lap(Loop::Close, between, None);
+                self.put(self.find_end(Loop::Second, index), 0.0);
+                return self.next_lap(Loop::Close, self.builder.get(TEXT_NUMBER), None);
             }
             _ => self.close_gap(index, top),
         };
@@ -89,101 +80,61 @@ impl Lowering<'_, '_> {
     }
 
     /// Writes digits above the top, from the last. The number becomes their 0 in the end.
-    fn spell(&mut self, index: Typed<i64>, top: Typed<i64>) -> Typed<i64> {
-        let builder = &mut *self.builder;
-        let number = builder.get(TEXT_NUMBER);
+    fn spell(&self, index: Typed<'a, i64>, top: Typed<'a, i64>) -> Typed<'a, i64> {
         // The mask changes nothing, but tells how small the number is.
-        let number = builder.and(number, EXACT_LIMIT - 1);
-        let rest = builder.div_unsigned(number, 10);
-        let tens = builder.mul(rest, 10);
-        let digit = builder.sub(number, tens);
-        let code = builder.add(digit, i64::from(b'0'));
-        let code = self.float(code);
-        let height = self.put(index, code);
-        let has_more = self.builder.differs(rest, 0);
-        self.repeat_if(has_more, Loop::First, height, Some(rest));
-        let start = self.builder.add(top, -1);
-        self.put(start, 0.0);
+        let number = self.builder.get(TEXT_NUMBER) & (EXACT_LIMIT - 1);
+        let rest = number.div_unsigned(10);
+        let height = self.put(index, (number - rest * 10 + i64::from(b'0')).to_float());
+        self.builder.when(rest.differs(0), || self.next_lap(Loop::First, height, Some(rest)));
+        self.put(top - 1, 0.0);
         height
     }
 
-    fn parse(&mut self, index: Typed<i64>, top: Typed<i64>) -> Typed<i64> {
+    fn parse(&self, index: Typed<'a, i64>, top: Typed<'a, i64>) -> Typed<'a, i64> {
         let (index, value) = self.below(index);
-        let (code, builder) = (self.whole(value), &mut *self.builder);
-        let number = builder.get(TEXT_NUMBER);
-        let (digit, tens) = (builder.add(code, -i64::from(b'0')), builder.mul(number, 10));
-        let (is_digit, longer) = (builder.less_unsigned(digit, 10), builder.add(tens, digit));
-        self.repeat_if(is_digit, Loop::First, index, Some(longer));
-        let is_end = self.builder.float_equals(value, 0.0);
-        self.builder.guard(is_end, Cause::Rare);
-        let length = self.length_above(index, top);
-        let after_first = self.builder.add(length, -1);
-        self.guard_below(after_first, MAX_DIGITS as i64);
-        let number = self.float(number);
-        self.put(index, number)
+        let (digit, number) = (value.to_integer() - i64::from(b'0'), self.builder.get(TEXT_NUMBER));
+        self.builder.when(digit.less_unsigned(10), || self.next_lap(Loop::First, index, Some(number * 10 + digit)));
+        self.builder.guard(value.equals(0.0), Cause::Rare);
+        let digits = top - index - 1;
+        self.builder.guard((digits - 1).less_unsigned(MAX_DIGITS as i64), Cause::Rare);
+        self.put(index, number.to_float())
     }
 
-    fn pick_character(&mut self, end: Typed<i64>, top: Typed<i64>) -> Typed<i64> {
-        let (length, (start, wanted)) = (self.length_above(end, top), self.below(end));
-        let wanted = self.whole(wanted);
-        let (exists, first) = (self.builder.less_unsigned(wanted, length), self.builder.add(top, -1));
-        let index = self.builder.sub(first, wanted);
-        let index = self.builder.select(exists, index, end);
-        let character = self.builder.load(self.stack(), index);
-        let character = self.builder.select(exists, character, f64::NAN);
-        self.put(start, character)
+    fn pick_character(&self, end: Typed<'a, i64>, top: Typed<'a, i64>) -> Typed<'a, i64> {
+        let (start, wanted) = self.below(end);
+        let exists = wanted.to_integer().less_unsigned(top - end - 1);
+        let character = self.builder.load(self.stack(), exists.select(top - 1 - wanted.to_integer(), end));
+        self.put(start, exists.select(character, f64::NAN))
     }
 
     /// Swaps the 0 at `index` with the character above it, until there is none.
-    fn close_gap(&mut self, index: Typed<i64>, top: Typed<i64>) -> Typed<i64> {
-        let above = self.builder.add(index, 1);
-        let has_more = self.builder.less_unsigned(above, top);
-        let closed = self.builder.fork(has_more);
-        let character = self.builder.load(self.stack(), above);
-        self.put(index, character);
-        self.put(above, 0.0);
-        self.next_lap(Loop::Close, above, None);
-        self.builder.resume(closed);
+    fn close_gap(&self, index: Typed<'a, i64>, top: Typed<'a, i64>) -> Typed<'a, i64> {
+        let above = index + 1;
+        self.builder.when(above.less_unsigned(top), || {
+            self.put(index, self.builder.load(self.stack(), above));
+            self.put(above, 0.0);
+            self.next_lap(Loop::Close, above, None);
+        });
         index
     }
 
     /// The index of the nearest 0 below `index`.
-    fn find_end(&mut self, which: Loop, index: Typed<i64>) -> Typed<i64> {
+    fn find_end(&self, which: Loop, index: Typed<'a, i64>) -> Typed<'a, i64> {
         let (index, value) = self.below(index);
-        let is_character = self.builder.float_differs(value, 0.0);
-        self.repeat_if(is_character, which, index, None);
+        self.builder.when(value.differs(0.0), || self.next_lap(which, index, None));
         index
     }
 
     /// The index below this one, and its value. Leaves if the stack has none there.
-    fn below(&mut self, index: Typed<i64>) -> (Typed<i64>, Typed<f64>) {
+    fn below(&self, index: Typed<'a, i64>) -> (Typed<'a, i64>, Typed<'a, f64>) {
         // Otherwise the range check is the same test.
         if self.modes.has(Modes::HAS_QUEUED) {
-            let bottom = self.get(BOTTOM);
-            let exists = self.builder.less_unsigned(bottom, index);
-            self.builder.guard(exists, Cause::Rare);
+            self.builder.guard(self.get(BOTTOM).less_unsigned(index), Cause::Rare);
         }
-        let below = self.builder.add(index, -1);
-        (below, self.builder.load(self.stack(), below))
+        (index - 1, self.builder.load(self.stack(), index - 1))
     }
 
-    fn length_above(&mut self, end: Typed<i64>, top: Typed<i64>) -> Typed<i64> {
-        let with_end = self.builder.sub(top, end);
-        self.builder.add(with_end, -1)
-    }
-
-    fn guard_below(&mut self, value: Typed<i64>, limit: i64) {
-        let is_below = self.builder.less_unsigned(value, limit);
-        self.builder.guard(is_below, Cause::Rare);
-    }
-
-    fn repeat_if(&mut self, condition: Typed<bool>, which: Loop, index: Typed<i64>, number: Option<Typed<i64>>) {
-        let ended = self.builder.fork(condition);
-        self.next_lap(which, index, number);
-        self.builder.resume(ended);
-    }
-
-    fn next_lap(&mut self, which: Loop, index: Typed<i64>, number: Option<Typed<i64>>) {
+    fn next_lap(&self, which: Loop, index: Typed<'a, i64>, number: Option<Typed<'a, i64>>) {
         self.builder.set(TEXT_INDEX, index);
         number.into_iter().for_each(|number| self.builder.set(TEXT_NUMBER, number));
         self.builder.jump(self.head_of(which));

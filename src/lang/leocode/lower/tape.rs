@@ -2,13 +2,12 @@
 
 use super::{Lowering, helpers};
 use crate::ir::Point;
-use crate::ir::typed::Typed;
 use crate::lang::leocode::instruction::Access;
 use crate::lang::leocode::machine::TAPE;
 use crate::lang::leocode::schedule::Outcome;
 use crate::lang::leocode::state::{WINDOW_FIRST, WINDOW_LENGTH};
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a> {
     /// One that is the last turn.
     pub(super) fn use_tape(&mut self, access: Access, known_cell: Option<i64>, outcome: Outcome) {
         self.access(access, known_cell, |lowering| lowering.go_on(outcome));
@@ -28,36 +27,26 @@ impl Lowering<'_, '_> {
         let (stored, popped) = ((access == Access::Store).then(|| self.pop()), self.pop());
         let index = match known_cell {
             Some(cell) => self.builder.constant(cell),
-            None => self.whole(popped),
+            None => popped.to_integer(),
         };
         if self.misses_window() {
-            let is_distant = self.is_distant(index);
-            let near = self.builder.fork(is_distant);
-            if let Some(value) = stored {
-                self.builder.call(&helpers::STORE_DISTANT, (index, value));
-            } else {
-                let value = self.builder.call(&helpers::LOAD_DISTANT, (index,));
-                self.push(value);
-            }
-            end(self);
-            self.builder.resume(near);
+            let [first, length] = [WINDOW_FIRST, WINDOW_LENGTH].map(|slot| self.builder.get(slot));
+            self.builder.when(length.at_most_unsigned(index - first), || {
+                match stored {
+                    Some(value) => _ = self.builder.call(&helpers::STORE_DISTANT, (index, value)),
+                    None => self.push(self.builder.call(&helpers::LOAD_DISTANT, (index,))),
+                }
+                end(self);
+            });
         }
-        if let Some(value) = stored {
-            self.builder.store(TAPE, index, value);
-        } else {
-            let value = self.builder.load(TAPE, index);
-            self.push(value);
+        match stored {
+            Some(value) => self.builder.store(TAPE, index, value),
+            None => self.push(self.builder.load(TAPE, index)),
         }
     }
 
     /// Until the segment has missed the window as it is now, a range check stands in for a test.
     fn misses_window(&self) -> bool {
         self.feedback().missed_window == Some(self.machine.state.tape.window.len())
-    }
-
-    fn is_distant(&mut self, index: Typed<i64>) -> Typed<bool> {
-        let [first, length] = [WINDOW_FIRST, WINDOW_LENGTH].map(|slot| self.builder.get(slot));
-        let distance = self.builder.sub(index, first);
-        self.builder.at_most_unsigned(length, distance)
     }
 }
