@@ -110,11 +110,11 @@ impl engine::Machine for Machine {
         self.point.inside = true;
         self.point = loop {
             env.step::<METERED>()?;
-            let pointer = self.slots[POINTER.index()] as u8;
+            let pointer = self.slots[POINTER] as u8;
             let cell = &mut self.ring[usize::from(pointer)];
             match self.program.at(self.point).0 {
                 Command::Add(amount) => *cell = cell.wrapping_add(amount),
-                Command::Move(distance) => self.slots[POINTER.index()] = pointer.wrapping_add(distance).into(),
+                Command::Move(distance) => self.slots[POINTER] = pointer.wrapping_add(distance).into(),
                 Command::Write => env.output.byte(*cell)?,
                 Command::Repeat(back) if *cell != 0 => break Point::arrival(line.saturating_sub(back), 0),
                 Command::Repeat(_) => {}
@@ -163,12 +163,12 @@ impl engine::Machine for Machine {
 
 impl Inspect for Machine {
     fn dump(&self) -> serde_json::Value {
-        serde_json::json!({ "pointer": self.slots[POINTER.index()], "ring": self.ring[..] })
+        serde_json::json!({ "pointer": self.slots[POINTER], "ring": self.ring[..] })
     }
 
     fn view(&self) -> View {
         let cell = |position: i64| self.ring[usize::from(position as u8)].to_string();
-        View { tape: Some(TapeView::around(self.slots[POINTER.index()] as i64, cell)), ..View::default() }
+        View { tape: Some(TapeView::around(self.slots[POINTER] as i64, cell)), ..View::default() }
     }
 
     fn next_command(&self) -> String {

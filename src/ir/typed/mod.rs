@@ -6,6 +6,7 @@ mod builder;
 mod helper;
 
 use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
 
 pub use self::builder::Builder;
 pub use self::helper::Helper;
@@ -107,6 +108,27 @@ impl<T: Stored> Slot<T> {
         self.0.index()
     }
 }
+
+macro_rules! indexed_by_slots {
+    ($($slots:ty),*) => {$(
+        impl<T: Stored> Index<Slot<T>> for $slots {
+            type Output = u64;
+
+            #[inline]
+            fn index(&self, slot: Slot<T>) -> &u64 {
+                &self[slot.index()]
+            }
+        }
+
+        impl<T: Stored> IndexMut<Slot<T>> for $slots {
+            #[inline]
+            fn index_mut(&mut self, slot: Slot<T>) -> &mut u64 {
+                &mut self[slot.index()]
+            }
+        }
+    )*};
+}
+indexed_by_slots!([u64], Vec<u64>);
 
 /// One of a machine's arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ impl State {
     pub fn finish_place<const METERED: bool>(&mut self, program: &Program, env: &mut Env) -> Result<(), Stop> {
         let Position { place, mut at, progress } = self.position;
         let mut landing = match progress {
-            Progress::HasRead => self.deliver(at, self.slots[READ.index()] as u8, program, env),
+            Progress::HasRead => self.deliver(at, self.slots[READ] as u8, program, env),
             _ => self.execute::<METERED>(at, program, env),
         };
         let next = loop {
@@ -59,7 +59,7 @@ impl State {
     pub fn get(&self, cell: Cell) -> u8 {
         match cell {
             Cell::Near(index) => self.near[usize::from(index)],
-            Cell::Far(slot) => self.slots[slot.index()] as u8,
+            Cell::Far(slot) => self.slots[slot] as u8,
         }
     }
 
@@ -68,7 +68,7 @@ impl State {
         let sum = self.get(cell).wrapping_add(value);
         match cell {
             Cell::Near(index) => self.near[usize::from(index)] = sum,
-            Cell::Far(slot) => self.slots[slot.index()] = sum.into(),
+            Cell::Far(slot) => self.slots[slot] = sum.into(),
         }
     }
 

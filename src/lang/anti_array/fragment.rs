@@ -48,9 +48,10 @@ impl Operand {
             Self::Constant(_) => return None,
             Self::Variable(slot) | Self::Register(slot) => Home::Slot(slot),
             Self::Member(family, indexes) => Home::Member(family, indexes),
-            Self::Element(family, [first, second, third]) => {
-                Home::Member(family, [variables[first] as u32, variables[second] as u32, variables[third] as u32])
-            }
+            Self::Element(family, [first, second, third]) => Home::Member(
+                family,
+                [variables.slots[first] as u32, variables.slots[second] as u32, variables.slots[third] as u32],
+            ),
         })
     }
 

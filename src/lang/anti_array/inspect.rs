@@ -35,7 +35,7 @@ impl Inspect for Machine {
         let calls = self.calls.items(self.depth());
         let mut stack = StackView::of("calls", calls, |_| String::new());
         // A call stands in the program whose arguments lie just below its own.
-        let mut arguments = self.arguments.items(self.variables[ARGUMENT_COUNT]);
+        let mut arguments = self.arguments.items(self.variables.slots[ARGUMENT_COUNT]);
         for (shown, call) in stack.top.iter_mut().rev().zip(calls.iter().rev().map(|&call| FragmentId(call))) {
             arguments = &arguments[..arguments.len() - usize::from(self.call_site(call).0)];
             let own = &arguments[arguments.len() - self.fragments[call].unit.parameters.len()..];

@@ -83,7 +83,7 @@ impl Machine {
     }
 
     pub fn depth(&self) -> u64 {
-        self.variables[DEPTH]
+        self.variables.slots[DEPTH]
     }
 
     /// Where `point` is in the text of its own unit.
@@ -99,7 +99,7 @@ impl Machine {
     /// The arguments of the program that `id` is in, if that is the one which is running.
     pub fn running_arguments(&self, id: FragmentId) -> &[u32] {
         let (unit, running) = (&self.fragments[id].unit, &self.fragments[FragmentId(self.point.place.0)].unit);
-        let all = self.arguments.items(self.variables[ARGUMENT_COUNT]);
+        let all = self.arguments.items(self.variables.slots[ARGUMENT_COUNT]);
         if Arc::ptr_eq(unit, running) { &all[all.len() - unit.parameters.len()..] } else { &[] }
     }
 }
@@ -139,7 +139,7 @@ impl engine::Machine for Machine {
 
     fn prepare(&mut self, env: &mut Env) {
         self.calls.make_room(self.depth(), &mut env.memory);
-        self.arguments.make_room(self.variables[ARGUMENT_COUNT], &mut env.memory);
+        self.arguments.make_room(self.variables.slots[ARGUMENT_COUNT], &mut env.memory);
     }
 
     fn epoch(&self) -> u32 {

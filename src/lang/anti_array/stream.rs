@@ -108,7 +108,7 @@ impl Lifecycle for Machine {
     }
 
     fn recover(&mut self) -> bool {
-        (self.variables[DEPTH], self.variables[ARGUMENT_COUNT]) = (0, 0);
+        (self.variables.slots[DEPTH], self.variables.slots[ARGUMENT_COUNT]) = (0, 0);
         self.point = Point::arrival(self.fragments.line(&Arc::default(), 0).0, 0);
         self.stream.is_some()
     }

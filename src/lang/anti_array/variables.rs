@@ -14,7 +14,7 @@ use super::names::Names;
 use super::pattern::{self, Hole, Holes, NATURALS};
 use super::token;
 use super::value::Tagged;
-use crate::ir::typed::{self, Stored};
+use crate::ir::typed;
 use crate::runtime::Budget;
 
 /// It holds a tagged value or a plain number.
@@ -111,22 +111,6 @@ impl Default for Variables {
     }
 }
 
-impl<T: Stored> Index<Slot<T>> for Variables {
-    type Output = u64;
-
-    #[inline]
-    fn index(&self, slot: Slot<T>) -> &u64 {
-        &self.slots[slot.index()]
-    }
-}
-
-impl<T: Stored> IndexMut<Slot<T>> for Variables {
-    #[inline]
-    fn index_mut(&mut self, slot: Slot<T>) -> &mut u64 {
-        &mut self.slots[slot.index()]
-    }
-}
-
 impl Index<FamilyId> for Variables {
     type Output = Family;
 
@@ -210,7 +194,7 @@ impl Variables {
     #[inline]
     pub fn get(&self, home: Home) -> Tagged {
         match home {
-            Home::Slot(slot) => Tagged(self[slot]),
+            Home::Slot(slot) => Tagged(self.slots[slot]),
             Home::Member(family, indexes) => self[family].get(indexes),
         }
     }
@@ -219,7 +203,7 @@ impl Variables {
     #[inline(always)]
     pub fn cell(&mut self, home: Home) -> Option<&mut u64> {
         match home {
-            Home::Slot(slot) => Some(&mut self[slot]),
+            Home::Slot(slot) => Some(&mut self.slots[slot]),
             Home::Member(family, indexes) => self[family].near(indexes),
         }
     }
@@ -229,9 +213,9 @@ impl Variables {
     pub fn near(&mut self, family: FamilyId, indexes: Indexes, budget: &mut Budget) -> Option<&mut u64> {
         let family = &mut self.families[usize::from(family.0)];
         if family.near(indexes).is_none() && family.grow_toward(indexes, budget) {
-            self.slots[family.length_slot.index()] = family.table.len() as u64;
-            for (slot, width) in family.width_slots.iter().zip(family.widths) {
-                self.slots[slot.index()] = width.into();
+            self.slots[family.length_slot] = family.table.len() as u64;
+            for (&slot, width) in family.width_slots.iter().zip(family.widths) {
+                self.slots[slot] = width.into();
             }
         }
         family.near(indexes)

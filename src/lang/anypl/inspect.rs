@@ -26,7 +26,7 @@ impl Inspect for Machine {
                 (format!("m{}", variable.0 + 1), show(state.get(variable).to_string(), self.is_locked(variable)))
             })
             .collect();
-        variables.push(("pointer".into(), show(state.pointer().to_string(), state.slots[POINTER_LOCK.index()] != 0)));
+        variables.push(("pointer".into(), show(state.pointer().to_string(), state.slots[POINTER_LOCK] != 0)));
         variables.extend(
             self.counts().map(|(row, count)| (format!("{row} count"), count.to_string())).take(View::MAX_VARIABLES),
         );
@@ -36,7 +36,7 @@ impl Inspect for Machine {
         View {
             variables,
             tape: Some(TapeView::around(state.pointer(), |position| state.tape.get(position).to_string())),
-            stacks: vec![StackView::of("stack", state.stack.items(state.slots[HEIGHT.index()]), u8::to_string)],
+            stacks: vec![StackView::of("stack", state.stack.items(state.slots[HEIGHT]), u8::to_string)],
         }
     }
 
@@ -82,21 +82,21 @@ impl Machine {
             "variables": Variable::all().map(|variable| state.get(variable)).collect::<Vec<_>>(),
             "locked": Variable::all().filter(|&variable| self.is_locked(variable)).map(|variable| variable.0 + 1).collect::<Vec<_>>(),
             "pointer": state.pointer(),
-            "pointer_locked": state.slots[POINTER_LOCK.index()] != 0,
+            "pointer_locked": state.slots[POINTER_LOCK] != 0,
             "tape": { "first": first, "cells": cells },
-            "stack": state.stack.items(state.slots[HEIGHT.index()]),
+            "stack": state.stack.items(state.slots[HEIGHT]),
             "counts": self.counts().map(|(row, count)| by_row(row, json!(count))).collect::<serde_json::Map<_, _>>(),
             "orders": self.orders().map(|(row, order)| by_row(row, json!(order))).collect::<serde_json::Map<_, _>>(),
         })
     }
 
     fn is_locked(&self, variable: Variable) -> bool {
-        self.state.slots[LOCKS.index()] as u8 & variable.bit() != 0
+        self.state.slots[LOCKS] as u8 & variable.bit() != 0
     }
 
     /// The rows that have run against a limit.
     fn counts(&self) -> impl Iterator<Item = (RowId, u64)> {
-        let count = |row: &Row| row.limit.map_or(0, |limit| self.state.slots[limit.count.index()]);
+        let count = |row: &Row| row.limit.map_or(0, |limit| self.state.slots[limit.count]);
         (0..).map(RowId).zip(self.program.rows.iter().map(count)).filter(|counted| counted.1 != 0)
     }
 

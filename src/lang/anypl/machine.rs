@@ -101,13 +101,13 @@ impl State {
 
     #[inline]
     pub fn pointer(&self) -> i64 {
-        self.slots[POINTER.index()] as i64
+        self.slots[POINTER] as i64
     }
 
     /// Where the interpreter goes on from `point`.
     #[inline]
     fn progress_at(&self, point: Point) -> (RowId, Progress) {
-        let ((row, site), index) = (Site::of(point), self.slots[RUN_INDEX.index()] as u32);
+        let ((row, site), index) = (Site::of(point), self.slots[RUN_INDEX] as u32);
         let progress = match site {
             Site::Plain(progress) => progress,
             Site::Walking(Stage::Gather) => Progress::At(Column::JUMP),
@@ -121,7 +121,7 @@ impl State {
     pub fn run(&self, row: RowId, program: &Program) -> Option<Run> {
         let row = program.row(row);
         let Action::Run(pattern) = row.ending.action else { return None };
-        Some(Run { pattern, shape: Shape(self.slots[SHAPE.index()]), target: row.target })
+        Some(Run { pattern, shape: Shape(self.slots[SHAPE]), target: row.target })
     }
 
     /// Where the command stands that `row` runs next.
@@ -245,7 +245,7 @@ impl engine::Machine for Machine {
         self.versions.clear();
         let state = &mut self.state;
         state.tape.make_room(state.pointer(), &mut env.memory);
-        state.stack.make_room(state.slots[HEIGHT.index()], &mut env.memory);
+        state.stack.make_room(state.slots[HEIGHT], &mut env.memory);
     }
 
     fn keep_in_step(&mut self) {

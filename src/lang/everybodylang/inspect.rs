@@ -61,7 +61,7 @@ fn bits(number: &dashu_int::IBig) -> usize {
 
 impl Machine {
     fn register(&self) -> String {
-        let register = Register::decode(self.state.slots[REGISTER.index()] as i64);
+        let register = Register::decode(self.state.slots[REGISTER] as i64);
         self.state.with_text(register, &self.program, str::to_owned)
     }
 }

@@ -45,7 +45,7 @@ pub struct State {
 impl State {
     #[inline]
     pub fn pointer(&self) -> i64 {
-        self.slots[POINTER.index()] as i64
+        self.slots[POINTER] as i64
     }
 }
 

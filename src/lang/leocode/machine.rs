@@ -94,7 +94,7 @@ impl Machine {
     }
 
     pub fn members_on(&self, board: &Board) -> Vec<Member> {
-        let paid = self.state[ROUND] as u32;
+        let paid = self.state.slots[ROUND] as u32;
         let clocks = board.clocks();
         clocks.map(|clock| Member { due: clock.round().saturating_sub(paid), ..self.schedule.soloist(clock) }).collect()
     }
@@ -141,8 +141,8 @@ impl engine::Machine for Machine {
             // Without room compiled code leaves early, and the interpreter meets the limit.
             let _ = self.state.stack(player).make_room(0, &mut env.memory);
         }
-        self.state[WINDOW_FIRST] = self.state.tape.first as u64;
-        self.state[WINDOW_LENGTH] = self.state.tape.window.len() as u64;
+        self.state.slots[WINDOW_FIRST] = self.state.tape.first as u64;
+        self.state.slots[WINDOW_LENGTH] = self.state.tape.window.len() as u64;
         if self.has_clocks() {
             self.allow_running_ahead(env);
         }

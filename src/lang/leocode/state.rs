@@ -2,7 +2,7 @@
 
 use super::stack::{BOTTOM, BOUND, PlayerStack, STACK_SLOTS, TOP, UNBOUNDED};
 use super::tape::Tape;
-use crate::ir::typed::{Slot, Stored};
+use crate::ir::typed::Slot;
 use crate::runtime::{Budget, Stack, Stop};
 
 /// The tape's window, as of the last entry into compiled code.
@@ -44,7 +44,7 @@ impl State {
     pub fn new(players: usize, tape: Tape) -> Self {
         let slots = vec![0; SHARED_SLOTS + players * STACK_SLOTS];
         let mut state = Self { slots, storage: vec![Stack::default(); players], tape };
-        state.players().for_each(|player| state[player_slot(player, BOUND)] = UNBOUNDED as u64);
+        state.players().for_each(|player| state.slots[player_slot(player, BOUND)] = UNBOUNDED as u64);
         state
     }
 
@@ -65,12 +65,12 @@ impl State {
 
     /// Oldest first.
     pub fn values(&self, player: u8) -> &[f64] {
-        let [top, bottom] = [TOP, BOTTOM].map(|which| self[player_slot(player, which)]);
+        let [top, bottom] = [TOP, BOTTOM].map(|which| self.slots[player_slot(player, which)]);
         &self.storage[usize::from(player)].items(top)[bottom as usize..]
     }
 
     pub fn bound(&self, player: u8) -> i64 {
-        self[player_slot(player, BOUND)] as i64
+        self.slots[player_slot(player, BOUND)] as i64
     }
 
     pub fn bytes(&self) -> usize {
@@ -88,28 +88,12 @@ impl State {
 
     /// It takes no new memory for a stack that has held these values before.
     pub fn set_stack(&mut self, player: u8, values: &[f64], bound: i64, budget: &mut Budget) -> Result<(), Stop> {
-        self[player_slot(player, BOUND)] = UNBOUNDED as u64;
+        self.slots[player_slot(player, BOUND)] = UNBOUNDED as u64;
         let mut stack = self.stack(player);
         stack.clear();
         stack.push_many(values.len(), budget)?.copy_from_slice(values);
         stack.commit();
-        self[player_slot(player, BOUND)] = bound as u64;
+        self.slots[player_slot(player, BOUND)] = bound as u64;
         Ok(())
-    }
-}
-
-impl<T: Stored> std::ops::Index<Slot<T>> for State {
-    type Output = u64;
-
-    #[inline]
-    fn index(&self, slot: Slot<T>) -> &u64 {
-        &self.slots[slot.index()]
-    }
-}
-
-impl<T: Stored> std::ops::IndexMut<Slot<T>> for State {
-    #[inline]
-    fn index_mut(&mut self, slot: Slot<T>) -> &mut u64 {
-        &mut self.slots[slot.index()]
     }
 }

@@ -31,11 +31,13 @@ impl Machine {
     pub fn expand_by_cache(&mut self, id: FragmentId) -> Option<FragmentId> {
         let expansion = self.fragments[id].ending.expansion();
         let (parts, cache) = expansion.parts_and_cache();
-        let target = cache.look_up(|index| Tagged(self.variables[parts[index]]), &mut self.numbers).or_else(|| {
-            let &[whole] = expansion.parts() else { return None };
-            self.numbers.clear();
-            (*expansion.stored.get(&Tagged(self.variables[whole]))?).inspect(|_| count_miss(&mut expansion.cache))
-        })?;
+        let target =
+            cache.look_up(|index| Tagged(self.variables.slots[parts[index]]), &mut self.numbers).or_else(|| {
+                let &[whole] = expansion.parts() else { return None };
+                self.numbers.clear();
+                (*expansion.stored.get(&Tagged(self.variables.slots[whole]))?)
+                    .inspect(|_| count_miss(&mut expansion.cache))
+            })?;
         Some(self.enter(id, target))
     }
 

@@ -31,7 +31,7 @@ impl Op {
             *variables.cell(operation.left.home(variables)?)? = value.0;
         }
         if let Some(register) = operation.result {
-            variables[register] = value.0;
+            variables.slots[register] = value.0;
         }
         Some(())
     }
@@ -41,7 +41,7 @@ impl Op {
 fn read(operand: &Operand, variables: &mut Variables) -> Option<Tagged> {
     match *operand {
         Operand::Constant(value) => Some(value),
-        Operand::Variable(slot) | Operand::Register(slot) => Some(Tagged(variables[slot])),
+        Operand::Variable(slot) | Operand::Register(slot) => Some(Tagged(variables.slots[slot])),
         _ => operand.home(variables).and_then(|home| variables.cell(home)).map(|cell| Tagged(*cell)),
     }
 }

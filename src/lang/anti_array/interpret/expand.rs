@@ -25,13 +25,13 @@ impl Machine {
     pub fn enter(&mut self, id: FragmentId, Target { fragment, callee, takes_arguments }: Target) -> FragmentId {
         let expansion = self.fragments[id].ending.expansion();
         for (index, number) in self.numbers.iter().enumerate() {
-            self.variables[expansion.destination(takes_arguments, index)] = number.0;
+            self.variables.slots[expansion.destination(takes_arguments, index)] = number.0;
         }
         if expansion.cache.misses > 0 {
             self.fragments.note(id, fragment);
         }
         if let Some(callee) = callee {
-            self.variables[CALLEE] = callee.0.into();
+            self.variables.slots[CALLEE] = callee.0.into();
         }
         fragment
     }
@@ -44,7 +44,8 @@ impl Machine {
             unreachable!("the fragment ends with asCode")
         };
         let mut text = std::mem::take(&mut self.text);
-        let parts: SmallVec<[_; 8]> = expansion.parts().iter().map(|&slot| Tagged(self.variables[slot])).collect();
+        let parts: SmallVec<[_; 8]> =
+            expansion.parts().iter().map(|&slot| Tagged(self.variables.slots[slot])).collect();
         let target = self.spell(&parts, &mut text, env).and_then(|()| {
             if self.is_fast {
                 self.resolve_miss(&mut expansion, &parts, &text, writes, env)

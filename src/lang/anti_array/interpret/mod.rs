@@ -34,7 +34,7 @@ impl Machine {
                 if value.as_boolean().ok_or_else(misfit)? { then } else { otherwise }
             }
             Ending::Expand(_) if self.point.offset as usize > fragment.ops.len() => {
-                FragmentId(self.variables[NEXT] as u32)
+                FragmentId(self.variables.slots[NEXT] as u32)
             }
             Ending::Expand(_) => match self.expand_by_cache(id) {
                 Some(next) => next,
@@ -82,26 +82,26 @@ impl Machine {
         if self.depth() >= MAX_DEPTH {
             return Err(Stop::Limit(Limit::Fixed("programs would call each other more than 200,000 deep")));
         }
-        let mut count = self.variables[ARGUMENT_COUNT];
+        let mut count = self.variables.slots[ARGUMENT_COUNT];
         for index in 0..arguments.into() {
-            self.arguments.push(&mut count, self.variables[passed(index)] as u32, &mut env.memory)?;
+            self.arguments.push(&mut count, self.variables.slots[passed(index)] as u32, &mut env.memory)?;
         }
-        self.calls.push(&mut self.variables[DEPTH], id.0, &mut env.memory)?;
-        self.variables[ARGUMENT_COUNT] = count;
-        let callee = FragmentId(self.variables[CALLEE] as u32);
+        self.calls.push(&mut self.variables.slots[DEPTH], id.0, &mut env.memory)?;
+        self.variables.slots[ARGUMENT_COUNT] = count;
+        let callee = FragmentId(self.variables.slots[CALLEE] as u32);
         self.fragments.note(id, callee);
         Ok(callee)
     }
 
     #[inline]
     fn leave(&mut self, id: FragmentId, env: &mut Env) -> Result<FragmentId, Stop> {
-        let Some(call) = self.calls.pop(&mut self.variables[DEPTH]).map(FragmentId) else {
+        let Some(call) = self.calls.pop(&mut self.variables.slots[DEPTH]).map(FragmentId) else {
             let unit = self.stream.as_mut().ok_or(Stop::Halt)?.next_unit(env)?;
             return Ok(self.fragments.line(&unit, 0));
         };
         self.fragments.note(id, call);
         let (arguments, after) = self.call_site(call);
-        self.variables[ARGUMENT_COUNT] -= u64::from(arguments);
+        self.variables.slots[ARGUMENT_COUNT] -= u64::from(arguments);
         Ok(after)
     }
 

@@ -15,7 +15,7 @@ pub const NO_TEXT: &str = "asCode takes a string";
 /// The one that lies so far below the top of the stack.
 #[inline]
 pub fn argument(depth: u8, variables: &Variables, arguments: &Stack<u32>) -> Tagged {
-    let arguments = arguments.items(variables[ARGUMENT_COUNT]);
+    let arguments = arguments.items(variables.slots[ARGUMENT_COUNT]);
     Tagged(arguments[arguments.len() - usize::from(depth)].into())
 }
 
@@ -50,7 +50,7 @@ impl Machine {
             self.write(target, value, env)?;
         }
         if let Some(register) = result {
-            self.variables[register] = value.0;
+            self.variables.slots[register] = value.0;
         }
         Ok(())
     }
@@ -60,7 +60,7 @@ impl Machine {
     pub fn read(&mut self, operand: Operand, missed: &mut Option<u32>, env: &mut Env) -> Tagged {
         let home = match operand {
             Operand::Constant(value) => return value,
-            Operand::Variable(slot) | Operand::Register(slot) => return Tagged(self.variables[slot]),
+            Operand::Variable(slot) | Operand::Register(slot) => return Tagged(self.variables.slots[slot]),
             _ => operand.home(&self.variables).expect("only a constant has no home"),
         };
         if let Home::Member(family, indexes) = home
@@ -75,7 +75,7 @@ impl Machine {
     fn write(&mut self, operand: Operand, value: Tagged, env: &mut Env) -> Result<(), Stop> {
         match operand.home(&self.variables) {
             None => {}
-            Some(Home::Slot(slot)) => self.variables[slot] = value.0,
+            Some(Home::Slot(slot)) => self.variables.slots[slot] = value.0,
             Some(Home::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
                 Some(cell) => *cell = value.0,
                 None => self.variables[family].distant.set(indexes, value, &mut env.memory)?,

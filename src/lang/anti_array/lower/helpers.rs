@@ -57,6 +57,6 @@ pub static EXPAND: Helper<Machine, (Point, usize), bool> =
         machine.point = point;
         let (id, writes) = (FragmentId(point.place.0), (slots > 0).then_some(slots));
         let next = machine.expand_by_cache(id).map_or_else(|| machine.expand_by_text(id, writes, env), Ok)?;
-        machine.variables[NEXT] = next.0.into();
+        machine.variables.slots[NEXT] = next.0.into();
         Ok(true)
     });

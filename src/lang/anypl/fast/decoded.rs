@@ -48,7 +48,7 @@ impl Machine {
         if !state.admit(program) {
             return Ok(());
         }
-        state.feedback.locks |= state.slots[LOCKS.index()] as u8;
+        state.feedback.locks |= state.slots[LOCKS] as u8;
         let (commands, finish) = self.decoded.row(row, program);
         for (command, column) in commands {
             // One test here spares one at each use of a slot.

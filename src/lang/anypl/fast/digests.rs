@@ -27,14 +27,14 @@ impl Machine {
             return 0;
         }
         let variables = state.variables();
-        if state.slots[LOCKS.index()] | state.slots[POINTER_LOCK.index()] != 0 {
+        if state.slots[LOCKS] | state.slots[POINTER_LOCK] != 0 {
             digests.insert(point.place, None);
         } else if digests.is_untried(point.place) {
             digests.insert(point.place, digest(program, state.row, variables));
         }
         let mut cursor = Cursor { point, pointer: state.pointer() };
         let made = digests.run(&mut cursor, &mut state.tape, u64::from_le_bytes(variables), arrivals);
-        (state.row, state.slots[POINTER.index()]) = (RowId(cursor.point.place.0), cursor.pointer as u64);
+        (state.row, state.slots[POINTER]) = (RowId(cursor.point.place.0), cursor.pointer as u64);
         made
     }
 }

@@ -20,7 +20,7 @@ impl State {
             Command::MoveByM1(way) => self.shift(way.sign() * i64::from(m1)),
             Command::MoveLeftIfZero => self.shift(if m1 == 0 { -1 } else { 0 }),
             Command::MoveLeftIfZeroElseRight => self.shift(if m1 == 0 { -1 } else { 1 }),
-            Command::LockPointer(locked) => self.slots[POINTER_LOCK.index()] = locked.into(),
+            Command::LockPointer(locked) => self.slots[POINTER_LOCK] = locked.into(),
             Command::FetchAndMove(variable) => {
                 self.set(variable, self.cell());
                 self.shift(1);
@@ -50,10 +50,10 @@ impl State {
             Command::SetOrChange(Way::Back, amount) => self.set(M1, m1.wrapping_sub(amount)),
             Command::Read => self.set(M1, env.read_byte()?),
             Command::Write => env.output.byte(m1)?,
-            Command::Lock(variable) => self.slots[LOCKS.index()] |= u64::from(variable.bit()),
-            Command::Unlock(variable) => self.slots[LOCKS.index()] &= !u64::from(variable.bit()),
-            Command::LockByCell => self.slots[LOCKS.index()] |= u64::from(self.cell()),
-            Command::UnlockByCell => self.slots[LOCKS.index()] &= !u64::from(self.cell()),
+            Command::Lock(variable) => self.slots[LOCKS] |= u64::from(variable.bit()),
+            Command::Unlock(variable) => self.slots[LOCKS] &= !u64::from(variable.bit()),
+            Command::LockByCell => self.slots[LOCKS] |= u64::from(self.cell()),
+            Command::UnlockByCell => self.slots[LOCKS] &= !u64::from(self.cell()),
             Command::Swap(swap) => self.swap(swap, row, program),
             Command::PushCell => self.push(self.cell(), env)?,
             Command::PushM1 => self.push(m1, env)?,
@@ -82,7 +82,7 @@ impl State {
                 self.push(self.cell(), env)?;
                 self.set_cell(self.get(M2), env)?;
             }
-            Command::ResetPrevious => self.reset_count(RowId(self.slots[PREVIOUS_ROW.index()] as u32), program),
+            Command::ResetPrevious => self.reset_count(RowId(self.slots[PREVIOUS_ROW] as u32), program),
             // Row 1 has no count, so resetting that is doing nothing.
             Command::ResetByM1(_) if m1 == 0 => self.reset_count(RowId(0), program),
             Command::ResetByM1(way) => self.reset_count(program.away(row, way, m1), program),
@@ -106,7 +106,7 @@ impl State {
 
     #[inline]
     pub(super) fn pop(&mut self) -> u8 {
-        self.stack.pop(&mut self.slots[HEIGHT.index()]).unwrap_or_else(|| {
+        self.stack.pop(&mut self.slots[HEIGHT]).unwrap_or_else(|| {
             self.feedback.row_mut(self.row).popped_empty = true;
             0
         })
@@ -114,7 +114,7 @@ impl State {
 
     #[inline]
     fn set(&mut self, variable: Variable, value: u8) {
-        if self.slots[LOCKS.index()] as u8 & variable.bit() == 0 {
+        if self.slots[LOCKS] as u8 & variable.bit() == 0 {
             self.slots[variable.index()] = value.into();
         } else {
             self.feedback.locks |= variable.bit();
@@ -128,14 +128,14 @@ impl State {
 
     #[inline]
     fn shift(&mut self, distance: i64) {
-        if self.slots[POINTER_LOCK.index()] == 0 {
-            self.slots[POINTER.index()] = self.pointer().wrapping_add(distance) as u64;
+        if self.slots[POINTER_LOCK] == 0 {
+            self.slots[POINTER] = self.pointer().wrapping_add(distance) as u64;
         }
     }
 
     #[inline]
     fn push(&mut self, value: u8, env: &mut Env) -> Result<(), Stop> {
-        self.stack.push(&mut self.slots[HEIGHT.index()], value, &mut env.memory)
+        self.stack.push(&mut self.slots[HEIGHT], value, &mut env.memory)
     }
 
     #[inline]
@@ -152,7 +152,7 @@ impl State {
     fn reset_count(&mut self, row: RowId, program: &Program) {
         self.feedback.row_mut(self.row).resets.insert(row.0);
         if let Some(limit) = program.row(row).limit {
-            self.slots[limit.count.index()] = 0;
+            self.slots[limit.count] = 0;
         }
     }
 

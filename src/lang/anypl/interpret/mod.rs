@@ -33,7 +33,7 @@ impl State {
         env: &mut Env,
     ) -> Result<(), Stop> {
         let row = program.row(self.row);
-        self.feedback.locks |= self.slots[LOCKS.index()] as u8;
+        self.feedback.locks |= self.slots[LOCKS] as u8;
         if column < Column::JUMP {
             self.run_commands::<METERED>(row, column, program, env)?;
         }
@@ -67,7 +67,7 @@ impl State {
         if let Some(limit) = program.row(self.row).limit
             && !self.is_masked(LIMITS_BIT)
         {
-            let count = &mut self.slots[limit.count.index()];
+            let count = &mut self.slots[limit.count];
             if *count >= limit.runs.into() {
                 (self.row, self.progress) = (program.after(self.row), Progress::Arriving(Column::FIRST));
                 return false;
@@ -80,7 +80,7 @@ impl State {
     /// Skips the rows that would not be admitted, so that the next arrival is at one that runs.
     pub fn skip_spent_rows(&mut self, program: &Program) {
         while let Some(limit) = program.row(self.row).limit
-            && self.slots[limit.count.index()] == u64::from(limit.runs)
+            && self.slots[limit.count] == u64::from(limit.runs)
             && !self.is_masked(LIMITS_BIT)
         {
             self.admit(program);
@@ -131,7 +131,7 @@ impl State {
 
     #[inline]
     pub fn leave_for(&mut self, row: RowId, column: Column) {
-        self.slots[PREVIOUS_ROW.index()] = self.row.0.into();
+        self.slots[PREVIOUS_ROW] = self.row.0.into();
         (self.row, self.progress) = (row, Progress::Arriving(column));
     }
 
@@ -181,7 +181,7 @@ impl State {
     ) -> Result<(), Stop> {
         let (quadraset, number) = self.coordinates(program.row(self.row))?;
         let shape = Shape::new(pattern, |index| self.get(Variable(index as u8)), Column::of_run(quadraset, number));
-        self.slots[SHAPE.index()] = shape.0;
+        self.slots[SHAPE] = shape.0;
         self.feedback.row_mut(self.row).shapes.insert(shape.0);
         if pattern == Pattern::FromStack {
             let mut square = Run { pattern, shape, target: program.row(self.row).target }.start();
@@ -196,7 +196,7 @@ impl State {
 
     #[inline(never)]
     fn finish_run<const METERED: bool>(&mut self, from: u32, program: &Program, env: &mut Env) -> Result<(), Stop> {
-        self.feedback.locks |= self.slots[LOCKS.index()] as u8;
+        self.feedback.locks |= self.slots[LOCKS] as u8;
         let Some(run) = self.run(self.row, program) else { return self.fall_through(program) };
         for index in from..run.length() {
             let (row, column) = run.visit(index, &self.visits, program);

@@ -17,7 +17,7 @@ impl Machine {
         }
         let mut cursor = Cursor { point: state.point, pointer: state.pointer() };
         let made = digests.run(&mut cursor, &mut state.tape, 0, arrivals);
-        (state.point, state.slots[POINTER.index()]) = (cursor.point, cursor.pointer as u64);
+        (state.point, state.slots[POINTER]) = (cursor.point, cursor.pointer as u64);
         made
     }
 }

@@ -49,7 +49,7 @@ impl State {
         };
         match command {
             Command::Nothing(_) => {}
-            Command::Move(distance) => self.slots[POINTER.index()] = (self.pointer() + i64::from(distance)) as u64,
+            Command::Move(distance) => self.slots[POINTER] = (self.pointer() + i64::from(distance)) as u64,
             Command::Add(amount) if self.meets_narrow(cell, at) => self.set(cell + i64::from(amount), env)?,
             Command::Halve(count) if self.meets_narrow(cell, at) => self.set(cell >> count.min(63), env)?,
             Command::Square if (0..=const { number::NARROW.isqrt() }).contains(&cell.saturating_abs()) => {
@@ -80,7 +80,7 @@ impl State {
             Command::Randomise => self.set(env.chance.u8(..).into(), env)?,
             Command::ReadCharacter => self.set(env.read_character()?, env)?,
             Command::Print(Printed::Register) => {
-                self.print(Printed::Register, self.slots[REGISTER.index()] as i64, program, env)?
+                self.print(Printed::Register, self.slots[REGISTER] as i64, program, env)?
             }
             Command::Print(printed) => self.print(printed, cell, program, env)?,
             Command::PrintCounter(counter) => text::print_small(counter.into(), env)?,
@@ -151,7 +151,7 @@ impl State {
     }
 
     fn set_register(&mut self, register: Register, env: &mut Env) -> Result<(), Stop> {
-        self.slots[REGISTER.index()] = register.encode() as u64;
+        self.slots[REGISTER] = register.encode() as u64;
         if !matches!(register, Register::Buffer) {
             self.fill_buffer(String::new(), env)?;
         }

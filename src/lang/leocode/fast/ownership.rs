@@ -104,7 +104,7 @@ impl Claimant<'_> {
 impl Machine {
     /// Whether compiled code has to make sure of its claims.
     pub fn has_owners(&self) -> bool {
-        self.run_ahead.is_allowed() && self.state[CONFLICTS] < MAX_CONFLICTS
+        self.run_ahead.is_allowed() && self.state.slots[CONFLICTS] < MAX_CONFLICTS
     }
 
     /// The rivals of an access that has been claimed, if they are likely to stay the only ones.
@@ -119,7 +119,7 @@ impl Machine {
     pub fn resolve_conflict(&mut self, env: &mut Env) -> Result<(), Stop> {
         self.rewind(env)?;
         self.owners.relied_on.fill(0);
-        self.state[CONFLICTS] += 1;
+        self.state.slots[CONFLICTS] += 1;
         Ok(())
     }
 }

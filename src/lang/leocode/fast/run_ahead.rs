@@ -73,7 +73,7 @@ impl Machine {
             let Ok(copy) = state.try_clone() else { return run_ahead.forbid() };
             run_ahead.snapshot = Some(Snapshot { state: copy, board: board.clone(), chance: env.chance.clone() });
             self.files.get_mut().recording = Some(Vec::new());
-            state[RUN_AHEAD_LIMIT] = state[BARRIER];
+            state.slots[RUN_AHEAD_LIMIT] = state.slots[BARRIER];
         }
         run_ahead.may_have_sleepers = run_ahead.snapshot.is_some();
     }
@@ -82,7 +82,7 @@ impl Machine {
     pub fn drop_snapshot(&mut self) {
         (self.run_ahead.snapshot, self.run_ahead.may_have_sleepers) = (None, false);
         self.files.get_mut().recording = None;
-        self.state[RUN_AHEAD_LIMIT] = 0;
+        self.state.slots[RUN_AHEAD_LIMIT] = 0;
     }
 
     pub fn stop_running_ahead(&mut self, env: &mut Env) -> Result<(), Stop> {
@@ -144,7 +144,7 @@ impl Machine {
                     clock = play_again(clock, &mut self.state, &self.schedule, &self.segments, &mut world)?;
                 }
                 self.board.set_clock(player, clock);
-                self.state[HORIZON] = self.state[HORIZON].min(clock.0);
+                self.state.slots[HORIZON] = self.state.slots[HORIZON].min(clock.0);
             }
         }
         self.board.clear_watchers();
@@ -152,7 +152,7 @@ impl Machine {
     }
 
     fn present(&self) -> Clock {
-        self.board.earliest_two(Clock(self.state[BARRIER])).0.max(Clock(self.state[LATEST_PRESENT]))
+        self.board.earliest_two(Clock(self.state.slots[BARRIER])).0.max(Clock(self.state.slots[LATEST_PRESENT]))
     }
 }
 

@@ -81,7 +81,7 @@ impl State {
         stack.commit();
         feedback.surprises |= stack.surprises;
         if matches!(outcome.instruction, Instruction::Act(Action::ReadFrom | Action::WriteTo)) {
-            self[USES_FILES] = 1;
+            self.slots[USES_FILES] = 1;
         }
         Ok(outcome)
     }

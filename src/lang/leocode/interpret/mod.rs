@@ -83,7 +83,8 @@ impl Machine {
     fn play_segment(&mut self, mover: Member, is_solo: bool, env: &mut Env) -> Result<Outcome, Stop> {
         let (segment, feedback, field) = self.segments.with_feedback(mover.segment);
         self.point.inside = true;
-        let claimant = is_solo.then(|| self.owners.claimant(&mut self.board, mover.player, Clock(self.state[HORIZON])));
+        let claimant =
+            is_solo.then(|| self.owners.claimant(&mut self.board, mover.player, Clock(self.state.slots[HORIZON])));
         let mut world = Live { files: self.files.get_mut(), env, claimant };
         loop {
             let ops = self.point.offset as usize..segment.ops.len();
@@ -143,8 +144,8 @@ impl Machine {
         }
         let rounds = self.rounds_to_next_barrier(members.len());
         let rounds = if METERED { env.fuel.min(rounds.into()) as u32 } else { rounds };
-        (self.state[ROUND], self.state[LATEST_PRESENT]) = (0, 0);
-        self.state[BARRIER] = Clock::start_of(rounds + 1).0;
+        (self.state.slots[ROUND], self.state.slots[LATEST_PRESENT]) = (0, 0);
+        self.state.slots[BARRIER] = Clock::start_of(rounds + 1).0;
         self.schedule.dispatch = self.schedule.place(Kind::Dispatch);
         self.arrive(self.schedule.dispatch)
     }
@@ -152,15 +153,15 @@ impl Machine {
     /// Goes to the solo of the earliest clock.
     fn dispatch<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
         self.wake_sleepers(env)?;
-        let barrier = Clock(self.state[BARRIER]);
+        let barrier = Clock(self.state.slots[BARRIER]);
         let (earliest, horizon) = self.board.earliest_two(barrier);
-        let round = earliest.round().clamp(self.state[ROUND] as u32, barrier.round() - 1);
-        if METERED && !pay(round - self.state[ROUND] as u32, env) {
+        let round = earliest.round().clamp(self.state.slots[ROUND] as u32, barrier.round() - 1);
+        if METERED && !pay(round - self.state.slots[ROUND] as u32, env) {
             return self.run_out(env);
         }
-        self.state[ROUND] = round.into();
+        self.state.slots[ROUND] = round.into();
         if earliest < barrier {
-            self.state[HORIZON] = horizon.0;
+            self.state.slots[HORIZON] = horizon.0;
             self.arrive(earliest.solo())
         } else if METERED && env.fuel == 0 {
             self.run_out(env)
@@ -174,7 +175,7 @@ impl Machine {
         self.wake_sleepers(env)?;
         let (solo, clock) = (self.point.place, self.board.clock(mover.player));
         let segment = &self.segments[mover.segment];
-        if clock.0 > self.state[HORIZON] && self.point.offset == 0 && !segment.ending.is_private() {
+        if clock.0 > self.state.slots[HORIZON] && self.point.offset == 0 && !segment.ending.is_private() {
             // Compiled code has come here ahead of its turn.
             return self.arrive(self.schedule.dispatch);
         }

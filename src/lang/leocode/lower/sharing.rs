@@ -36,7 +36,7 @@ impl<'a> Lowering<'a> {
     /// Guards that no new claim has clashed with this access since now.
     pub(super) fn rely_on_claims(&mut self, cell: i64, access: Access) {
         self.machine.owners.rely_on(self.mover.player, cell, access);
-        let is_unchanged = self.builder.get(CONFLICTS).equals(self.machine.state[CONFLICTS]);
+        let is_unchanged = self.builder.get(CONFLICTS).equals(self.machine.state.slots[CONFLICTS]);
         self.builder.guard(is_unchanged, Cause::Broken(Reason::Value));
     }
 
