@@ -35,8 +35,6 @@ pub trait Machine: Exposed + 'static {
     /// The code may run in any state that agrees with what the builder knows, not only the present one.
     fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>);
 
-    fn slots(&self) -> &[u64];
-
     /// How far compiled code may count on a slot staying as it is now.
     fn speculation(&self, slot: SlotId) -> Speculation;
 

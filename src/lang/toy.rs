@@ -148,10 +148,6 @@ impl engine::Machine for Machine {
         }
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.slots
-    }
-
     fn speculation(&self, _: ir::SlotId) -> Speculation {
         Speculation::IF_STEADY
     }

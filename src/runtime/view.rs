@@ -93,6 +93,11 @@ pub struct Taken {
 pub unsafe trait Exposed {
     /// Shows the slots, and then each area in the order of their numbers.
     fn expose<'a>(&'a mut self, exposure: &mut Exposure<'a>);
+
+    /// A part of a machine has none.
+    fn slots(&self) -> &[u64] {
+        &[]
+    }
 }
 
 /// Implements [`Exposed`] by a list of [`Exposure`]'s methods, each with the path of a field:
@@ -104,6 +109,13 @@ pub unsafe trait Exposed {
 /// `offset_of!` accepts only fields that lie in the struct itself, and the methods only types that own their elements
 /// outright. So no `RefCell` or the like is on the way, and whoever has the machine shared cannot move its data.
 macro_rules! expose {
+    (@getter slots $($field:ident).+) => {
+        #[inline]
+        fn slots(&self) -> &[u64] {
+            &self.$($field).+
+        }
+    };
+    (@getter $method:ident $($field:ident).+) => {};
     ($machine:ty: $($method:ident($($field:ident).+ $(, $($argument:ident).+)?)),+ $(,)?) => {
         $(const _: usize = std::mem::offset_of!($machine, $($field).+);)+
 
@@ -114,6 +126,8 @@ macro_rules! expose {
             fn expose<'a>(&'a mut self, exposure: &mut $crate::runtime::Exposure<'a>) {
                 $(exposure.$method(&mut self.$($field).+ $(, self.$($argument).+)?);)+
             }
+
+            $($crate::runtime::expose!(@getter $method $($field).+);)+
         }
     };
 }

@@ -112,10 +112,6 @@ impl engine::Machine for Machine {
         lower::lower(self, Position::of(point), builder);
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.state.slots
-    }
-
     fn speculation(&self, slot: ir::SlotId) -> Speculation {
         if slot == READ.id() { Speculation::NEVER } else { Speculation::IF_STEADY }
     }

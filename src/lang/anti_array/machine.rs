@@ -125,10 +125,6 @@ impl engine::Machine for Machine {
         lower::lower(self, point, builder);
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.variables.slots
-    }
-
     fn speculation(&self, slot: SlotId) -> Speculation {
         match self.variables.roles[slot.index()] {
             Role::Control => Speculation::NEVER,

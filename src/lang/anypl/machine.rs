@@ -223,10 +223,6 @@ impl engine::Machine for Machine {
         lower::lower(self, point, builder);
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.state.slots
-    }
-
     fn speculation(&self, slot: ir::SlotId) -> Speculation {
         match slot {
             _ if slot == MASK.id() => Speculation::structural(Reason::Mask),

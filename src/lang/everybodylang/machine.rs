@@ -102,10 +102,6 @@ impl engine::Machine for Machine {
         lower::lower(self, point, builder);
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.state.slots
-    }
-
     /// With the pointer known, an absolute address cannot be mistaken for a cell near it.
     fn speculation(&self, slot: ir::SlotId) -> Speculation {
         if slot == POINTER.id() && self.program.has_fetch { Speculation::IF_STEADY } else { Speculation::NEVER }

@@ -128,10 +128,6 @@ impl engine::Machine for Machine {
         lower::lower(self, point, builder);
     }
 
-    fn slots(&self) -> &[u64] {
-        &self.state.slots
-    }
-
     fn speculation(&self, slot: SlotId) -> Speculation {
         if slot == USES_FILES.id() { Speculation::structural(Reason::Value) } else { Speculation::NEVER }
     }
