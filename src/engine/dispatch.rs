@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::cache::{Cache, Kind};
 use super::entry::{Gate, Leaving};
 use super::lowering::{self, Request};
+use super::machine::{interpret, interpret_some};
 use super::pipeline::{Compiled, Pipeline};
 use super::planner::{Plan, Planner};
 use super::profile::Profile;
@@ -144,7 +145,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             if has_entered || self.profile.get(machine.point().place).paid_heat > 0 {
                 *from = self.profile::<METERED>(machine, env, *from, slice)?;
             } else {
-                machine.interpret::<METERED>(env, slice)?;
+                interpret::<METERED>(machine, env, slice)?;
                 self.profile.note_gap();
                 (*from, unseen) = (NO_PLACE, unseen + slice);
             }
@@ -190,7 +191,7 @@ impl<'a, M: Machine> Engine<'a, M> {
                 }
                 Next::Interpret => point.place,
             };
-            machine.advance::<METERED>(env)?;
+            interpret_some::<METERED>(machine, env, 1)?;
         }
         Ok(from)
     }

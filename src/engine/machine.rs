@@ -19,15 +19,11 @@ pub trait Machine: Exposed + 'static {
     /// notices on the way, such as where a computed jump went, it keeps for [`Self::lower`].
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop>;
 
-    /// Does [`Self::advance`] so many times, while nobody counts the arrivals, and stops for the alarm. A language
-    /// may do that faster, and count a loop that it solves as fewer arrivals.
-    #[inline(never)]
-    fn interpret<const METERED: bool>(&mut self, env: &mut Env, arrivals: u64) -> Result<(), Stop> {
-        for _ in 0..arrivals {
-            env.alarm.check()?;
-            self.advance::<METERED>(env)?;
-        }
-        Ok(())
+    /// Makes up to `most` arrivals by [digests](super::digest), and returns how many. A loop that is solved may count
+    /// as fewer. It is not asked while steps are counted, and makes none after [`Self::keep_in_step`].
+    #[inline(always)]
+    fn run_digests(&mut self, _most: u64) -> u64 {
+        0
     }
 
     /// Says in IR what [`Self::advance`] does from `point` on, ending every path with a jump or an exit.
@@ -69,6 +65,29 @@ pub trait Machine: Exposed + 'static {
     fn extent(&self, place: Place) -> Vec<Span> {
         vec![self.locate(Point::arrival(place.0, 0)).span]
     }
+}
+
+/// Makes from one up to `most` arrivals without compiled code, and returns how many.
+#[inline(always)]
+pub fn interpret_some<const METERED: bool>(machine: &mut impl Machine, env: &mut Env, most: u64) -> Result<u64, Stop> {
+    match if METERED { 0 } else { machine.run_digests(most) } {
+        0 => machine.advance::<METERED>(env).map(|()| 1),
+        made => Ok(made),
+    }
+}
+
+/// Makes so many while nobody counts them, and stops for the alarm.
+#[inline(never)]
+pub fn interpret<const METERED: bool>(
+    machine: &mut impl Machine,
+    env: &mut Env,
+    mut arrivals: u64,
+) -> Result<(), Stop> {
+    while arrivals > 0 {
+        env.alarm.check()?;
+        arrivals -= interpret_some::<METERED>(machine, env, arrivals)?;
+    }
+    Ok(())
 }
 
 /// A position as people know it.

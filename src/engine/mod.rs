@@ -80,6 +80,6 @@ enum Never {}
 
 fn interpret_all<M: Machine, const METERED: bool>(machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
     loop {
-        machine.interpret::<METERED>(env, u64::MAX)?;
+        machine::interpret::<METERED>(machine, env, u64::MAX)?;
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::command::{Action, Variable};
 use super::fast::decoded::DecodedRows;
+use super::fast::digests;
 use super::fast::tables::Tables;
 use super::fast::versions::Versions;
 use super::feedback::Feedback;
@@ -160,22 +161,6 @@ impl Machine {
         }
     }
 
-    /// Makes from one up to so many arrivals, and returns how many.
-    #[inline(always)]
-    fn run_for<const METERED: bool>(&mut self, env: &mut Env, arrivals: u64) -> Result<u64, Stop> {
-        if METERED || self.state.is_in_step {
-            self.state.finish_row::<METERED>(&self.program, env)?;
-            if self.state.is_in_step {
-                self.state.skip_spent_rows(&self.program);
-            }
-            return Ok(1);
-        }
-        match self.run_digests(arrivals) {
-            0 => self.finish_decoded_row(env).map(|()| 1),
-            made => Ok(made),
-        }
-    }
-
     /// Whether a count is likely to be 0 at each arrival here, so that its loop has a known number of laps.
     fn is_count_at_rest(&self, slot: ir::SlotId) -> bool {
         let latch = self.program.counted_rows[slot.index() - count_slot(1).index()];
@@ -207,16 +192,19 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        self.run_for::<METERED>(env, 1).map(drop)
-    }
-
-    #[inline(never)]
-    fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
-        while arrivals > 0 {
-            env.alarm.check()?;
-            arrivals -= self.run_for::<METERED>(env, arrivals)?;
+        if !METERED && !self.state.is_in_step {
+            return self.finish_decoded_row(env);
+        }
+        self.state.finish_row::<METERED>(&self.program, env)?;
+        if self.state.is_in_step {
+            self.state.skip_spent_rows(&self.program);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn run_digests(&mut self, most: u64) -> u64 {
+        if self.state.is_in_step { 0 } else { digests::run(self, most) }
     }
 
     fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {

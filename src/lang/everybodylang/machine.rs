@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::bit_set::BitSet;
+use super::fast::digests;
 use super::feedback::Feedback;
 use super::heap::Heap;
 use super::lower;
@@ -79,23 +80,12 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        if !METERED && !self.state.is_in_step && self.run_digests(1) > 0 {
-            return Ok(());
-        }
         self.state.finish_place::<METERED>(&self.program, env)
     }
 
-    #[inline(never)]
-    fn interpret<const METERED: bool>(&mut self, env: &mut Env, mut arrivals: u64) -> Result<(), Stop> {
-        while arrivals > 0 {
-            env.alarm.check()?;
-            let made = if METERED || self.state.is_in_step { 0 } else { self.run_digests(arrivals) };
-            if made == 0 {
-                self.state.finish_place::<METERED>(&self.program, env)?;
-            }
-            arrivals -= made.max(1);
-        }
-        Ok(())
+    #[inline(always)]
+    fn run_digests(&mut self, most: u64) -> u64 {
+        if self.state.is_in_step { 0 } else { digests::run(self, most) }
     }
 
     fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {

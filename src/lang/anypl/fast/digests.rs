@@ -17,26 +17,22 @@ const MAX_ROWS: u32 = 64;
 /// How deep the loops in it may nest.
 const MAX_DEPTH: u32 = 2;
 
-impl Machine {
-    /// Runs digests for at most so many arrivals, and returns how many it has made.
-    #[inline(always)]
-    pub fn run_digests(&mut self, arrivals: u64) -> u64 {
-        let Self { program, state, digests, .. } = self;
-        let point = Progress::Arriving(Column::FIRST).in_row(state.row);
-        if digests.is_absent(point.place) || state.progress != Progress::Arriving(Column::FIRST) {
-            return 0;
-        }
-        let variables = state.variables();
-        if state.slots[LOCKS] | state.slots[POINTER_LOCK] != 0 {
-            digests.insert(point.place, None);
-        } else if digests.is_untried(point.place) {
-            digests.insert(point.place, digest(program, state.row, variables));
-        }
-        let mut cursor = Cursor { point, pointer: state.pointer() };
-        let made = digests.run(&mut cursor, &mut state.tape, u64::from_le_bytes(variables), arrivals);
-        (state.row, state.slots[POINTER]) = (RowId(cursor.point.place.0), cursor.pointer as u64);
-        made
+#[inline(always)]
+pub fn run(Machine { program, state, digests, .. }: &mut Machine, arrivals: u64) -> u64 {
+    let point = Progress::Arriving(Column::FIRST).in_row(state.row);
+    if digests.is_absent(point.place) || state.progress != Progress::Arriving(Column::FIRST) {
+        return 0;
     }
+    let variables = state.variables();
+    if state.slots[LOCKS] | state.slots[POINTER_LOCK] != 0 {
+        digests.insert(point.place, None);
+    } else if digests.is_untried(point.place) {
+        digests.insert(point.place, digest(program, state.row, variables));
+    }
+    let mut cursor = Cursor { point, pointer: state.pointer() };
+    let made = digests.run(&mut cursor, &mut state.tape, u64::from_le_bytes(variables), arrivals);
+    (state.row, state.slots[POINTER]) = (RowId(cursor.point.place.0), cursor.pointer as u64);
+    made
 }
 
 #[inline(never)]

@@ -7,19 +7,15 @@ use crate::ir::Point;
 use crate::lang::everybodylang::machine::{Machine, POINTER};
 use crate::lang::everybodylang::program::{Command, Program, UNMATCHED};
 
-impl Machine {
-    /// Runs digests for at most so many arrivals, and returns how many it has made.
-    #[inline(always)]
-    pub fn run_digests(&mut self, arrivals: u64) -> u64 {
-        let Self { program, state, digests, .. } = self;
-        if digests.is_untried(state.point.place) && !state.point.inside {
-            digests.insert(state.point.place, digest(program, state.point));
-        }
-        let mut cursor = Cursor { point: state.point, pointer: state.pointer() };
-        let made = digests.run(&mut cursor, &mut state.tape, 0, arrivals);
-        (state.point, state.slots[POINTER]) = (cursor.point, cursor.pointer as u64);
-        made
+#[inline(always)]
+pub fn run(Machine { program, state, digests, .. }: &mut Machine, arrivals: u64) -> u64 {
+    if digests.is_untried(state.point.place) && !state.point.inside {
+        digests.insert(state.point.place, digest(program, state.point));
     }
+    let mut cursor = Cursor { point: state.point, pointer: state.pointer() };
+    let made = digests.run(&mut cursor, &mut state.tape, 0, arrivals);
+    (state.point, state.slots[POINTER]) = (cursor.point, cursor.pointer as u64);
+    made
 }
 
 #[inline(never)]

@@ -1,5 +1,5 @@
 //! What is only there for speed.
 
-mod digests;
+pub mod digests;
 pub mod helpers;
 pub mod sums;
