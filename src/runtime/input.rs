@@ -197,7 +197,7 @@ impl<'io> Input<'io> {
         });
         let bytes = decoded.as_ref().map_or(bytes, String::as_bytes);
         let appended = self.buffer.renew(|unread| unread.try_reserve(bytes.len()).map(|()| unread.extend(bytes)));
-        appended.map_err(|_| Stop::Limit(Limit::Memory))
+        Ok(appended?)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The ways in which a run ends.
 
+use std::collections::TryReserveError;
 use std::io;
 
 /// Why a machine does not go on. The machine itself knows where it stands.
@@ -23,6 +24,20 @@ impl Stop {
     #[cold]
     pub fn fault(message: impl Into<String>) -> Self {
         Self::Fault(message.into().into())
+    }
+
+    /// For a helper that has met a limit on data. The interpreter meets it again and knows at which command, or
+    /// finds the memory.
+    pub fn declined_at_limit(self) -> Self {
+        if matches!(self, Self::Limit(Limit::Fixed(_) | Limit::Memory)) { Self::Declined } else { self }
+    }
+}
+
+/// The system has refused memory that the program's budget allows.
+impl From<TryReserveError> for Stop {
+    #[cold]
+    fn from(_: TryReserveError) -> Self {
+        Self::Limit(Limit::Memory)
     }
 }
 

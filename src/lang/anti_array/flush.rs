@@ -5,7 +5,6 @@
 
 use super::fragment::{Binder, Ending, Footprint, FragmentId};
 use super::machine::Machine;
-use super::out_of_memory;
 use super::unit::Life;
 use crate::ir::Point;
 use crate::runtime::{Env, Stop};
@@ -69,7 +68,7 @@ impl Machine {
     /// Takes beforehand the memory that translating a text of so many bytes may add to large tables.
     #[inline]
     pub fn make_room(&mut self, text_bytes: usize) -> Result<(), Stop> {
-        self.fragments.try_reserve().and(self.variables.try_reserve(text_bytes)).map_err(out_of_memory)
+        Ok(self.fragments.try_reserve().and(self.variables.try_reserve(text_bytes))?)
     }
 
     /// Does nothing if it has been translated.

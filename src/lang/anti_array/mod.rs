@@ -27,12 +27,11 @@ mod unit;
 mod value;
 mod variables;
 
-use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use self::machine::Machine;
 use super::{Definition, Explanation, Outline, Parsed, Session};
-use crate::runtime::{Eof, Limit, Stop};
+use crate::runtime::Eof;
 use crate::source::{Diagnostics, Source};
 
 pub static DEFINITION: Definition = Definition {
@@ -61,9 +60,4 @@ impl Parsed for unit::Unit {
     fn hint(&self, source: &Source, hints: &mut Diagnostics) {
         hints::hint(source.text(), hints);
     }
-}
-
-/// The system has refused memory that the program's budget allows.
-fn out_of_memory(_: TryReserveError) -> Stop {
-    Stop::Limit(Limit::Memory)
 }

@@ -219,8 +219,8 @@ impl Heap {
 
     #[inline]
     fn add_vacancy(&mut self) -> Result<usize, Stop> {
-        let index = u32::try_from(self.entries.len()).ok().filter(|_| self.entries.try_reserve(1).is_ok());
-        self.first_vacant = Some(index.ok_or(Stop::Limit(Limit::Memory))?);
+        self.entries.try_reserve(1)?;
+        self.first_vacant = Some(u32::try_from(self.entries.len()).map_err(|_| Stop::Limit(Limit::Memory))?);
         self.entries.push(Entry::vacant(None));
         Ok(self.entries.len() - 1)
     }

@@ -7,10 +7,10 @@ use crate::lang::anti_array::expansion::{Expansion, Kind, Target, Template};
 use crate::lang::anti_array::fragment::{Binder, Ending, FragmentId, Operand};
 use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::pattern::{self, Holes};
+use crate::lang::anti_array::token;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
 use crate::lang::anti_array::variables::{CALLEE, Home};
-use crate::lang::anti_array::{out_of_memory, token};
 use crate::runtime::{Env, Limit, Stop};
 
 /// Spelling, parsing and keeping a text may take this many bytes for each of its own.
@@ -85,9 +85,7 @@ impl Machine {
                 return Err(Stop::Limit(Limit::Memory));
             }
             // The parser cannot fail for want of memory, so the system is asked for all of it beforehand.
-            std::hint::black_box(&mut Vec::<u8>::new())
-                .try_reserve(length * BYTES_PER_PARSED_BYTE)
-                .map_err(out_of_memory)?;
+            std::hint::black_box(&mut Vec::<u8>::new()).try_reserve(length * BYTES_PER_PARSED_BYTE)?;
         }
         text.clear();
         text.reserve(length);

@@ -8,7 +8,6 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::form;
-use crate::lang::anti_array::out_of_memory;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
 use crate::runtime::{Budget, Limit, Pacer, Stop};
@@ -68,7 +67,7 @@ impl Heap {
     }
 
     pub fn add_interned(&mut self, text: &[u8], budget: &mut Budget) -> Result<Tagged, Stop> {
-        self.interned.try_reserve(1).map_err(out_of_memory)?;
+        self.interned.try_reserve(1)?;
         self.find_interned(text).map_or_else(|| self.add(text, budget).map(|value| self.intern(value, text)), Ok)
     }
 
@@ -129,10 +128,7 @@ impl Heap {
     pub fn collect(&mut self, roots: impl Iterator<Item = Tagged>, budget: &mut Budget) -> Result<(), Stop> {
         let mut is_kept = Vec::new();
         self.free.clear();
-        is_kept
-            .try_reserve(self.buffers.len())
-            .and(self.free.try_reserve(self.buffers.len()))
-            .map_err(out_of_memory)?;
+        is_kept.try_reserve(self.buffers.len()).and(self.free.try_reserve(self.buffers.len()))?;
         is_kept.extend(self.buffers.iter().map(|buffer| buffer.pin.is_some()));
         let mut root_count = 0;
         for root in roots {
@@ -183,7 +179,7 @@ impl Heap {
         if self.buffers.len() >= MAX_BUFFERS {
             return Err(Stop::Limit(Limit::Fixed("there would be more than 2^27 long strings")));
         }
-        self.buffers.try_reserve(1).map_err(out_of_memory)
+        Ok(self.buffers.try_reserve(1)?)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use crate::lang::everybodylang::interpret::{ARE, print_small};
 use crate::lang::everybodylang::machine::Machine;
 use crate::lang::everybodylang::program::Command;
 use crate::lang::everybodylang::register::Register;
-use crate::runtime::{Env, Limit, Stop};
+use crate::runtime::{Env, Stop};
 
 type Helper<A, R = ()> = typed::Helper<Machine, A, R>;
 
@@ -69,7 +69,7 @@ fn calculate(
         return Err(Stop::Declined);
     }
     if let Some(number) = heap.as_double_word(cell).and_then(|number| on_double_word(number, commands)) {
-        return heap.put_double_word(number, &mut env.memory).map_err(decline_at_limit);
+        return heap.put_double_word(number, &mut env.memory).map_err(Stop::declined_at_limit);
     }
     // If a later command may meet a limit, the cell must still hold its number then.
     let is_kept = runs(commands).any(|command| command == Command::Square) || !heap.has_room_to_add(cell, &env.memory);
@@ -79,7 +79,7 @@ fn calculate(
     drop(heap);
     env.alarm.check()?;
     let result = runs(commands).try_fold(cell, |cell, command| state.calculate(command, cell, program, env));
-    if is_kept { result.map_err(decline_at_limit) } else { result }
+    if is_kept { result.map_err(Stop::declined_at_limit) } else { result }
 }
 
 /// What a loop such as `[->+<]` makes of its one other cell. Both cells are used up.
@@ -91,18 +91,10 @@ fn pour(machine: &Machine, env: &mut Env, (target, counter, amount): (i64, i64, 
         _ if counter == 0 => Ok(target),
         (0, 1) => Ok(counter),
         _ => {
-            let sum = heap.add_multiple(target, counter, amount, &mut env.memory).map_err(decline_at_limit)?;
+            let sum = heap.add_multiple(target, counter, amount, &mut env.memory).map_err(Stop::declined_at_limit)?;
             heap.release(counter, &mut env.memory);
             Ok(sum)
         }
-    }
-}
-
-/// The interpreter meets the limit again, and knows at which command.
-fn decline_at_limit(stop: Stop) -> Stop {
-    match stop {
-        Stop::Limit(Limit::Fixed(_) | Limit::Memory) => Stop::Declined,
-        _ => stop,
     }
 }
 

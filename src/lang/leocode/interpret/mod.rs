@@ -67,7 +67,7 @@ impl Machine {
 
     #[cold]
     fn account_for_tracing(&mut self, env: &mut Env) -> Result<(), Stop> {
-        self.segments.make_room().and(self.schedule.make_room()).map_err(|_| Stop::Limit(Limit::Memory))?;
+        self.segments.make_room().and(self.schedule.make_room())?;
         env.memory.charge(self.traced_bytes() - self.accounted_bytes)?;
         self.accounted_bytes = self.traced_bytes();
         Ok(())

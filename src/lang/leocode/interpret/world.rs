@@ -6,7 +6,7 @@ use crate::lang::leocode::fast::ownership::Claimant;
 use crate::lang::leocode::files::Files;
 use crate::lang::leocode::instruction::{Access, Action};
 use crate::lang::leocode::number;
-use crate::runtime::{Budget, Env, Limit, Stop};
+use crate::runtime::{Budget, Env, Stop};
 
 /// It is either [`Live`], or a recording of what was live.
 pub trait World {
@@ -73,9 +73,7 @@ impl World for Live<'_, '_> {
     }
 
     fn produce(&mut self, action: Action) -> Result<f64, Stop> {
-        if self.files.recording.as_mut().is_some_and(|recording| recording.try_reserve(1).is_err()) {
-            return Err(Stop::Limit(Limit::Memory));
-        }
+        self.files.recording.iter_mut().try_for_each(|recording| recording.try_reserve(1))?;
         let value = if action == Action::ReadCharacter {
             self.files.read_character(self.env)? as f64
         } else if let Some(word) = self.files.read_word(self.env)? {

@@ -7,7 +7,7 @@ use crate::lang::leocode::instruction::{Action, Bulk};
 use crate::lang::leocode::interpret::{Live, World, shuffle};
 use crate::lang::leocode::machine::Machine;
 use crate::lang::leocode::number::Function;
-use crate::runtime::{Env, Limit, Stop};
+use crate::runtime::{Env, Stop};
 
 /// Takes the function by its number.
 pub static FUNCTION: Helper<Machine, (usize, f64, f64), f64> =
@@ -26,7 +26,7 @@ pub static STORE_DISTANT: Helper<Machine, (i64, f64)> =
         if state.tape.miss() {
             return Err(Stop::Declined);
         }
-        state.tape.set_distant(index, value, &mut env.memory).map_err(decline_memory_limit)
+        state.tape.set_distant(index, value, &mut env.memory).map_err(Stop::declined_at_limit)
     });
 
 /// Takes a player, its modes and the instruction's number. It says whether it has done that; if not, nothing has
@@ -67,10 +67,7 @@ fn consume(action: Action, machine: &Machine, env: &mut Env, value: f64) -> Resu
 }
 
 fn produce(action: Action, machine: &Machine, env: &mut Env) -> Result<f64, Stop> {
-    Live { files: &mut machine.files.borrow_mut(), env, claimant: None }.produce(action).map_err(decline_memory_limit)
-}
-
-/// The interpreter may yet find the memory.
-fn decline_memory_limit(stop: Stop) -> Stop {
-    if matches!(stop, Stop::Limit(Limit::Memory)) { Stop::Declined } else { stop }
+    Live { files: &mut machine.files.borrow_mut(), env, claimant: None }
+        .produce(action)
+        .map_err(Stop::declined_at_limit)
 }
