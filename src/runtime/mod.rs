@@ -1,6 +1,7 @@
 //! What both tiers stand on: the program's data, its input and output, limits and chance.
 
 mod alarm;
+mod bit_set;
 mod budget;
 mod buffer;
 mod density;
@@ -17,6 +18,7 @@ mod tape;
 mod view;
 
 pub use alarm::Alarm;
+pub use bit_set::{BitSet, ByteSet, RankedSet};
 pub use budget::Budget;
 pub use buffer::Buffer;
 pub use density::is_dense;

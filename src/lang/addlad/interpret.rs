@@ -2,7 +2,7 @@
 
 use super::machine::{Position, Progress, READ, State};
 use super::program::{Cell, Instruction, Operand, Program, Register};
-use crate::runtime::{Env, Stop};
+use crate::runtime::{ByteSet, Env, Stop};
 
 impl State {
     /// Goes on up to the next arrival at a place.
@@ -87,9 +87,9 @@ impl State {
         let entry = &mut self.feedback[at as usize].distances;
         if *entry == 0 {
             *entry = self.distances.len() as u32;
-            self.distances.push([0; 4]);
+            self.distances.push(ByteSet::default());
         }
-        self.distances[*entry as usize][usize::from(distance / 64)] |= 1 << (distance % 64);
+        self.distances[*entry as usize].insert(distance);
         let landing = program.landing(at, register, distance);
         self.feedback[landing as usize].starts_place = true;
         landing

@@ -67,8 +67,7 @@ impl<'a> Lowering<'a> {
     fn jump(&self, register: Register, distance: Typed<'a, u8>) {
         let (Machine { program, state }, at) = (self.machine, self.position.at);
         let seen = state.distances[state.feedback[at as usize].distances as usize];
-        let taken = (0..=u8::MAX).filter(|distance| seen[usize::from(distance / 64)] >> (distance % 64) & 1 != 0);
-        self.builder.switch_on_seen(distance, taken, |distance| {
+        self.builder.switch_on_seen(distance, seen.iter(), |distance| {
             self.builder.jump(Position::arrival(program.landing(at, register, distance)).point());
         });
     }

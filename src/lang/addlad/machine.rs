@@ -7,7 +7,7 @@ use super::program::{NEAR_CELLS, Program};
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder, Slot};
 use crate::ir::{self, Place, Point};
-use crate::runtime::{Env, Stop, expose};
+use crate::runtime::{ByteSet, Env, Stop, expose};
 use crate::source::Span;
 
 /// What an unfinished instruction has read from the input. The other slots are the far cells.
@@ -73,8 +73,8 @@ pub struct State {
     pub near: [u8; NEAR_CELLS],
     /// One more than there are instructions.
     pub feedback: Vec<Feedback>,
-    /// A bit for each distance that a jump has taken. The first entry stays empty.
-    pub distances: Vec<[u64; 4]>,
+    /// The distances that each jump has taken. The first entry stays empty.
+    pub distances: Vec<ByteSet>,
 }
 
 impl Machine {
@@ -85,7 +85,7 @@ impl Machine {
             slots: vec![0; program.far_cells.len()],
             near: [0; NEAR_CELLS],
             feedback: (0..=program.instructions.len()).map(fresh).collect(),
-            distances: vec![[0; 4]],
+            distances: vec![ByteSet::default()],
         };
         Self { program, state }
     }

@@ -1,6 +1,7 @@
 //! What the interpreter has seen, which decides how general compiled code must be.
 
 use super::program::{Column, RowId};
+use crate::runtime::ByteSet;
 
 /// The distinct values seen so far, up to a cap.
 #[derive(Clone, Debug, Default)]
@@ -18,24 +19,6 @@ impl<T: Ord, const MOST: usize> Seen<T, MOST> {
 
     pub fn values(&self) -> &[T] {
         &self.0
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ByteSet([u64; 4]);
-
-impl ByteSet {
-    #[inline]
-    pub fn insert(&mut self, byte: u8) {
-        self.0[usize::from(byte / 64)] |= 1 << (byte % 64);
-    }
-
-    pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = u8> {
-        (0..=u8::MAX).filter(move |&byte| self.contains(byte))
     }
 }
 

@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::bit_set::BitSet;
 use super::fast::digests;
 use super::feedback::Feedback;
 use super::heap::Heap;
@@ -14,7 +13,7 @@ use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder, Slot};
 use crate::ir::{self, AreaKind, Place, Point};
-use crate::runtime::{Env, Stop, Tape, expose};
+use crate::runtime::{BitSet, Env, Stop, Tape, expose};
 use crate::source::Span;
 
 pub const POINTER: Slot<i64> = Slot::new(0);

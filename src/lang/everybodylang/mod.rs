@@ -2,7 +2,6 @@
 //!
 //! A place is a basic block. A step is a command that is executed.
 
-mod bit_set;
 mod fast;
 mod feedback;
 mod heap;

@@ -1,9 +1,9 @@
 //! Reads commands, matches brackets, and cuts the program into places.
 
-use super::bit_set::BitSet;
 use super::number::Literal;
 use super::program::{Command, DECOMPOSED, Flaw, Program, UNMATCHED};
 use super::table;
+use crate::runtime::BitSet;
 use crate::source::{Diagnostics, Source};
 
 /// Straight code is cut into places of about this many runs of commands.

@@ -1,9 +1,9 @@
 //! A decoded program. It takes about nine bytes for each command.
 
-use super::bit_set::{BitSet, RankedSet};
 use super::number::Literal;
 use super::transfer::Transfers;
 use crate::ir::Point;
+use crate::runtime::{BitSet, RankedSet};
 use crate::source::Span;
 
 /// A jump's operand is the index of the command at which it lands, or [`UNMATCHED`].

@@ -1,7 +1,7 @@
 //! What the interpreter has seen in one segment, for lowering to go by.
 
 use super::stack::Surprises;
-use super::table;
+use crate::runtime::ByteSet;
 
 #[derive(Clone, Debug, Default)]
 pub struct Feedback {
@@ -33,21 +33,16 @@ impl Cells {
 
 /// A set of instructions by their spellings, in which 0 stands for all other values.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Spellings(u128);
+pub struct Spellings(ByteSet);
 
+/// The low byte of an arrow's code lies beyond ASCII, so it tells all instructions apart.
 impl Spellings {
     #[inline]
     pub fn insert(&mut self, spelling: char) {
-        self.0 |= Self::bit(spelling);
+        self.0.insert(spelling as u8);
     }
 
     pub fn contains(self, spelling: char) -> bool {
-        self.0 & Self::bit(spelling) != 0
-    }
-
-    /// The arrows take the bits of control characters, which are no instructions.
-    #[inline]
-    fn bit(spelling: char) -> u128 {
-        1 << if spelling.is_ascii() { spelling as u32 } else { spelling as u32 - *table::ARROWS.start() as u32 + 1 }
+        self.0.contains(spelling as u8)
     }
 }

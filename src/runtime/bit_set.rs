@@ -1,5 +1,24 @@
-//! A set of indexes that can count and find its members, in a fifth of a byte for each index.
+//! Sets of small numbers, with a bit for each.
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ByteSet([u64; 4]);
+
+impl ByteSet {
+    #[inline]
+    pub fn insert(&mut self, byte: u8) {
+        self.0[usize::from(byte / 64)] |= 1 << (byte % 64);
+    }
+
+    pub fn contains(self, byte: u8) -> bool {
+        self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = u8> {
+        (0..=u8::MAX).filter(move |&byte| self.contains(byte))
+    }
+}
+
+/// It grows as far as its greatest member.
 #[derive(Debug, Default)]
 pub struct BitSet {
     words: Vec<u64>,
@@ -32,6 +51,7 @@ impl BitSet {
     }
 }
 
+/// It can count and find its members, in a fifth of a byte for each index.
 #[derive(Debug, Default)]
 pub struct RankedSet {
     words: Vec<u64>,
