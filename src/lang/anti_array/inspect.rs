@@ -61,7 +61,7 @@ impl Machine {
     /// Up to `most` of those that are not `unset`, by name.
     fn set_variables(&self, most: usize) -> Vec<(String, Tagged)> {
         let mut variables: Vec<_> =
-            self.variables.named().filter(|variable| variable.1 != Tagged::UNSET).take(most).collect();
+            self.variables.named(most).filter(|variable| variable.1 != Tagged::UNSET).take(most).collect();
         variables.sort_unstable_by(|one, other| one.0.cmp(&other.0));
         variables
     }

@@ -195,7 +195,7 @@ impl Variables {
     pub fn get(&self, home: Home) -> Tagged {
         match home {
             Home::Slot(slot) => Tagged(self.slots[slot]),
-            Home::Member(family, indexes) => self[family].get(indexes),
+            Home::Member(family, indexes) => Tagged(self[family].members.get(indexes)),
         }
     }
 
@@ -204,7 +204,7 @@ impl Variables {
     pub fn cell(&mut self, home: Home) -> Option<&mut u64> {
         match home {
             Home::Slot(slot) => Some(&mut self.slots[slot]),
-            Home::Member(family, indexes) => self[family].near(indexes),
+            Home::Member(family, indexes) => self[family].members.in_table(indexes),
         }
     }
 
@@ -212,24 +212,25 @@ impl Variables {
     #[inline]
     pub fn near(&mut self, family: FamilyId, indexes: Indexes, budget: &mut Budget) -> Option<&mut u64> {
         let family = &mut self.families[usize::from(family.0)];
-        if family.near(indexes).is_none() && family.grow_toward(indexes, budget) {
-            self.slots[family.length_slot] = family.table.len() as u64;
-            for (&slot, width) in family.width_slots.iter().zip(family.widths) {
+        if family.members.in_table(indexes).is_none() && family.members.near(indexes, budget).is_some() {
+            self.slots[family.length_slot] = family.members.table.len() as u64;
+            for (&slot, width) in family.width_slots.iter().zip(family.members.layout.widths) {
                 self.slots[slot] = width.into();
             }
         }
-        family.near(indexes)
+        family.members.in_table(indexes)
     }
 
-    pub fn values(&self) -> impl Iterator<Item = Tagged> {
-        self.slots.iter().copied().map(Tagged).chain(self.families.iter().flat_map(Family::values))
+    pub fn values(&mut self) -> impl Iterator<Item = Tagged> {
+        let members = self.families.iter_mut().flat_map(|family| family.members.values());
+        self.slots.iter().copied().chain(members).map(Tagged)
     }
 
-    /// Every variable that has been named or set, in no order.
-    pub fn named(&self) -> impl Iterator<Item = (String, Tagged)> {
-        let members = self.families[1..]
-            .iter()
-            .flat_map(|family| family.members().map(move |(indexes, value)| (family.name(indexes), value)));
+    /// Every variable that has been named or set, in no order, but with only the `most` members of each family.
+    pub fn named(&self, most: usize) -> impl Iterator<Item = (String, Tagged)> {
+        let members = self.families[1..].iter().flat_map(move |family| {
+            family.members.sample(most).into_iter().map(|(indexes, value)| (family.name(indexes), Tagged(value)))
+        });
         self.by_name.iter().map(|(name, home)| (pattern::as_text(name).into(), self.get(home.into()))).chain(members)
     }
 

@@ -58,24 +58,13 @@ impl Inspect for Machine {
             })
         };
         let present = Present::of(self);
-        let tape = present
-            .state()
-            .tape
-            .written(usize::MAX)
-            .into_iter()
-            .map(|(index, value)| (index.to_string(), json!(show(&value))));
+        let tape = present.cells(usize::MAX).map(|(index, value)| (index.to_string(), json!(show(&value))));
         json!({ "players": present.players().map(player).collect::<Vec<_>>(), "tape": tape.collect::<serde_json::Map<_, _>>() })
     }
 
     fn view(&self) -> View {
         let present = Present::of(self);
-        let cells = present
-            .state()
-            .tape
-            .written(View::MAX_VARIABLES)
-            .into_iter()
-            .map(|(index, value)| (index, number::format(value)))
-            .collect();
+        let cells = present.cells(View::MAX_VARIABLES).map(|(index, value)| (index, number::format(value))).collect();
         let mut view = View { tape: Some(TapeView { pointer: None, cells }), ..View::default() };
         for Player { letter, cursor, stack, bound } in present.players() {
             let reading = if cursor.reading == Reading::Code { String::new() } else { name(cursor.reading) };
@@ -138,6 +127,13 @@ impl<'a> Present<'a> {
 
     fn state(&self) -> &State {
         self.replayed.as_ref().unwrap_or(&self.machine.state)
+    }
+
+    /// Up to `most` of the tape's cells that are not 0, in order. -0 counts.
+    fn cells(&self, most: usize) -> impl Iterator<Item = (i64, f64)> {
+        let mut cells = self.state().tape.sample(most);
+        cells.sort_unstable_by_key(|cell| cell.0);
+        cells.into_iter()
     }
 
     fn players(&self) -> impl Iterator<Item = Player<'_>> {

@@ -107,7 +107,7 @@ impl Machine {
     }
 }
 
-expose!(Machine: slots(state.slots), window(state.tape.window, state.tape.first), area(board.words), each(state.storage));
+expose!(Machine: slots(state.slots), window(state.tape.table, state.tape.layout.first), area(board.words), each(state.storage));
 
 impl engine::Machine for Machine {
     #[inline]
@@ -137,8 +137,8 @@ impl engine::Machine for Machine {
             // Without room compiled code leaves early, and the interpreter meets the limit.
             let _ = self.state.stack(player).make_room(0, &mut env.memory);
         }
-        self.state.slots[WINDOW_FIRST] = self.state.tape.first as u64;
-        self.state.slots[WINDOW_LENGTH] = self.state.tape.window.len() as u64;
+        self.state.slots[WINDOW_FIRST] = self.state.tape.layout.first as u64;
+        self.state.slots[WINDOW_LENGTH] = self.state.tape.table.len() as u64;
         if self.has_clocks() {
             self.allow_running_ahead(env);
         }

@@ -66,7 +66,7 @@ impl Machine {
         if let Home::Member(family, indexes) = home
             && self.variables.near(family, indexes, &mut env.memory).is_none()
         {
-            *missed = Some(self.variables[family].table.len() as u32);
+            *missed = Some(self.variables[family].members.table.len() as u32);
         }
         self.variables.get(home)
     }
@@ -78,7 +78,7 @@ impl Machine {
             Some(Home::Slot(slot)) => self.variables.slots[slot] = value.0,
             Some(Home::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
                 Some(cell) => *cell = value.0,
-                None => self.variables[family].distant.set(indexes, value, &mut env.memory)?,
+                None => self.variables[family].members.set_distant(indexes, value.0, &mut env.memory)?,
             },
         }
         Ok(())

@@ -20,7 +20,7 @@ impl<'a> Lowering<'a> {
             return self.delegate(op);
         }
         // Until the op has missed a table as that is now, the range check stands in for the test.
-        let length = |family: FamilyId| Some(self.machine.variables[family].table.len() as u32);
+        let length = |family: FamilyId| Some(self.machine.variables[family].members.table.len() as u32);
         let has_missed =
             operands.into_iter().filter_map(Operand::family).any(|family| length(family) == op.feedback.missed_table);
         if !has_missed {
@@ -130,7 +130,7 @@ impl<'a> Lowering<'a> {
         self.builder.all(conditions) & position.less(length)
     }
 
-    /// As `Family::near`: a member's family, its position, and that each later index is within its width.
+    /// As `Rows::position`: a member's family, its position, and that each later index is within its width.
     fn position(&self, operand: Operand) -> Option<(FamilyId, Typed<'a, u64>, Vec<Typed<'a, bool>>)> {
         let (family, indexes) = match operand {
             Operand::Member(family, indexes) => (family, indexes.map(|index| self.builder.constant(u64::from(index)))),

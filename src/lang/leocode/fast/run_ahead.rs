@@ -99,7 +99,9 @@ impl Machine {
             self.state.set_stack(player, replayed.values(player), replayed.bound(player), &mut env.memory)?;
             self.board.set_clock(player, board.clock(player));
         }
-        self.state.tape.copy_cells(&replayed.tape, TRACKED);
+        for index in TRACKED {
+            *self.state.tape.in_table(index).expect("every window holds the tracked cells") = replayed.tape.get(index);
+        }
         self.board.clear_watchers();
         self.point = Point::arrival(self.schedule.dispatch.0, 0);
         self.drop_snapshot();

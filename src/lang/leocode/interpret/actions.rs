@@ -169,7 +169,7 @@ fn near_cell<'t>(
 ) -> Result<Option<&'t mut f64>, Stop> {
     feedback.cells.insert(index);
     world.claim(index, access)?;
-    let (window, cell) = (tape.window.len(), tape.near(index, world.memory()));
+    let (window, cell) = (tape.table.len(), tape.near(index, world.memory()));
     if cell.is_none() {
         feedback.missed_window = Some(window);
     }

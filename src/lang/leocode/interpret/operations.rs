@@ -53,12 +53,12 @@ impl PlayerStack<'_> {
             match op.work {
                 Work::Stack(operation) => self.execute(operation),
                 Work::Tape(Access::Load) => {
-                    let Some(&mut value) = self.peek(0).and_then(|index| tape.in_window(index as i64)) else { break };
+                    let Some(&mut value) = self.peek(0).and_then(|index| tape.in_table(index as i64)) else { break };
                     self.pop();
                     self.push(value);
                 }
                 Work::Tape(Access::Store) => {
-                    let Some(cell) = self.peek(1).and_then(|index| tape.in_window(index as i64)) else { break };
+                    let Some(cell) = self.peek(1).and_then(|index| tape.in_table(index as i64)) else { break };
                     *cell = self.pop();
                     self.pop();
                 }

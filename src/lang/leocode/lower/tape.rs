@@ -47,6 +47,6 @@ impl<'a> Lowering<'a> {
 
     /// Until the segment has missed the window as it is now, a range check stands in for a test.
     fn misses_window(&self) -> bool {
-        self.feedback().missed_window == Some(self.machine.state.tape.window.len())
+        self.feedback().missed_window == Some(self.machine.state.tape.table.len())
     }
 }
