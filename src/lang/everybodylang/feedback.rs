@@ -1,5 +1,9 @@
 //! What the interpreter has seen, which decides how general compiled code must be.
 
+use super::number::is_narrow;
+use super::transfer::Transfer;
+use crate::ir::UINT31_LIMIT;
+
 /// Something that a command's plainest compiled form does not provide for.
 #[derive(Clone, Copy)]
 pub enum Met {
@@ -22,6 +26,30 @@ impl Feedback {
     #[inline]
     pub fn note(&mut self, at: u32, met: Met) {
         self.0[at as usize] |= met as u8;
+    }
+
+    /// Notes a number that the command at `at` works on, and says whether it is narrow.
+    #[inline(always)]
+    pub fn note_number(&mut self, at: u32, number: i64) -> bool {
+        if !(0..UINT31_LIMIT).contains(&number) {
+            self.note(at, Met::BeyondUint31);
+        }
+        if !is_narrow(number) {
+            self.note(at, Met::Wide);
+        }
+        is_narrow(number)
+    }
+
+    /// Notes the cells of a loop that is about to be solved, by their offsets.
+    #[inline]
+    pub fn note_transfer(&mut self, at: u32, transfer: Transfer, cell: impl Fn(i64) -> i64) {
+        let distance = cell(0).wrapping_mul(-transfer.step.signum()) as u64;
+        let is_counted = distance < transfer.safe_distance() && distance.is_multiple_of(transfer.step.unsigned_abs());
+        self.note_number(at, distance as i64);
+        transfer.terms.iter().for_each(|term| _ = self.note_number(at, cell(term.offset.into())));
+        if !is_counted {
+            self.note(at, Met::Wide);
+        }
     }
 
     pub fn has(&self, at: u32, met: Met) -> bool {

@@ -127,6 +127,9 @@ impl Heap {
         if step == -1 {
             return Ok((cell != 0 && !self.is_negative(cell)).then_some(cell));
         }
+        if is_small(cell) {
+            return Ok(Some(cell / -step).filter(|&steps| steps > 0 && cell % step == 0));
+        }
         make_sure_of(2 * cost(self.words(cell)), budget)?;
         let (steps, rest) = (&*self.get(cell)).div_rem(IBig::from(-step));
         (steps > IBig::ZERO && rest == IBig::ZERO).then(|| self.put(steps, budget)).transpose()

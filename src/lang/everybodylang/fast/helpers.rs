@@ -20,7 +20,7 @@ pub static POUR: Helper<(i64, i64, i64), i64> = Helper::effectful("pour", pour);
 /// Does the transfer with this index, which stands at the point, and says whether it ends.
 pub static SOLVE: Helper<(Point, u32), bool> = Helper::mutating("solve", |machine, env, (point, index)| {
     machine.resume_at(point);
-    machine.state.solve_for_any_size(machine.program.transfers.get(index), env)
+    machine.state.solve(machine.program.transfers.get(index), env)
 });
 
 pub static FETCH: Helper<(i64,), i64> =

@@ -3,7 +3,6 @@
 use dashu_int::IBig;
 
 use super::text;
-use crate::lang::everybodylang::feedback::Met;
 use crate::lang::everybodylang::machine::State;
 use crate::lang::everybodylang::number;
 use crate::lang::everybodylang::program::{Command, Program};
@@ -30,30 +29,8 @@ impl State {
     }
 
     /// Does all laps of a loop at once. Does nothing, and says so, if the loop would never end.
-    #[inline]
-    pub fn solve(&mut self, transfer: Transfer, at: u32, env: &mut Env) -> Result<bool, Stop> {
-        let pointer = self.pointer();
-        let distance = self.tape.get(pointer).wrapping_mul(-transfer.step.signum()) as u64;
-        let step = transfer.step.unsigned_abs();
-        let are_narrow = self.meets_narrow(distance as i64, at)
-            && transfer.terms.iter().all(|term| self.meets_narrow(self.tape.get(pointer + i64::from(term.offset)), at));
-        if !are_narrow || distance >= transfer.safe_distance() || (step != 1 && !distance.is_multiple_of(step)) {
-            self.feedback.note(at, Met::Wide);
-            return self.solve_for_any_size(transfer, env);
-        }
-        if distance != 0 {
-            let laps = if step == 1 { distance } else { distance / step } as i64;
-            for term in transfer.terms {
-                let position = pointer + i64::from(term.offset);
-                self.tape.set(position, self.tape.get(position) + laps * i64::from(term.amount), &mut env.memory)?;
-            }
-            self.set(0, env)?;
-        }
-        Ok(true)
-    }
-
     #[inline(never)]
-    pub fn solve_for_any_size(&mut self, transfer: Transfer, env: &mut Env) -> Result<bool, Stop> {
+    pub fn solve(&mut self, transfer: Transfer, env: &mut Env) -> Result<bool, Stop> {
         let pointer = self.pointer();
         self.collect_garbage(env)?;
         let Some(laps) = self.heap.get_mut().count_steps(self.tape.get(pointer), transfer.step, &mut env.memory)?

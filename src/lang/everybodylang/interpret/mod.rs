@@ -6,10 +6,10 @@ mod text;
 pub use self::text::{ARE, print_small};
 use super::feedback::Met;
 use super::machine::{POINTER, REGISTER, State};
-use super::number::{self, is_narrow, is_small};
+use super::number::{self, is_small};
 use super::program::{Command, Printed, Program, UNMATCHED};
 use super::register::Register;
-use crate::ir::{Point, UINT31_LIMIT};
+use crate::ir::Point;
 use crate::runtime::{Env, Stop};
 
 enum Flow {
@@ -50,12 +50,12 @@ impl State {
         match command {
             Command::Nothing(_) => {}
             Command::Move(distance) => self.slots[POINTER] = (self.pointer() + i64::from(distance)) as u64,
-            Command::Add(amount) if self.meets_narrow(cell, at) => self.set(cell + i64::from(amount), env)?,
-            Command::Halve(count) if self.meets_narrow(cell, at) => self.set(cell >> count.min(63), env)?,
+            Command::Add(amount) if self.feedback.note_number(at, cell) => self.set(cell + i64::from(amount), env)?,
+            Command::Halve(count) if self.feedback.note_number(at, cell) => self.set(cell >> count.min(63), env)?,
             Command::Square if (0..=const { number::NARROW.isqrt() }).contains(&cell.saturating_abs()) => {
                 self.set(cell * cell, env)?
             }
-            Command::Sign if self.meets_narrow(cell, at) => self.set((cell > 0).into(), env)?,
+            Command::Sign if self.feedback.note_number(at, cell) => self.set((cell > 0).into(), env)?,
             Command::Add(_)
             | Command::Halve(_)
             | Command::Square
@@ -73,7 +73,7 @@ impl State {
                     self.feedback.note(at, Met::FarAddress);
                 }
                 let fetched = self.fetch(cell);
-                self.meets_narrow(fetched, at);
+                self.feedback.note_number(at, fetched);
                 self.set(fetched, env)?;
             }
             Command::Set(value) => self.set(value.into(), env)?,
@@ -86,7 +86,7 @@ impl State {
             Command::PrintCounter(counter) => text::print_small(counter.into(), env)?,
             Command::PrintCounterCharacter(counter) => text::print_character(counter.into(), env)?,
             Command::StoreCell => {
-                self.meets_narrow(cell, at);
+                self.feedback.note_number(at, cell);
                 self.set_register(self.store_cell(cell, env)?, env)?;
             }
             Command::StoreString(index) => self.set_register(Register::String(index), env)?,
@@ -97,7 +97,8 @@ impl State {
             Command::Transfer(index) if METERED => return jump(cell == 0, program.transfers.get(index).after),
             Command::Transfer(index) => {
                 let transfer = program.transfers.get(index);
-                return Ok(match self.solve(transfer, at, env)? {
+                self.feedback.note_transfer(at, transfer, |offset| self.tape.get(self.slots[POINTER] as i64 + offset));
+                return Ok(match self.solve(transfer, env)? {
                     false => Flow::Arrive(at + 1),
                     true if self.is_in_step => Flow::Arrive(transfer.after),
                     true => Flow::Pass(transfer.after),
@@ -118,18 +119,6 @@ impl State {
         let cell = if is_small(address) { self.tape.get(address) } else { 0 };
         self.heap.get_mut().share(cell);
         cell
-    }
-
-    /// Whether a number that the command at `at` works on is narrow.
-    #[inline(always)]
-    fn meets_narrow(&mut self, number: i64, at: u32) -> bool {
-        if !(0..UINT31_LIMIT).contains(&number) {
-            self.feedback.note(at, Met::BeyondUint31);
-        }
-        if !is_narrow(number) {
-            self.feedback.note(at, Met::Wide);
-        }
-        is_narrow(number)
     }
 
     /// Spends the `a` or `á` at `at`, and returns the next command that is not ignored.
