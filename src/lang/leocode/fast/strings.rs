@@ -1,4 +1,4 @@
-//! The common cases of the string instructions, done where the strings lie.
+//! The common cases of `M`, `N` and `Y`, done where the strings lie. Compiled code has no loops for these.
 //!
 //! On a stack that is no queue and has no bound, a string is a 0 and then its characters from last to
 //! first. The definition, in `interpret/strings.rs`, serves all other cases.
@@ -9,14 +9,10 @@ use std::slice;
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::Bulk;
 use crate::lang::leocode::interpret::slice_bounds;
-use crate::lang::leocode::number::EXACT_LIMIT;
 use crate::lang::leocode::stack::PlayerStack;
 
 /// A search that could take more comparisons is left to the definition, which takes linear time.
 const MAX_COMPARISONS: usize = 1 << 12;
-
-/// So many digits always make an exact number.
-pub const MAX_DIGITS: usize = 15;
 
 /// Says whether it has done the instruction. If not, it has changed nothing.
 #[inline(always)]
@@ -42,39 +38,20 @@ struct Shortcut<'a> {
 impl Shortcut<'_> {
     #[inline(always)]
     fn execute(mut self, bulk: Bulk) -> Option<usize> {
-        let result = match bulk {
-            Bulk::Measure => self.pop_text().len() as i64 as f64,
-            Bulk::CharacterAt => {
-                let (text, index) = (self.pop_text(), self.pop()? as i64);
-                self.cells[text].iter().copied().nth_back(index as usize).unwrap_or(f64::NAN)
-            }
+        match bulk {
             Bulk::Search => {
                 let (text, wanted) = (self.pop_text(), self.pop_text());
-                search(&self.cells[text], &self.cells[wanted])?
-            }
-            Bulk::ToNumber => {
-                let text = self.pop_text();
-                parse_digits(&self.cells[text])?
-            }
-            Bulk::Join => {
-                let (first, second) = (self.pop_text(), self.pop_text());
-                return self.push_text([second, first]);
+                *self.cells.get_mut(self.height())? = search(&self.cells[text], &self.cells[wanted])?;
+                Some(self.height() + 1)
             }
             Bulk::Slice => {
                 let (text, first, last) = (self.pop_text(), self.pop()? as i64, self.pop()? as i64);
                 let Range { start, end } = slice_bounds(text.len(), first, last);
-                let part = text.end - end..text.end - start;
-                return self.push_text([part]);
+                self.push_text(text.end - end..text.end - start)
             }
-            Bulk::ToText => {
-                let number = self.pop()?;
-                return self.push_digits(number);
-            }
-            Bulk::Replace => return self.replace(),
-            Bulk::Reverse | Bulk::Find | Bulk::Quine => return None,
-        };
-        *self.cells.get_mut(self.height())? = result;
-        Some(self.height() + 1)
+            Bulk::Replace => self.replace(),
+            _ => None,
+        }
     }
 
     #[inline(always)]
@@ -95,17 +72,12 @@ impl Shortcut<'_> {
         zero.map_or(0, |zero| zero + 1)..end
     }
 
-    /// Pushes a string of popped pieces, the lowest first. None is overwritten before it is moved.
+    /// Pushes the string whose characters lie there.
     #[inline(always)]
-    fn push_text<const COUNT: usize>(self, pieces: [Range<usize>; COUNT]) -> Option<usize> {
-        let (zero, mut end) = (self.height(), self.height() + 1);
-        self.cells.get(zero + pieces.iter().map(Range::len).sum::<usize>())?;
-        for piece in pieces {
-            if piece.start != end {
-                self.cells.copy_within(piece.clone(), end);
-            }
-            end += piece.len();
-        }
+    fn push_text(self, text: Range<usize>) -> Option<usize> {
+        let (zero, end) = (self.height(), self.height() + 1 + text.len());
+        self.cells.get(..end)?;
+        self.cells.copy_within(text, zero + 1);
         self.cells[zero] = 0.0;
         Some(end)
     }
@@ -127,20 +99,7 @@ impl Shortcut<'_> {
             text = rest;
         }
         let built = top + 1 + free.len()..top + 1 + longest;
-        self.push_text([built])
-    }
-
-    #[inline(always)]
-    fn push_digits(self, number: f64) -> Option<usize> {
-        let (height, whole) = (self.height(), number as i64);
-        let mut rest = Some(whole as u64).filter(|&rest| rest < EXACT_LIMIT as u64 && whole as f64 == number)?;
-        let (zero, digits) = self.cells.get_mut(height..height + MAX_DIGITS + 2)?.split_first_mut()?;
-        *zero = 0.0;
-        let last = digits.iter_mut().position(|digit| {
-            (*digit, rest) = (f64::from(b'0' + (rest % 10) as u8), rest / 10);
-            rest == 0
-        });
-        last.map(|last| height + last + 2)
+        self.push_text(built)
     }
 }
 
@@ -153,13 +112,6 @@ fn is_quick_to_search(text: &[f64], wanted: &[f64]) -> bool {
 fn search(text: &[f64], wanted: &[f64]) -> Option<f64> {
     let find = || text.windows(wanted.len()).rev().position(|window| window == wanted);
     is_quick_to_search(text, wanted).then(|| find().map_or(-1, |index| index as i32).into())
-}
-
-#[inline(always)]
-fn parse_digits(text: &[f64]) -> Option<f64> {
-    let append = |number: i64, &value: &f64| Some(10 * number + i64::from(char::from(value as u8).to_digit(10)?));
-    let is_short = (1..=MAX_DIGITS).contains(&text.len());
-    is_short.then(|| text.iter().rev().try_fold(0, append)).flatten().map(|number| number as f64)
 }
 
 #[cfg(test)]
@@ -203,6 +155,6 @@ mod tests {
                 taken[bulk as usize] += 1;
             }
         }
-        assert_eq!(taken.iter().filter(|&&count| count > 100).count(), 8);
+        assert_eq!(taken.iter().filter(|&&count| count > 100).count(), 3);
     }
 }

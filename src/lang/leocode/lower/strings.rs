@@ -8,12 +8,14 @@ use super::Lowering;
 use crate::ir::typed::Typed;
 use crate::ir::{Cause, Point};
 use crate::lang::leocode::cursor::Modes;
-use crate::lang::leocode::fast::strings::MAX_DIGITS;
 use crate::lang::leocode::instruction::{Action, Bulk, Instruction};
 use crate::lang::leocode::number::EXACT_LIMIT;
 use crate::lang::leocode::schedule::Outcome;
 use crate::lang::leocode::stack::{BOTTOM, TOP};
 use crate::lang::leocode::state::{TEXT_INDEX, TEXT_NUMBER};
+
+/// So many digits always make an exact number.
+const MAX_DIGITS: i64 = 15;
 
 /// A few are to be expected, from a stack that grows.
 const MAX_EXITS: u8 = 12;
@@ -96,7 +98,7 @@ impl<'a> Lowering<'a> {
         self.builder.when(digit.less_unsigned(10), || self.next_lap(Loop::First, index, Some(number * 10 + digit)));
         self.builder.guard(value.equals(0.0), Cause::Rare);
         let digits = top - index - 1;
-        self.builder.guard((digits - 1).less_unsigned(MAX_DIGITS as i64), Cause::Rare);
+        self.builder.guard((digits - 1).less_unsigned(MAX_DIGITS), Cause::Rare);
         self.put(index, number.to_float())
     }
 
