@@ -53,6 +53,37 @@ scalars! {
     Point: I64, signed = false;
 }
 
+/// Declares an enum without fields that can be passed to a helper. `ALL` lists its variants.
+macro_rules! scalar_enum {
+    ($(#[$attribute:meta])* pub enum $name:ident { $($variant:ident),+ $(,)? }) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name {
+            $($variant),+
+        }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+        }
+
+        impl $crate::ir::typed::Scalar for $name {
+            const TYPE: $crate::ir::Type = $crate::ir::Type::I64;
+        }
+
+        impl $crate::runtime::Word for $name {
+            fn to_bits(self) -> u64 {
+                self as u64
+            }
+
+            #[inline(always)]
+            fn from_bits(bits: u64) -> Self {
+                Self::ALL[bits as usize]
+            }
+        }
+    };
+}
+pub(crate) use scalar_enum;
+
 impl Word for Point {
     fn to_bits(self) -> u64 {
         assert!(self.place.0 < 1 << 31, "no program has so many places");

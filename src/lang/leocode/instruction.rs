@@ -1,6 +1,7 @@
 //! The instructions, decoded.
 
 use super::cursor::{Heading, Modes, Reading};
+use crate::ir::typed::scalar_enum;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Instruction {
@@ -131,37 +132,21 @@ impl Permutation {
     }
 }
 
-/// It pops or pushes a number of values that is not known ahead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bulk {
-    Reverse,
-    Find,
-    Join,
-    CharacterAt,
-    Measure,
-    Search,
-    Replace,
-    Slice,
-    ToNumber,
-    ToText,
-    Quine,
-}
-
-impl Bulk {
-    /// By their numbers.
-    pub const ALL: [Self; 11] = [
-        Self::Reverse,
-        Self::Find,
-        Self::Join,
-        Self::CharacterAt,
-        Self::Measure,
-        Self::Search,
-        Self::Replace,
-        Self::Slice,
-        Self::ToNumber,
-        Self::ToText,
-        Self::Quine,
-    ];
+scalar_enum! {
+    /// It pops or pushes a number of values that is not known ahead.
+    pub enum Bulk {
+        Reverse,
+        Find,
+        Join,
+        CharacterAt,
+        Measure,
+        Search,
+        Replace,
+        Slice,
+        ToNumber,
+        ToText,
+        Quine,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,54 +2,32 @@
 
 use super::cursor::Modes;
 use super::instruction::{Binary, Unary};
+use crate::ir::typed::scalar_enum;
 
-/// The functions that compiled code calls for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Function {
-    Sin,
-    Sinh,
-    Asin,
-    Asinh,
-    Cos,
-    Cosh,
-    Acos,
-    Acosh,
-    Tan,
-    Tanh,
-    Atan,
-    Atanh,
-    Remainder,
-    Modulo,
-    Power,
-    Logarithm,
-    ShiftInZeros,
+scalar_enum! {
+    /// The functions that compiled code calls for.
+    pub enum Function {
+        Sin,
+        Sinh,
+        Asin,
+        Asinh,
+        Cos,
+        Cosh,
+        Acos,
+        Acosh,
+        Tan,
+        Tanh,
+        Atan,
+        Atanh,
+        Remainder,
+        Modulo,
+        Power,
+        Logarithm,
+        ShiftInZeros,
+    }
 }
 
 impl Function {
-    /// By their numbers.
-    pub const ALL: [Self; 17] = {
-        use Function::*;
-        [
-            Sin,
-            Sinh,
-            Asin,
-            Asinh,
-            Cos,
-            Cosh,
-            Acos,
-            Acosh,
-            Tan,
-            Tanh,
-            Atan,
-            Atanh,
-            Remainder,
-            Modulo,
-            Power,
-            Logarithm,
-            ShiftInZeros,
-        ]
-    };
-
     /// Those of one operand ignore the second.
     #[inline(never)]
     pub fn apply(self, a: f64, b: f64) -> f64 {
@@ -78,18 +56,13 @@ impl Function {
 impl Unary {
     #[inline]
     pub fn function(self, modes: Modes) -> Option<Function> {
-        let [[plain, hyperbolic], [inverse, both]] = match self {
+        let forms = match self {
             Self::Sine => [[Function::Sin, Function::Sinh], [Function::Asin, Function::Asinh]],
             Self::Cosine => [[Function::Cos, Function::Cosh], [Function::Acos, Function::Acosh]],
             Self::Tangent => [[Function::Tan, Function::Tanh], [Function::Atan, Function::Atanh]],
             _ => return None,
         };
-        Some(match (modes.has(Modes::INVERSE), modes.has(Modes::HYPERBOLIC)) {
-            (false, false) => plain,
-            (false, true) => hyperbolic,
-            (true, false) => inverse,
-            (true, true) => both,
-        })
+        Some(forms[usize::from(modes.has(Modes::INVERSE))][usize::from(modes.has(Modes::HYPERBOLIC))])
     }
 
     #[inline(always)]

@@ -147,7 +147,7 @@ mod tests {
         let state = &mut State::new(1, Tape::default());
         for _ in 0..100_000 {
             let values: Vec<f64> = (0..rng.usize(..14)).filter_map(|_| rng.choice(choices)).collect();
-            let (bulk, modes) = (rng.choice(Bulk::ALL).unwrap(), rng.choice([Modes::default(), Modes::KEEP]).unwrap());
+            let (bulk, modes) = (*rng.choice(Bulk::ALL).unwrap(), rng.choice([Modes::default(), Modes::KEEP]).unwrap());
             if let Some(short) = after(state, &values, modes, |stack| take_shortcut(stack, bulk)) {
                 let define =
                     |stack: &mut PlayerStack| stack.execute_bulk(bulk, &field, &mut Budget::new(usize::MAX)).is_ok();

@@ -60,7 +60,7 @@ impl<'a> Lowering<'a> {
             Action::Bulk(bulk) if !is_executed => {
                 let (player, modes) = (self.mover.player, self.modes.0);
                 let ends = [TOP, BOTTOM].map(|end| player_slot(player, end).id());
-                self.leave_unless(builder.call_mutating(&helpers::BULK, (player, modes, bulk as usize), &ends));
+                self.leave_unless(builder.call_mutating(&helpers::BULK, (player, modes, bulk), &ends));
             }
             Action::Shuffle if !is_executed => {
                 self.leave_unless(builder.call_mutating(&helpers::SHUFFLE, (self.mover.player,), &[]));

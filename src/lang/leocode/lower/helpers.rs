@@ -9,9 +9,8 @@ use crate::lang::leocode::machine::Machine;
 use crate::lang::leocode::number::Function;
 use crate::runtime::{Env, Stop};
 
-/// Takes the function by its number.
-pub static FUNCTION: Helper<Machine, (usize, f64, f64), f64> =
-    Helper::repeatable("function", |_, _, (function, a, b): (usize, _, _)| Ok(Function::ALL[function].apply(a, b)));
+pub static FUNCTION: Helper<Machine, (Function, f64, f64), f64> =
+    Helper::repeatable("function", |_, _, (function, a, b)| Ok(Function::apply(function, a, b)));
 
 pub static HEADING: Helper<Machine, (), u8> = Helper::effectful("heading", |_, env, ()| Ok(env.chance.u8(..4)));
 
@@ -29,11 +28,11 @@ pub static STORE_DISTANT: Helper<Machine, (i64, f64)> =
         state.tape.set_distant(index, value, &mut env.memory).map_err(Stop::declined_at_limit)
     });
 
-/// Takes a player, its modes and the instruction's number. It says whether it has done that; if not, nothing has
+/// Takes a player, its modes and the instruction. It says whether it has done that; if not, nothing has
 /// changed. Only the interpreter can find more memory.
-pub static BULK: Helper<Machine, (u8, u8, usize), bool> =
-    Helper::mutating("bulk", |Machine { state, segments, .. }, env, (player, modes, bulk): (_, _, usize)| {
-        let (mut stack, bulk) = (state.stack(player), Bulk::ALL[bulk]);
+pub static BULK: Helper<Machine, (u8, u8, Bulk), bool> =
+    Helper::mutating("bulk", |Machine { state, segments, .. }, env, (player, modes, bulk)| {
+        let mut stack = state.stack(player);
         stack.begin(Modes(modes));
         // One may follow another, with no loop in between to look at the alarm.
         let is_done = env.alarm.check().is_ok()

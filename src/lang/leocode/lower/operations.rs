@@ -85,7 +85,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn call(&self, function: Option<Function>, a: Typed<'a, f64>, b: Typed<'a, f64>) -> Typed<'a, f64> {
-        self.builder.call(&helpers::FUNCTION, (function.expect("the instruction has a function") as usize, a, b))
+        self.builder.call(&helpers::FUNCTION, (function.expect("the instruction has a function"), a, b))
     }
 }
 
