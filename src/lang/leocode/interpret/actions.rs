@@ -1,12 +1,13 @@
 //! The definition of Leocode: the last turn of a segment, which others can notice, or which chooses a way.
 
 use super::World;
+use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::fast::strings::take_shortcut;
 use crate::lang::leocode::feedback::Feedback;
 use crate::lang::leocode::field::Field;
 use crate::lang::leocode::instruction::{Access, Action, Instruction, Steering};
 use crate::lang::leocode::schedule::Outcome;
-use crate::lang::leocode::segment::{Op, Segment, Work};
+use crate::lang::leocode::segment::Segment;
 use crate::lang::leocode::stack::PlayerStack;
 use crate::lang::leocode::state::{State, USES_FILES};
 use crate::lang::leocode::table;
@@ -27,34 +28,36 @@ impl State {
         feedback: &mut Feedback,
         world: &mut impl World,
     ) -> Result<Outcome, Stop> {
-        let (mut stack, tape) = self.stack_and_tape(player);
-        let mut outcome = Outcome::of(segment.ending);
-        stack.begin(segment.last.modes);
-        // Most segments end in one of the first four, which keep the stack's ends in registers.
+        let (modes, mut outcome) = (segment.last.modes, Outcome::of(segment.ending));
+        // Most segments end in one of the first three, which keep the stack's ends in registers.
         match segment.ending {
-            Instruction::Act(Action::SkipIfZero) => outcome.choice = skips(&mut stack),
-            Instruction::Act(Action::Load) => load(&mut stack, tape, feedback, world)?,
-            Instruction::Act(Action::Store) => store(&mut stack, tape, feedback, world)?,
             Instruction::Steer(_) => {}
+            Instruction::Act(Action::SkipIfZero) => {
+                outcome.choice = self.turn(player, modes, feedback, |stack, _, _| Ok(skips(stack)))?;
+            }
+            ending if let Some(access) = ending.access() => self.access(player, modes, access, feedback, world)?,
             _ => return self.any_last_turn(player, segment, field, feedback, world),
         }
-        stack.commit();
-        feedback.surprises |= stack.surprises;
         Ok(outcome)
     }
 
-    /// Plays an op that touches the tape, whatever its index.
-    #[cold]
-    pub fn access(&mut self, player: u8, op: &Op, feedback: &mut Feedback, world: &mut impl World) -> Result<(), Stop> {
-        let (mut stack, tape) = self.stack_and_tape(player);
-        stack.begin(op.modes);
-        match op.work {
-            Work::Tape(Access::Load) => load(&mut stack, tape, feedback, world)?,
-            _ => store(&mut stack, tape, feedback, world)?,
-        }
-        stack.commit();
-        feedback.surprises |= stack.surprises;
-        Ok(())
+    /// Plays a turn that touches the tape, whatever its index.
+    #[inline(always)]
+    pub fn access(
+        &mut self,
+        player: u8,
+        modes: Modes,
+        access: Access,
+        feedback: &mut Feedback,
+        world: &mut impl World,
+    ) -> Result<(), Stop> {
+        self.turn(
+            player,
+            modes,
+            feedback,
+            #[inline(always)]
+            |stack, tape, feedback| use_tape(access, stack, tape, feedback, world),
+        )
     }
 
     #[inline(never)]
@@ -66,24 +69,39 @@ impl State {
         feedback: &mut Feedback,
         world: &mut impl World,
     ) -> Result<Outcome, Stop> {
-        let (mut stack, tape) = self.stack_and_tape(player);
         let mut outcome = Outcome::of(segment.ending);
-        stack.begin(segment.last.modes);
-        while outcome.instruction == Instruction::Act(Action::Execute) {
-            outcome = Outcome::of_executing(stack.pop() as i64);
-            feedback.executed.insert(outcome.spelling);
-        }
-        match outcome.instruction {
-            Instruction::Steer(_) => {}
-            Instruction::Private(operation) => stack.execute(operation),
-            Instruction::Act(action) => outcome.choice = act(action, &mut stack, tape, field, feedback, world)?,
-        }
-        stack.commit();
-        feedback.surprises |= stack.surprises;
+        self.turn(player, segment.last.modes, feedback, |stack, tape, feedback| {
+            while outcome.instruction == Instruction::Act(Action::Execute) {
+                outcome = Outcome::of_executing(stack.pop() as i64);
+                feedback.executed.insert(outcome.spelling);
+            }
+            match outcome.instruction {
+                Instruction::Steer(_) => {}
+                Instruction::Private(operation) => stack.execute(operation),
+                Instruction::Act(action) => outcome.choice = act(action, stack, tape, field, feedback, world)?,
+            }
+            Ok(())
+        })?;
         if matches!(outcome.instruction, Instruction::Act(Action::ReadFrom | Action::WriteTo)) {
             self.slots[USES_FILES] = 1;
         }
         Ok(outcome)
+    }
+
+    #[inline(always)]
+    fn turn<T>(
+        &mut self,
+        player: u8,
+        modes: Modes,
+        feedback: &mut Feedback,
+        play: impl FnOnce(&mut PlayerStack, &mut Tape, &mut Feedback) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (mut stack, tape) = self.stack_and_tape(player);
+        stack.begin(modes);
+        let played = play(&mut stack, tape, feedback)?;
+        stack.commit();
+        feedback.surprises |= stack.surprises;
+        Ok(played)
     }
 }
 
@@ -117,8 +135,8 @@ fn act(
         Action::HeadAnywhere => return Ok(world.chance().u8(..4)),
         Action::Execute | Action::Leave => {}
         Action::End => return Err(Stop::Halt),
-        Action::Load => load(stack, tape, feedback, world)?,
-        Action::Store => store(stack, tape, feedback, world)?,
+        Action::Load => use_tape(Access::Load, stack, tape, feedback, world)?,
+        Action::Store => use_tape(Access::Store, stack, tape, feedback, world)?,
         Action::WriteNumber | Action::WriteCharacter | Action::Sleep => world.consume(action, stack.pop())?,
         Action::ReadNumber | Action::ReadCharacter => stack.push(world.produce(action)?),
         Action::ReadFrom | Action::WriteTo => world.redirect(action, &stack.pop_file_name()?)?,
@@ -136,44 +154,27 @@ fn skips(stack: &mut PlayerStack) -> u8 {
 }
 
 #[inline(always)]
-fn load(stack: &mut PlayerStack, tape: &mut Tape, feedback: &mut Feedback, world: &mut impl World) -> Result<(), Stop> {
-    let index = stack.pop() as i64;
-    let near = near_cell(index, Access::Load, tape, feedback, world)?.copied();
-    stack.push(near.unwrap_or_else(|| tape.get_distant(index)));
-    Ok(())
-}
-
-#[inline(always)]
-fn store(
+fn use_tape(
+    access: Access,
     stack: &mut PlayerStack,
     tape: &mut Tape,
     feedback: &mut Feedback,
     world: &mut impl World,
 ) -> Result<(), Stop> {
-    let (value, index) = (stack.pop(), stack.pop() as i64);
-    match near_cell(index, Access::Store, tape, feedback, world)? {
-        Some(cell) => *cell = value,
-        None => tape.set_distant(index, value, world.memory())?,
-    }
-    Ok(())
-}
-
-/// The cell, if it is in the tape's window or that can grow to it.
-#[inline(always)]
-fn near_cell<'t>(
-    index: i64,
-    access: Access,
-    tape: &'t mut Tape,
-    feedback: &mut Feedback,
-    world: &mut impl World,
-) -> Result<Option<&'t mut f64>, Stop> {
+    let (stored, index) = ((access == Access::Store).then(|| stack.pop()), stack.pop() as i64);
     feedback.cells.insert(index);
     world.claim(index, access)?;
     let (window, cell) = (tape.table.len(), tape.near(index, world.memory()));
     if cell.is_none() {
         feedback.missed_window = Some(window);
     }
-    Ok(cell)
+    match (cell, stored) {
+        (Some(cell), Some(value)) => *cell = value,
+        (Some(cell), None) => stack.push(*cell),
+        (None, Some(value)) => tape.set_distant(index, value, world.memory())?,
+        (None, None) => stack.push(tape.get_distant(index)),
+    }
+    Ok(())
 }
 
 /// Fisher and Yates's shuffle.

@@ -13,7 +13,7 @@ use super::cursor::{Cursor, Modes};
 use super::instruction::{Action, Instruction};
 use super::machine::Machine;
 use super::schedule::{Kind, Member, Outcome, PlaceInfo};
-use super::segment::MAX_TURNS;
+use super::segment::{MAX_TURNS, Op, Work};
 use super::stack::MAX_PUSHES;
 use super::state::{BARRIER, HORIZON, LATEST_PRESENT, ROUND};
 use crate::ir::{Place, Point};
@@ -90,8 +90,8 @@ impl Machine {
             let ops = self.point.offset as usize..segment.ops.len();
             let reached = self.state.play_ops(mover.player, segment, ops, &mut feedback.surprises, world.memory())?;
             self.point.offset = reached as u32;
-            let Some(op) = segment.ops.get(reached) else { break };
-            self.state.access(mover.player, op, feedback, &mut world)?;
+            let Some(&Op { work: Work::Tape(access), modes, .. }) = segment.ops.get(reached) else { break };
+            self.state.access(mover.player, modes, access, feedback, &mut world)?;
             self.point.offset += 1;
         }
         self.state.last_turn(mover.player, segment, field, feedback, &mut world)
