@@ -68,16 +68,10 @@ impl Inspect for Machine {
         let mut view = View { tape: Some(TapeView { pointer: None, cells }), ..View::default() };
         for Player { letter, cursor, stack, bound } in present.players() {
             let reading = if cursor.reading == Reading::Code { String::new() } else { name(cursor.reading) };
-            let parts = [
-                name(cursor.heading),
-                reading,
-                modes(cursor),
-                bound.map(|bound| format!("bound {bound}")).unwrap_or_default(),
-            ];
-            view.variables.push((
-                letter.into(),
-                parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", "),
-            ));
+            let bound = bound.map(|bound| format!("bound {bound}")).unwrap_or_default();
+            let mut parts = vec![name(cursor.heading), reading, modes(cursor), bound];
+            parts.retain(|part| !part.is_empty());
+            view.variables.push((letter.into(), parts.join(", ")));
             view.stacks.push(StackView::of(format!("stack {letter}"), &stack, |&value| number::format(value)));
         }
         view
@@ -87,18 +81,9 @@ impl Inspect for Machine {
         let field = &self.segments.field;
         let describe = |Player { letter, cursor, .. }| {
             let spelling = field.at(cursor.position);
-            let meaning = match cursor.decode(spelling, &self.segments.drafts) {
-                Instruction::Private(Operation::Push(value)) => format!("push {}", number::format(value)),
-                Instruction::Steer(Steering::Nothing) => "nothing".into(),
-                Instruction::Steer(Steering::Collect(_)) => "part of a number".into(),
-                Instruction::Steer(Steering::Read(Reading::Code)) => "read instructions again".into(),
-                _ => table::meaning(spelling),
-            };
-            if field.players.len() > 1 {
-                format!("{letter}: {spelling}  {meaning}")
-            } else {
-                format!("{spelling}  {meaning}")
-            }
+            let meaning = meaning(cursor.decode(spelling, &self.segments.drafts), spelling);
+            let mover = if field.players.len() > 1 { format!("{letter}: ") } else { String::new() };
+            format!("{mover}{spelling}  {meaning}")
         };
         Present::of(self).players().map(describe).collect::<Vec<_>>().join("; ")
     }
@@ -173,6 +158,16 @@ impl<'a> Present<'a> {
     }
 }
 
+fn meaning(instruction: Instruction, spelling: char) -> String {
+    match instruction {
+        Instruction::Private(Operation::Push(value)) => format!("push {}", number::format(value)),
+        Instruction::Steer(Steering::Nothing) => "nothing".into(),
+        Instruction::Steer(Steering::Collect(_)) => "part of a number".into(),
+        Instruction::Steer(Steering::Read(Reading::Code)) => "read instructions again".into(),
+        _ => table::meaning(spelling),
+    }
+}
+
 fn name(variant: impl std::fmt::Debug) -> String {
     format!("{variant:?}").to_lowercase()
 }
@@ -188,16 +183,14 @@ pub fn explain(field: &Field, source: &Source) -> Vec<Explanation> {
         let spelling = field.at(cursor.position);
         let meaning = match (instruction, cursor.reading) {
             (Instruction::Steer(Steering::Nothing), _) => return,
-            (Instruction::Steer(Steering::Collect(_)), _) => "part of a number".into(),
-            (Instruction::Steer(Steering::Read(Reading::Code)), _) => "read instructions again".into(),
             (Instruction::Private(_), Reading::Number) => "push that number".into(),
-            (Instruction::Private(_), Reading::String | Reading::Character) => format!("push {}", u32::from(spelling)),
             (Instruction::Steer(Steering::Skip) | Instruction::Act(Action::SkipIfZero), _) => {
                 let target = reach::after(field, cursor, instruction, 1).position;
                 targets.insert(cursor.position, field.span(target));
                 format!("{} (to {})", table::meaning(spelling), target.in_source(source))
             }
-            _ => table::meaning(spelling),
+            (Instruction::Private(_), Reading::Code) => table::meaning(spelling),
+            _ => meaning(instruction, spelling),
         };
         reached.entry(cursor.position).or_default().insert(meaning);
     });
