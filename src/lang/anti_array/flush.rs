@@ -68,7 +68,8 @@ impl Machine {
     /// Takes beforehand the memory that translating a text of so many bytes may add to large tables.
     #[inline]
     pub fn make_room(&mut self, text_bytes: usize) -> Result<(), Stop> {
-        Ok(self.fragments.try_reserve().and(self.variables.try_reserve(text_bytes))?)
+        self.fragments.try_reserve()?;
+        self.variables.try_reserve(text_bytes)
     }
 
     /// Does nothing if it has been translated.

@@ -4,7 +4,6 @@
 //! out, and else an entry in the first family, the dictionary.
 
 use std::cell::RefCell;
-use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
@@ -15,7 +14,7 @@ use super::pattern::{self, Hole, Holes, NATURALS};
 use super::token;
 use super::value::Tagged;
 use crate::ir::typed;
-use crate::runtime::Budget;
+use crate::runtime::{Budget, Stop};
 
 /// It holds a tagged value or a plain number.
 pub type Slot<T = u64> = typed::Slot<T>;
@@ -104,7 +103,7 @@ impl Default for Variables {
             bytes: 0,
             registers: Vec::new(),
             by_pattern: FxHashMap::default(),
-            by_name: Names::default(),
+            by_name: Names::new(),
             dictionary_length: 0,
             pattern: RefCell::default(),
         }
@@ -176,10 +175,10 @@ impl Variables {
 
     /// Makes room for what one translation adds, with names of so many bytes.
     #[inline]
-    pub fn try_reserve(&mut self, name_bytes: usize) -> Result<(), TryReserveError> {
+    pub fn try_reserve(&mut self, name_bytes: usize) -> Result<(), Stop> {
         const ADDED: usize = 256;
         self.by_name.try_reserve(ADDED, name_bytes)?;
-        self.slots.try_reserve(ADDED).and(self.roles.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))
+        Ok(self.slots.try_reserve(ADDED).and(self.roles.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))?)
     }
 
     /// The home of a name that has one already.
