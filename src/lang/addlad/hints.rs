@@ -1,23 +1,13 @@
 //! Numbers that run together. Blanks vanish even inside a number, so only `;` and `,` keep two apart.
 
-use super::parse::is_blank;
+use super::parse::{Mark, instructions};
 use crate::source::{Diagnostics, Span};
 
 pub fn hint(text: &str, hints: &mut Diagnostics) {
-    let (mut marks, mut in_comment) = (Vec::new(), false);
-    for (at, character) in text.char_indices() {
-        in_comment = (in_comment || character == '#') && character != '\n';
-        if character == ';' && !in_comment {
-            instruction(&std::mem::take(&mut marks), hints);
-        } else if !in_comment && !is_blank(character) {
-            marks.push((Span::of_char(at, character), character));
-        }
-    }
-    instruction(&marks, hints);
+    instructions(text).for_each(|marks| instruction(&marks, hints));
 }
 
-/// `marks` are its characters, without blanks, comments and the semicolon.
-fn instruction(marks: &[(Span, char)], hints: &mut Diagnostics) {
+fn instruction(marks: &[Mark], hints: &mut Diagnostics) {
     let commas = marks.iter().filter(|mark| mark.1 == ',').count();
     let mut commas_before = 0;
     for &[(before, last), (after, first)] in marks.array_windows() {
