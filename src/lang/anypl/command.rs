@@ -4,12 +4,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Variable(pub u8);
 
-impl Variable {
-    pub const M1: Self = Self(0);
-    pub const M2: Self = Self(1);
-    pub const M3: Self = Self(2);
-    pub const M8: Self = Self(7);
+pub const M1: Variable = Variable(0);
+pub const M2: Variable = Variable(1);
+pub const M3: Variable = Variable(2);
+pub const M8: Variable = Variable(7);
 
+impl Variable {
     pub fn all() -> impl Iterator<Item = Self> {
         Self::in_order(Way::Forward)
     }
@@ -127,7 +127,7 @@ pub enum Swap {
 impl Swap {
     /// The variables that name the two quadrasets.
     pub fn operands(self) -> [Variable; 2] {
-        if self == Self::HereByM2AndM3 { [Variable::M2, Variable::M3] } else { [Variable::M1, Variable::M2] }
+        if self == Self::HereByM2AndM3 { [M2, M3] } else { [M1, M2] }
     }
 }
 

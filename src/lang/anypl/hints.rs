@@ -62,11 +62,7 @@ fn early_jump(blocks: &[&str]) -> Option<usize> {
 }
 
 fn is_jump(block: &str) -> bool {
-    let &[condition, quadraset, number, action] = block.as_bytes() else { return false };
-    table::meaning(table::CONDITIONS, condition.into()).is_some()
-        && table::meaning(table::QUADRASETS, quadraset.into()).is_some()
-        && table::meaning(table::NUMBERS, number.into()).is_some()
-        && table::meaning(table::ACTIONS, action.into()).is_some()
+    block.len() == 4 && block.char_indices().all(|(number, spelling)| table::ending_meaning(number, spelling).is_some())
 }
 
 /// The index of a block that was meant to start a comment.

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::command::{Action, Command, Condition, Coordinate, Distance, Origin, Variable};
+use super::command::{Action, Command, Condition, Coordinate, Distance, M8, Origin, Variable};
 use super::machine::{HEIGHT, LOCKS, Machine, POINTER_LOCK};
 use super::program::{Column, Limit, Program, Row, RowId};
 use super::progress::Progress;
@@ -12,10 +12,26 @@ use crate::lang::{Explanation, Inspect, Overlay, StackView, TapeView, View};
 
 impl Inspect for Machine {
     fn dump(&self) -> serde_json::Value {
-        match self.state.progress {
-            Progress::Arriving(column) | Progress::At(column) => self.dump_at(column),
-            Progress::Running(_) => self.dump_at(Column::JUMP),
-        }
+        let state = &self.state;
+        let (column, run_index) = match state.progress {
+            Progress::Arriving(column) | Progress::At(column) => (column, None),
+            Progress::Running(index) => (Column::JUMP, Some(index)),
+        };
+        let (first, cells) = state.tape.written();
+        let by_row = |row: RowId, value| ((row.0 + 1).to_string(), value);
+        json!({
+            "row": state.row.0 + 1,
+            "at": column.to_string(),
+            "run_index": run_index,
+            "variables": Variable::all().map(|variable| state.get(variable)).collect::<Vec<_>>(),
+            "locked": Variable::all().filter(|&variable| self.is_locked(variable)).map(|variable| variable.0 + 1).collect::<Vec<_>>(),
+            "pointer": state.pointer(),
+            "pointer_locked": state.slots[POINTER_LOCK] != 0,
+            "tape": { "first": first, "cells": cells },
+            "stack": state.stack.items(state.slots[HEIGHT]),
+            "counts": self.counts().map(|(row, count)| by_row(row, json!(count))).collect::<serde_json::Map<_, _>>(),
+            "orders": self.orders().map(|(row, order)| by_row(row, json!(order))).collect::<serde_json::Map<_, _>>(),
+        })
     }
 
     fn view(&self) -> View {
@@ -46,7 +62,7 @@ impl Inspect for Machine {
             Column::JUMP => explain_ending(&self.program, id),
             _ => explain_command(self.program.row(id), self.state.order(id).source_index(column)),
         };
-        let is_masked = self.state.get(Variable::M8) & column.mask_bit() != 0;
+        let is_masked = self.state.get(M8) & column.mask_bit() != 0;
         format!("{spelling}  {}", if is_masked { "masked: go on to the next row" } else { &meaning })
     }
 
@@ -63,7 +79,7 @@ impl Inspect for Machine {
                 (1..).zip(order).map(|(position, number)| (quadraset(row, position), quadraset(row, number - 1))),
             );
         }
-        let masked = (0..8).filter(|bit| self.state.get(Variable::M8) >> bit & 1 != 0);
+        let masked = (0..8).filter(|bit| self.state.get(M8) >> bit & 1 != 0);
         overlay.dimmed =
             masked.flat_map(|index| self.program.rows.iter().map(move |row| quadraset(row, index))).collect();
         overlay
@@ -71,25 +87,6 @@ impl Inspect for Machine {
 }
 
 impl Machine {
-    fn dump_at(&self, column: Column) -> serde_json::Value {
-        let state = &self.state;
-        let (first, cells) = state.tape.written();
-        let by_row = |row: RowId, value| ((row.0 + 1).to_string(), value);
-        json!({
-            "row": state.row.0 + 1,
-            "at": column.to_string(),
-            "run_index": if let Progress::Running(index) = state.progress { Some(index) } else { None },
-            "variables": Variable::all().map(|variable| state.get(variable)).collect::<Vec<_>>(),
-            "locked": Variable::all().filter(|&variable| self.is_locked(variable)).map(|variable| variable.0 + 1).collect::<Vec<_>>(),
-            "pointer": state.pointer(),
-            "pointer_locked": state.slots[POINTER_LOCK] != 0,
-            "tape": { "first": first, "cells": cells },
-            "stack": state.stack.items(state.slots[HEIGHT]),
-            "counts": self.counts().map(|(row, count)| by_row(row, json!(count))).collect::<serde_json::Map<_, _>>(),
-            "orders": self.orders().map(|(row, order)| by_row(row, json!(order))).collect::<serde_json::Map<_, _>>(),
-        })
-    }
-
     fn is_locked(&self, variable: Variable) -> bool {
         self.state.slots[LOCKS] as u8 & variable.bit() != 0
     }
@@ -144,33 +141,30 @@ fn explain_command(row: &Row, index: usize) -> Explanation {
 fn explain_ending(program: &Program, id: RowId) -> Explanation {
     let row = program.row(id);
     let spellings = [0, 1, 2, 3].map(|number| row.spellings[Column::COMMANDS + number] as char);
-    let action = table::meaning(table::ACTIONS, spellings[3]).unwrap_or_default();
-    let condition = table::meaning(table::CONDITIONS, spellings[0]).unwrap_or_default();
-    let coordinates = [table::meaning(table::QUADRASETS, spellings[1]), table::meaning(table::NUMBERS, spellings[2])];
-    let at: String = coordinates.into_iter().flatten().map(|part| format!(", {part}")).collect();
+    let [condition, quadraset, number, action] = std::array::from_fn(|at| table::ending_meaning(at, spellings[at]));
+    let (condition, action) = (condition.unwrap_or_default(), action.unwrap_or_default());
+    let at: String = [quadraset, number].into_iter().flatten().map(|part| format!(", {part}")).collect();
     let acts = row.ending.action != Action::End && row.ending.condition != Condition::Never;
-    let meaning = match row.ending.action {
-        Action::End => action,
-        _ if !acts => "go on to the next row".into(),
+    let acting = |how: &str, target: RowId| format!("{condition}: {action} ({how}{target}{at})");
+    let (meaning, target) = match row.ending.action {
+        Action::End => (action, None),
+        _ if !acts => ("go on to the next row".into(), None),
         Action::Jump(origin, way, Distance::Fixed(rows)) => {
-            format!("{condition}: {action} ({}{at})", program.away(program.origin(id, origin), way, rows))
+            let target = program.away(program.origin(id, origin), way, rows);
+            (acting("", target), Some(target))
         }
-        Action::Jump(origin, ..) => format!("{condition}: {action} (counted from {}{at})", program.origin(id, origin)),
-        Action::Run(_) => format!("{condition}: {action} (from {}{at})", row.target),
+        Action::Jump(Origin::ThisRow, ..) => (acting("counted from ", id), None),
+        Action::Jump(Origin::Target, ..) => (acting("counted from ", row.target), Some(row.target)),
+        Action::Run(_) => (acting("from ", row.target), Some(row.target)),
     };
     let sure_failure = match (row.ending.quadraset, row.ending.number) {
         (Coordinate::Invalid, _) if acts => Some(row.invalid_coordinate(1)),
         (Coordinate::Fixed(..8), Coordinate::Invalid) if acts => Some(row.invalid_coordinate(2)),
         _ => None,
     };
-    let target = match row.ending.action {
-        Action::Jump(origin, way, Distance::Fixed(rows)) => Some(program.away(program.origin(id, origin), way, rows)),
-        Action::Jump(Origin::Target, ..) | Action::Run(_) => Some(row.target),
-        Action::Jump(Origin::ThisRow, ..) | Action::End => None,
-    };
     Explanation {
         place: Some(Column::JUMP.to_string()),
-        target: target.filter(|_| acts).map(|target| program.row(target).span(0, 4)),
+        target: target.map(|target| program.row(target).span(0, 4)),
         sure_failure,
         ..Explanation::new(row.span(Column::COMMANDS, 4), String::from_iter(spellings), meaning)
     }

@@ -46,14 +46,9 @@ fn label(outline: &mut Outline, span: Span, block: &str, labelled_row: Option<us
 
 fn quadraset(outline: &mut Outline, span: Span, block: &str, quadraset: usize) {
     for (number, (at, spelling)) in block.char_indices().take(4).enumerate() {
-        let (role, meaning) = match (quadraset, number) {
-            (ENDING, _) if block.bytes().all(|byte| byte == b'-') => {
-                (Role::Comment, Some("go on to the next row".into()))
-            }
-            (ENDING, 0) => (Role::Control, table::meaning(table::CONDITIONS, spelling)),
-            (ENDING, 1) => (Role::Control, table::meaning(table::QUADRASETS, spelling)),
-            (ENDING, 2) => (Role::Control, table::meaning(table::NUMBERS, spelling)),
-            (ENDING, _) => (Role::Control, table::meaning(table::ACTIONS, spelling)),
+        let (role, meaning) = match quadraset {
+            ENDING if block.bytes().all(|byte| byte == b'-') => (Role::Comment, Some("go on to the next row".into())),
+            ENDING => (Role::Control, table::ending_meaning(number, spelling)),
             _ => (role_of(number, spelling), table::meaning(table::COMMANDS[number], spelling)),
         };
         let meaning = meaning.map(|meaning| format!("{quadraset}:{} {spelling}  {meaning}", number + 1));

@@ -132,6 +132,23 @@ impl Row {
         self.ending.condition == Condition::Never && self.ending.action != Action::End
     }
 
+    #[inline]
+    pub fn has_computed_jump(&self) -> bool {
+        let is_computed = |coordinate| matches!(coordinate, Coordinate::From(_));
+        !matches!(self.ending.action, Action::Jump(_, _, Distance::Fixed(_)))
+            || is_computed(self.ending.quadraset)
+            || is_computed(self.ending.number)
+    }
+
+    /// What is wrong with 8:2, for an `offset` of 1, or with 8:3.
+    #[cold]
+    pub fn invalid_coordinate(&self, offset: usize) -> String {
+        let (name, table) =
+            if offset == 1 { ("quadraset", table::QUADRASETS) } else { ("command number", table::NUMBERS) };
+        let found = self.spellings[Column::COMMANDS + offset] as char;
+        format!("`{found}` at 8:{} is not a {name}; allowed there: {}", offset + 1, table::allowed(table))
+    }
+
     /// The text of a quadraset, counted from 0.
     pub fn quadraset_span(&self, index: usize) -> Span {
         let wide_blanks = u32::from(self.wide_blanks) % (1 << index);

@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use super::command::Way::{Back, Forward};
-use super::command::{Action, Command, Condition, Coordinate, Distance, Operation, Origin, Pattern, Swap, Variable};
+use super::command::{
+    Action, Command, Condition, Coordinate, Distance, M1, Operation, Origin, Pattern, Swap, Variable,
+};
 use crate::lang::Reference;
 
 /// A family of commands. The n-th of `spellings` has the n-th of `operands` for `{}` in `meaning`.
@@ -61,8 +63,8 @@ const VARIABLES: &[Entry<Command>] = &[
     family("12345678", ALL, "{} += 1", |n| Command::Increment(Variable(n))),
     one("<", "m1 -= 1", |_| Command::DecrementM1),
     one("=", "exchange m1 and the cell", |_| Command::ExchangeWithCell),
-    family("ijklmno", FROM_M2, "{} = m1", |n| Command::Copy { from: Variable::M1, to: Variable(n + 1) }),
-    family("IJKLMNO", FROM_M2, "m1 = {}", |n| Command::Copy { from: Variable(n + 1), to: Variable::M1 }),
+    family("ijklmno", FROM_M2, "{} = m1", |n| Command::Copy { from: M1, to: Variable(n + 1) }),
+    family("IJKLMNO", FROM_M2, "m1 = {}", |n| Command::Copy { from: Variable(n + 1), to: M1 }),
     family("pqrstuv", POWERS, "m1 += {}, or set m1 to that if m2 is 0", |n| Command::SetOrChange(Forward, 2 << n)),
     family("PQRSTUV", POWERS, "m1 -= {}, or set m1 to that if m2 is 0", |n| Command::SetOrChange(Back, 2 << n)),
     one(".", "nothing", |_| Command::Nothing),
@@ -129,8 +131,8 @@ pub const CONDITIONS: &[Entry<Condition>] = &[
     family("12345678", ALL, "if {} is not 0", |n| Condition::NotZero(Variable(n))),
     one("N", "if the cell is 0", |_| Condition::CellIs(0)),
     one("Y", "if the cell is 1", |_| Condition::CellIs(1)),
-    one("M", "if the cell is above m1", |_| Condition::CellAbove(Variable::M1)),
-    one("L", "if the cell is below m1", |_| Condition::CellBelow(Variable::M1)),
+    one("M", "if the cell is above m1", |_| Condition::CellAbove(M1)),
+    one("L", "if the cell is below m1", |_| Condition::CellBelow(M1)),
     family("abcdefgh", ALL, "if the cell is above {}", |n| Condition::CellAbove(Variable(n))),
     family("ABCDEFGH", ALL, "if the cell is below {}", |n| Condition::CellBelow(Variable(n))),
 ];
@@ -216,7 +218,18 @@ pub fn command(number: usize, spelling: u8) -> Option<Command> {
 }
 
 pub fn meaning<T>(table: &[Entry<T>], spelling: char) -> Option<String> {
-    find(table, spelling).map(|(entry, index)| entry.meaning.replace("{}", entry.operands.get(index).unwrap_or(&"")))
+    let (entry, index) = table.iter().find_map(|entry| Some((entry, entry.spellings.find(spelling)?)))?;
+    Some(entry.meaning.replace("{}", entry.operands.get(index).unwrap_or(&"")))
+}
+
+/// The same for a character at 8:`number + 1`.
+pub fn ending_meaning(number: usize, spelling: char) -> Option<String> {
+    match number {
+        0 => meaning(CONDITIONS, spelling),
+        1 => meaning(QUADRASETS, spelling),
+        2 => meaning(NUMBERS, spelling),
+        _ => meaning(ACTIONS, spelling),
+    }
 }
 
 /// All spellings, for a message: `< > 1-8`.
@@ -243,8 +256,4 @@ pub fn reference() -> Vec<Reference> {
     let commands = ["x:1", "x:2", "x:3", "x:4"].into_iter().zip(COMMANDS).flat_map(lines);
     let coordinates = [("8:2", QUADRASETS), ("8:3", NUMBERS)].into_iter().flat_map(lines);
     commands.chain(lines(("8:1", CONDITIONS))).chain(coordinates).chain(lines(("8:4", ACTIONS))).collect()
-}
-
-fn find<T>(table: &[Entry<T>], spelling: char) -> Option<(&Entry<T>, usize)> {
-    table.iter().find_map(|entry| Some((entry, entry.spellings.find(spelling)?)))
 }

@@ -3,7 +3,7 @@
 //! That holds while nothing is masked or swapped. A decoded row stops short at a command that could change
 //! either, and the plain interpreter goes on from there.
 
-use crate::lang::anypl::command::{Command, Condition, Variable};
+use crate::lang::anypl::command::{Command, Condition, M8};
 use crate::lang::anypl::machine::{LOCKS, Machine, count_slot};
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::{Column, Program, RowId};
@@ -40,7 +40,7 @@ impl Machine {
         let (state, program) = (&mut self.state, &*self.program);
         let row = state.row;
         if state.progress != Progress::Arriving(Column::FIRST)
-            || state.get(Variable::M8) != 0
+            || state.get(M8) != 0
             || (program.has_swaps && state.order(row).arrangement() != Order::AS_WRITTEN.arrangement())
         {
             return state.finish_row::<false>(program, env);
@@ -108,7 +108,7 @@ fn may_mask_or_swap(command: Command) -> bool {
         | Command::SubtractCell(written)
         | Command::Increment(written)
         | Command::Copy { to: written, .. }
-        | Command::Pop(written) => written == Variable::M8,
+        | Command::Pop(written) => written == M8,
         Command::PopAll(_) | Command::Swap(_) => true,
         _ => false,
     }

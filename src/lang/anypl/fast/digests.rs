@@ -6,7 +6,7 @@
 //! made from the digest too.
 
 use crate::engine::digest::{Context, Cursor, Digest, Draft};
-use crate::lang::anypl::command::{Command, Condition, Operation, Variable, Way};
+use crate::lang::anypl::command::{Command, Condition, M1, M2, M8, Operation, Variable, Way};
 use crate::lang::anypl::machine::{LOCKS, Machine, POINTER, POINTER_LOCK};
 use crate::lang::anypl::program::{Column, Program, RowId};
 use crate::lang::anypl::progress::Progress;
@@ -37,7 +37,7 @@ pub fn run(Machine { program, state, digests, .. }: &mut Machine, arrivals: u64)
 
 #[inline(never)]
 fn digest(program: &Program, first: RowId, variables: [u8; 8]) -> Option<Digest> {
-    if program.has_swaps || variables[Variable::M8.index()] != 0 {
+    if program.has_swaps || variables[M8.index()] != 0 {
         return None;
     }
     let mut rehearsal = Rehearsal::new(program, variables);
@@ -69,7 +69,7 @@ struct Rehearsal<'a> {
 impl<'a> Rehearsal<'a> {
     fn new(program: &'a Program, initial: [u8; 8]) -> Self {
         let mut used = [0; 8];
-        used[Variable::M8.index()] = u8::MAX;
+        used[M8.index()] = u8::MAX;
         Self { program, initial, variables: initial, used, is_exchanged: false, rows_left: MAX_ROWS }
     }
 
@@ -135,20 +135,20 @@ impl<'a> Rehearsal<'a> {
     fn command(&mut self, command: Command, draft: &mut Draft<u8>) -> Option<()> {
         match command {
             Command::ExchangeWithCell => self.is_exchanged ^= true,
-            Command::Increment(Variable::M1) => self.add_to_m1(1, draft)?,
+            Command::Increment(M1) => self.add_to_m1(1, draft)?,
             Command::DecrementM1 => self.add_to_m1(-1, draft)?,
             Command::Calculate(operation @ (Operation::Add | Operation::Subtract)) => {
                 let way = if operation == Operation::Add { Way::Forward } else { Way::Back };
-                let m2 = self.read(Variable::M2)?;
+                let m2 = self.read(M2)?;
                 self.add_to_m1(way.sign() * i64::from(m2), draft)?;
             }
-            Command::SetOrChange(way, amount) if self.read(Variable::M2)? != 0 => {
+            Command::SetOrChange(way, amount) if self.read(M2)? != 0 => {
                 self.add_to_m1(way.sign() * i64::from(amount), draft)?
             }
             _ if self.is_exchanged => return None,
             Command::Move(way) => draft.shift(way.sign()),
-            Command::MoveByM1(way) => draft.shift(way.sign() * i64::from(self.read(Variable::M1)?)),
-            Command::Copy { from, to } if to != Variable::M8 => {
+            Command::MoveByM1(way) => draft.shift(way.sign() * i64::from(self.read(M1)?)),
+            Command::Copy { from, to } if to != M8 => {
                 self.read(to)?;
                 self.variables[to.index()] = self.read(from)?;
             }
@@ -161,7 +161,7 @@ impl<'a> Rehearsal<'a> {
         if self.is_exchanged {
             draft.add(amount);
         } else {
-            self.variables[Variable::M1.index()] = self.read(Variable::M1)?.wrapping_add(amount as u8);
+            self.variables[M1.index()] = self.read(M1)?.wrapping_add(amount as u8);
         }
         Some(())
     }
@@ -169,6 +169,6 @@ impl<'a> Rehearsal<'a> {
     /// Gives nothing for m1 while it has the cell's value.
     fn read(&mut self, variable: Variable) -> Option<u8> {
         self.used[variable.index()] = u8::MAX;
-        (variable != Variable::M1 || !self.is_exchanged).then_some(self.variables[variable.index()])
+        (variable != M1 || !self.is_exchanged).then_some(self.variables[variable.index()])
     }
 }

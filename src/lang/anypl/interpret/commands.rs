@@ -1,13 +1,9 @@
 //! The definition of AnyPL: the commands of quadrasets 2 to 7.
 
-use crate::lang::anypl::command::{Command, Operation, Swap, Variable, Way};
+use crate::lang::anypl::command::{Command, M1, M2, M3, Operation, Swap, Variable, Way};
 use crate::lang::anypl::machine::{HEIGHT, LOCKS, POINTER, POINTER_LOCK, PREVIOUS_ROW, State};
 use crate::lang::anypl::program::{Program, RowId};
 use crate::runtime::{Env, Stop};
-
-const M1: Variable = Variable::M1;
-const M2: Variable = Variable::M2;
-const M3: Variable = Variable::M3;
 
 impl State {
     /// Executes a command that stands in `row`.

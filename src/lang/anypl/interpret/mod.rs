@@ -2,12 +2,11 @@
 
 mod commands;
 
-use super::command::{Action, Command, Condition, Coordinate, Distance, Pattern, Variable};
+use super::command::{Action, Command, Condition, Coordinate, Distance, M1, M2, M8, Pattern, Variable};
 use super::grid::{Run, Shape, Square};
 use super::machine::{LOCKS, PREVIOUS_ROW, SHAPE, State};
 use super::program::{Column, Program, Row, RowId};
 use super::progress::Progress;
-use super::table;
 use crate::runtime::{Env, Stop};
 
 /// The bit of m8 that switches limits off.
@@ -116,7 +115,7 @@ impl State {
 
     #[inline]
     fn is_masked(&mut self, bit: u8) -> bool {
-        let is_masked = self.get(Variable::M8) & bit != 0;
+        let is_masked = self.get(M8) & bit != 0;
         if is_masked {
             self.feedback.row_mut(self.row).masked |= bit;
         }
@@ -167,7 +166,7 @@ impl State {
         let nonzero = || Variable::all().map(|variable| self.get(variable)).filter(|&value| value != 0);
         match distance {
             Distance::Fixed(rows) => rows,
-            Distance::M1 => self.get(Variable::M1),
+            Distance::M1 => self.get(M1),
             Distance::Least => nonzero().min().unwrap_or(1),
             Distance::Greatest => nonzero().max().unwrap_or(1),
         }
@@ -185,7 +184,7 @@ impl State {
         self.feedback.row_mut(self.row).shapes.insert(shape.0);
         if pattern == Pattern::FromStack {
             let mut square = Run { pattern, shape, target: program.row(self.row).target }.start();
-            for index in 0..self.get(Variable::M2) {
+            for index in 0..self.get(M2) {
                 let (direction, steps) = (self.pop(), self.pop());
                 square = square.moved(direction, steps.into(), program);
                 self.visits[usize::from(index)] = square.0;
@@ -212,24 +211,5 @@ impl State {
             }
         }
         self.fall_through(program)
-    }
-}
-
-impl Row {
-    #[inline]
-    pub fn has_computed_jump(&self) -> bool {
-        let is_computed = |coordinate| matches!(coordinate, Coordinate::From(_));
-        !matches!(self.ending.action, Action::Jump(_, _, Distance::Fixed(_)))
-            || is_computed(self.ending.quadraset)
-            || is_computed(self.ending.number)
-    }
-
-    /// What is wrong with 8:2, for an `offset` of 1, or with 8:3.
-    #[cold]
-    pub fn invalid_coordinate(&self, offset: usize) -> String {
-        let (name, table) =
-            if offset == 1 { ("quadraset", table::QUADRASETS) } else { ("command number", table::NUMBERS) };
-        let found = self.spellings[Column::COMMANDS + offset] as char;
-        format!("`{found}` at 8:{} is not a {name}; allowed there: {}", offset + 1, table::allowed(table))
     }
 }

@@ -3,15 +3,11 @@
 use super::Lowering;
 use crate::ir::Cause;
 use crate::ir::typed::{Operand, Typed};
-use crate::lang::anypl::command::{Command, Operation, Swap, Variable, Way};
+use crate::lang::anypl::command::{Command, M1, M2, M3, Operation, Swap, Variable, Way};
 use crate::lang::anypl::machine::{HEIGHT, LOCKS, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, STACK, TAPE};
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::RowId;
 use crate::lang::anypl::progress::Site;
-
-const M1: Variable = Variable::M1;
-const M2: Variable = Variable::M2;
-const M3: Variable = Variable::M3;
 
 impl<'a> Lowering<'a> {
     /// Lowers a command that stands in `row`. If it parts the path, the parts meet at `next`.

@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::ir::Cause;
 use crate::ir::typed::Typed;
-use crate::lang::anypl::command::{Action, Condition, Coordinate, Distance, Origin, Variable, Way};
+use crate::lang::anypl::command::{Action, Condition, Coordinate, Distance, M1, Origin, Variable, Way};
 use crate::lang::anypl::program::Column;
 use crate::lang::anypl::progress::Progress;
 
@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
         let values = Variable::all().map(|variable| self.get(variable));
         let best = match distance {
             Distance::Fixed(rows) => return self.builder.constant(rows),
-            Distance::M1 => return self.get(Variable::M1),
+            Distance::M1 => return self.get(M1),
             // Less one, a variable that is 0 is the greatest.
             Distance::Least => values.fold(self.builder.constant(u8::MAX), |least, value| (value - 1).min(least)) + 1,
             Distance::Greatest => values.fold(self.builder.constant(0), |greatest, value| value.max(greatest)),

@@ -5,7 +5,7 @@
 
 use super::Lowering;
 use crate::ir::typed::Typed;
-use crate::lang::anypl::command::{Variable, Way};
+use crate::lang::anypl::command::{M1, M2, M3, Way};
 use crate::lang::anypl::fast::tables::{LABEL_BYTES, Tables};
 use crate::lang::anypl::fast::versions::Calls;
 use crate::lang::anypl::machine::{HEIGHT, POINTER, STACK};
@@ -44,7 +44,7 @@ impl<'a> Lowering<'a> {
 
     /// As `Program::label_part`, for the row m1 away from `row`.
     fn label_part(&self, row: RowId, way: Way) -> Part<'a> {
-        let (m1, m2, m3) = (self.get(Variable::M1), self.get(Variable::M2), self.get(Variable::M3));
+        let (m1, m2, m3) = (self.get(M1), self.get(M2), self.get(M3));
         let to = character_index(m3 - 1, self.builder.constant(LABEL_BYTES as u8 - 1));
         let from = character_index(m2 - 1, to);
         let (tables, last) = (&self.state.tables, to - from);
