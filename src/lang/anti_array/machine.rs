@@ -32,6 +32,7 @@ pub fn table_area(family: FamilyId) -> Option<Area<u64>> {
     Some(Area::new(number as u8, AreaKind::Table))
 }
 
+#[derive(Default)]
 pub struct Machine {
     /// Inside a fragment the offset counts its ops. One past its ending, the program goes on at `NEXT`.
     pub point: Point,
@@ -44,8 +45,8 @@ pub struct Machine {
     /// The numbers that were taken out of their texts.
     pub arguments: Stack<u32>,
     pub stream: Option<Stream>,
-    /// It uses what is in `fast/`.
-    pub is_fast: bool,
+    /// It uses nothing in `fast/`.
+    pub is_plain: bool,
     pub known_words: KnownWords,
     pub recent_names: RecentNames,
     /// Room for a text, its pattern and its numbers.
@@ -69,16 +70,8 @@ impl Machine {
             fragments,
             code_budget: CodeBudget::new(unit.whole().range().len(), variables.bytes),
             variables,
-            strings: RefCell::default(),
-            calls: Stack::default(),
-            arguments: Stack::default(),
             stream,
-            is_fast: true,
-            known_words: KnownWords::default(),
-            recent_names: RecentNames::default(),
-            text: Vec::new(),
-            pattern: Vec::new(),
-            numbers: Numbers::new(),
+            ..Self::default()
         }
     }
 

@@ -157,7 +157,7 @@ impl Assembler {
     pub fn generating(length: usize, parameters: Holes, life: Life, alarm: Alarm) -> Self {
         let unit =
             Unit { text: String::with_capacity(length), is_generated: true, parameters, life, ..Unit::default() };
-        Self { unit, open: Vec::new(), header_lines: 0, has_break: false, alarm }
+        Self { unit, alarm, ..Self::default() }
     }
 
     pub fn has_break(&self) -> bool {

@@ -29,6 +29,7 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     program
 }
 
+#[derive(Default)]
 struct Reader<'a> {
     text: &'a str,
     program: Program,
@@ -50,10 +51,7 @@ impl<'a> Reader<'a> {
             program: Program { source: text.into(), commands, ..Program::default() },
             unclosed_braces: unclosed_braces(text),
             last_brace: text.rfind('}'),
-            squares: Vec::new(),
-            rounds: Vec::new(),
-            braces: Vec::new(),
-            after_last_d: 0,
+            ..Self::default()
         }
     }
 

@@ -13,7 +13,6 @@ use super::machine::Machine;
 use super::schedule::Member;
 use super::stack::UNBOUNDED;
 use super::state::State;
-use super::tape::Tape;
 use super::{number, reach, table};
 use crate::lang::{Explanation, Inspect, StackView, TapeView, View};
 use crate::runtime::{Alarm, Budget};
@@ -141,7 +140,7 @@ impl<'a> Present<'a> {
         let (state, segments) = (self.state(), &self.machine.segments);
         let (mut stack, mut bound) = (Cow::Borrowed(state.values(player)), state.bound(player));
         if unplayed > 0 {
-            let (mut copy, budget) = (State::new(1, Tape::default()), &mut Budget::new(usize::MAX));
+            let (mut copy, budget) = (State::new(1), &mut Budget::new(usize::MAX));
             // Without memory for that, the player is shown as it lags.
             if copy.set_stack(0, &stack, bound, budget).is_ok()
                 && copy.catch_up(0, &segments[segment], unplayed, budget).is_ok()

@@ -13,7 +13,6 @@ use super::lower;
 use super::schedule::{Kind, Member, Schedule};
 use super::segment::Segments;
 use super::state::{ROUND, State, USES_FILES, WINDOW_FIRST, WINDOW_LENGTH};
-use super::tape::Tape;
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder};
 use crate::ir::{AreaKind, Place, Point, Reason, SlotId};
@@ -60,7 +59,7 @@ impl Machine {
             schedule,
             accounted_bytes: 0,
             uncharged_bytes: 0,
-            state: State::new(count, Tape::default()),
+            state: State::new(count),
             board: Board::new(count as u8),
             owners: Owners::default(),
             run_ahead: RunAhead::default(),

@@ -54,6 +54,7 @@ pub struct Segment {
     pub ending: Instruction,
 }
 
+#[derive(Default)]
 pub struct Segments {
     pub field: Arc<Field>,
     pub drafts: Drafts,
@@ -76,15 +77,7 @@ impl std::ops::Index<SegmentId> for Segments {
 
 impl Segments {
     pub fn new(field: Arc<Field>) -> Self {
-        Self {
-            field,
-            drafts: Drafts::default(),
-            all: Vec::new(),
-            feedback: Vec::new(),
-            by_start: FxHashMap::default(),
-            rests: FxHashMap::default(),
-            bytes: 0,
-        }
+        Self { field, ..Self::default() }
     }
 
     #[inline]

@@ -41,9 +41,9 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(players: usize, tape: Tape) -> Self {
+    pub fn new(players: usize) -> Self {
         let slots = vec![0; SHARED_SLOTS + players * STACK_SLOTS];
-        let mut state = Self { slots, storage: vec![Stack::default(); players], tape };
+        let mut state = Self { slots, storage: vec![Stack::default(); players], tape: Tape::default() };
         state.players().for_each(|player| state.slots[player_slot(player, BOUND)] = UNBOUNDED as u64);
         state
     }
@@ -80,7 +80,7 @@ impl State {
     /// A copy of the stacks and the tape. It is not charged for, so it fails only if the system has no memory left.
     pub fn try_clone(&self) -> Result<Self, Stop> {
         let budget = &mut Budget::new(usize::MAX);
-        let mut copy = Self::new(self.storage.len(), self.tape.try_clone(budget)?);
+        let mut copy = Self { tape: self.tape.try_clone(budget)?, ..Self::new(self.storage.len()) };
         self.players()
             .try_for_each(|player| copy.set_stack(player, self.values(player), self.bound(player), budget))?;
         Ok(copy)

@@ -47,7 +47,7 @@ impl Machine {
         let Fragment { life, is_generated, ref mut ops, .. } = self.fragments[id];
         let joins = ops[index].feedback.joins.get_or_insert_default();
         let known = joins.look_up(sides, &mut self.numbers);
-        if known.is_some() || !joins.is_open() || !self.is_fast {
+        if known.is_some() || !joins.is_open() || self.is_plain {
             return known;
         }
         if let [Some((_, left)), Some((_, right))] = sides.map(Tagged::as_short)

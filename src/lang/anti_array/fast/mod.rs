@@ -1,4 +1,4 @@
-//! What is only there for speed. A machine that is not `is_fast` uses none of it, and is the yardstick
+//! What is only there for speed. A machine that `is_plain` uses none of it, and is the yardstick
 //! of the tests.
 
 mod evaluate;

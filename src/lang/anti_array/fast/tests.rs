@@ -18,9 +18,9 @@ const SEEDS: u64 = 600;
 const MAX_STEPS: u64 = 30_000;
 
 /// Whether the run has ended within its steps, and all that can be seen of it.
-fn run(source: &str, is_fast: bool, steps: Option<u64>) -> (bool, String) {
+fn run(source: &str, is_plain: bool, steps: Option<u64>) -> (bool, String) {
     let unit = parse(&Source::new("generated", source), &mut Diagnostics::default());
-    let mut machine = Machine { is_fast, ..Machine::new(Arc::new(unit), None) };
+    let mut machine = Machine { is_plain, ..Machine::new(Arc::new(unit), None) };
     let (language, mut output) = (Language::from_name("anti-array").unwrap(), Vec::new());
     let mut env = Options::new().max_memory(64 << 20).env(language, &b""[..], &mut output, Alarm::default());
     env.fuel = steps.unwrap_or(u64::MAX);
@@ -51,7 +51,7 @@ fn random_programs_run_as_they_do_without_fast_paths() {
         let mut dice = generators::Dice::new(seed);
         let source = generate(&mut dice);
         let agree = |plain: &(bool, String), steps| {
-            let fast = run(&source, true, steps);
+            let fast = run(&source, false, steps);
             assert!(
                 plain.1.is_empty() || fast == *plain,
                 "seed {seed}\n{source}\nplain: {}\nfast: {}",
@@ -60,8 +60,8 @@ fn random_programs_run_as_they_do_without_fast_paths() {
             );
         };
         let cut = Some(dice.rng.u64(..MAX_STEPS >> (seed % 6)));
-        agree(&run(&source, false, cut), cut);
-        let whole = run(&source, false, Some(MAX_STEPS));
+        agree(&run(&source, true, cut), cut);
+        let whole = run(&source, true, Some(MAX_STEPS));
         if whole.0 {
             agree(&whole, None);
             ended += 1;

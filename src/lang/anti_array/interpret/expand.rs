@@ -47,10 +47,10 @@ impl Machine {
         let parts: SmallVec<[_; 8]> =
             expansion.parts().iter().map(|&slot| Tagged(self.variables.slots[slot])).collect();
         let target = self.spell(&parts, &mut text, env).and_then(|()| {
-            if self.is_fast {
-                self.resolve_miss(&mut expansion, &parts, &text, writes, env)
-            } else {
+            if self.is_plain {
                 self.resolve(&mut expansion, &text, env)
+            } else {
+                self.resolve_miss(&mut expansion, &parts, &text, writes, env)
             }
         });
         self.fragments[id].ending = Ending::Expand(expansion);

@@ -58,7 +58,7 @@ impl Machine {
         let mut offset = self.point.offset as usize;
         let mut ops = &mut self.fragments[id].ops[..];
         while let Some(op) = ops.get_mut(offset) {
-            if !self.is_fast || op.run_if_simple(&mut self.variables, &self.arguments).is_none() {
+            if self.is_plain || op.run_if_simple(&mut self.variables, &self.arguments).is_none() {
                 self.point.offset = offset as u32;
                 self.execute(id, offset, env)?;
                 ops = &mut self.fragments[id].ops;

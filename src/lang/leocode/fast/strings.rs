@@ -120,7 +120,6 @@ mod tests {
     use crate::lang::leocode::field::Field;
     use crate::lang::leocode::stack::UNBOUNDED;
     use crate::lang::leocode::state::State;
-    use crate::lang::leocode::tape::Tape;
     use crate::runtime::Budget;
 
     /// The stack after `run` has had one with these values, unless it says no.
@@ -144,7 +143,7 @@ mod tests {
         let choices =
             [0.0, 0.0, -0.0, 49.0, 49.0, 49.0, 48.0, 50.5, 1.0, 3.0, -1.0, f64::NAN, 9007199254740991.0, 1e16];
         let (mut rng, field, mut taken) = (fastrand::Rng::with_seed(1), Field::default(), [0; Bulk::ALL.len()]);
-        let state = &mut State::new(1, Tape::default());
+        let state = &mut State::new(1);
         for _ in 0..100_000 {
             let values: Vec<f64> = (0..rng.usize(..14)).filter_map(|_| rng.choice(choices)).collect();
             let (bulk, modes) = (*rng.choice(Bulk::ALL).unwrap(), rng.choice([Modes::default(), Modes::KEEP]).unwrap());
