@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::outline::{is_set, lines};
+use super::outline::is_set;
 use super::table;
-use super::token::{Operator, Symbol, Token, Word};
+use super::token::{self, Operator, Symbol, Token, Word};
 use crate::source::{Confusable, Diagnostics, abridged};
 
 const COMMENT_MARKS: [&str; 3] = ["#", "//", "/*"];
@@ -43,7 +43,7 @@ const MAX_NAME_BYTES: usize = 64;
 const MAX_SUGGESTIONS: usize = 100;
 
 pub fn hint(text: &str, hints: &mut Diagnostics) {
-    let lines: Vec<_> = lines(text).collect();
+    let lines: Vec<_> = token::lines(text, 0).map(Vec::from_iter).collect();
     let (variables, mut hinted) = (Variables::of(&lines), FxHashSet::default());
     for line in lines.iter().filter(|line| !is_prose(line)) {
         for (index, token) in line.iter().enumerate() {
@@ -68,11 +68,7 @@ pub fn hint(text: &str, hints: &mut Diagnostics) {
 
 /// A line that starts with two plain words is a remark, and has a warning already.
 fn is_prose(line: &[Token]) -> bool {
-    let [Word::Name(first), Word::Name(_)] =
-        [0, 1].map(|index| line.get(index).map_or(Word::Text(""), |token| token.word))
-    else {
-        return false;
-    };
+    let [Token { word: Word::Name(first), .. }, Token { word: Word::Name(_), .. }, ..] = line else { return false };
     first.chars().all(char::is_alphabetic) && misread(first).is_none()
 }
 

@@ -9,7 +9,7 @@ use crate::source::Span;
 
 pub fn outline(text: &str) -> Outline {
     let (mut outline, mut defined) = (Outline::default(), FxHashSet::default());
-    for line in lines(text) {
+    for line in token::lines(text, 0).map(Vec::from_iter) {
         for (index, token) in line.iter().enumerate() {
             let role = match token.word {
                 // A string by itself does nothing, which is how a comment is written.
@@ -32,16 +32,6 @@ pub fn outline(text: &str) -> Outline {
         }
     }
     with_no_break_spaces(outline, text)
-}
-
-/// The sound tokens of each line of the text.
-pub fn lines(text: &str) -> impl Iterator<Item = Vec<Token<'_>>> {
-    text.split('\n').scan(0, |start, line| {
-        let part = *start..*start + line.len();
-        *start = part.end + 1;
-        let token = |(range, word): (_, Result<_, _>)| Some(Token { word: word.ok()?, span: Span::new(range) });
-        Some(token::words(text, part).filter_map(token).collect())
-    })
 }
 
 /// Whether a variable that `following` comes after may be given a value there. `asCode` may supply the `=`.

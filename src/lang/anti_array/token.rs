@@ -113,6 +113,19 @@ pub fn words(text: &str, part: Range<usize>) -> impl Iterator<Item = (Range<usiz
     })
 }
 
+/// The same without the faulty ones, in a text whose spans count from `base`.
+pub fn tokens(text: &str, part: Range<usize>, base: usize) -> impl Iterator<Item = Token<'_>> {
+    words(text, part).filter_map(move |(range, word)| {
+        Some(Token { word: word.ok()?, span: Span::new(base + range.start..base + range.end) })
+    })
+}
+
+/// Those of each line.
+pub fn lines(text: &str, base: usize) -> impl Iterator<Item = impl Iterator<Item = Token<'_>>> {
+    text.split('\n')
+        .scan(base, |start, line| Some(tokens(line, 0..line.len(), std::mem::replace(start, *start + line.len() + 1))))
+}
+
 pub fn word(spelling: &str) -> Result<Word<'_>, String> {
     Ok(match spelling {
         "true" | "false" => Word::Literal(Tagged::boolean(spelling == "true")),

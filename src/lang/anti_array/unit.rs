@@ -84,17 +84,12 @@ impl Unit {
 
     /// The tokens in a part of one line.
     pub fn tokens(&self, span: Span) -> impl Iterator<Item = Token<'_>> {
-        tokens(&self.text, self.range(span), self.base)
+        token::tokens(&self.text, self.range(span), self.base)
     }
 
     /// Those of all lines, with the marks between them.
     pub fn all_tokens(&self) -> impl Iterator<Item = Token<'_>> {
-        let mut start = self.base;
-        self.text.split('\n').flat_map(move |line| {
-            let base = start;
-            start += line.len() + 1;
-            tokens(line, 0..line.len(), base)
-        })
+        token::lines(&self.text, self.base).flatten()
     }
 
     /// Which parameters stand in `span`.
@@ -106,12 +101,6 @@ impl Unit {
     fn range(&self, span: Span) -> Range<usize> {
         span.start as usize - self.base..span.end as usize - self.base
     }
-}
-
-fn tokens(text: &str, part: Range<usize>, base: usize) -> impl Iterator<Item = Token<'_>> {
-    token::words(text, part).filter_map(move |(range, word)| {
-        Some(Token { word: word.ok()?, span: Span::new(base + range.start..base + range.end) })
-    })
 }
 
 /// An `if` or `loop` whose `}` has not come yet.
@@ -168,7 +157,7 @@ impl Assembler {
     pub fn arrange(&mut self, line: Span, end: usize, diagnostics: &mut Diagnostics) {
         let (part, text) = (self.unit.range(line), std::mem::take(&mut self.unit.text));
         let mut written: Option<(Token, Span)> = None;
-        for token in tokens(&text, part, self.unit.base) {
+        for token in token::tokens(&text, part, self.unit.base) {
             if self.alarm.check().is_err() {
                 break;
             }

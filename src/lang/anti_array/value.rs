@@ -10,7 +10,6 @@
 //! | `1011` | a formatted string | its form and its numbers; see `strings/form.rs` |
 
 use super::token::Operator;
-use crate::runtime::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tagged(pub u64);
@@ -105,7 +104,7 @@ impl Tagged {
 impl Operator {
     /// Gives nothing for a division by zero.
     #[inline(always)]
-    pub fn try_on_integers(self, left: i32, right: i32) -> Option<Tagged> {
+    pub fn on_integers(self, left: i32, right: i32) -> Option<Tagged> {
         Some(match self {
             Self::Divide | Self::Remainder if right == 0 => return None,
             Self::Add => Tagged::integer(left.wrapping_add(right)),
@@ -118,10 +117,5 @@ impl Operator {
             Self::Equal => Tagged::boolean(left == right),
             Self::Unequal => Tagged::boolean(left != right),
         })
-    }
-
-    #[inline]
-    pub fn on_integers(self, left: i32, right: i32) -> Result<Tagged, Stop> {
-        self.try_on_integers(left, right).ok_or_else(|| Stop::fault("division by zero"))
     }
 }

@@ -253,7 +253,7 @@ fn line_end(item: Item) -> Option<Item> {
 #[inline(always)]
 fn compute(operator: Operator, left: Tagged, right: Tagged) -> Option<Tagged> {
     match (left.as_integer().zip(right.as_integer()), operator) {
-        (Some((left, right)), _) => operator.try_on_integers(left, right),
+        (Some((left, right)), _) => operator.on_integers(left, right),
         (None, Operator::Equal | Operator::Unequal) if !left.is_string() || !right.is_string() => {
             Some(Tagged::boolean((left == right) == (operator == Operator::Equal)))
         }

@@ -16,7 +16,7 @@ impl Op {
         let value = match operation.action {
             Action::Compute(operator) | Action::Assign(Some(operator)) => {
                 let (left, right) = (read(&operation.left, variables)?, read(&operation.right, variables)?);
-                let value = operator.try_on_integers(left.as_integer()?, right.as_integer()?)?;
+                let value = operator.on_integers(left.as_integer()?, right.as_integer()?)?;
                 self.feedback.integers = true;
                 value
             }

@@ -22,6 +22,10 @@ impl Spelt {
         let is_negated = self.number < 0 && hole.range == (self.range.start + 1..self.range.end);
         (is_negated || hole.range == self.range).then_some(is_negated)
     }
+
+    fn fills_any(&self, holes: &[Hole]) -> bool {
+        holes.iter().any(|hole| self.fills(hole).is_some())
+    }
 }
 
 pub struct Spelling<'a> {
@@ -65,7 +69,7 @@ impl<'a> Spelling<'a> {
 
     /// Whether each of those numbers is that of one of the holes.
     pub fn fits(&self, holes: &[Hole]) -> bool {
-        self.numbers.iter().all(|spelt| holes.iter().any(|hole| spelt.fills(hole).is_some()))
+        self.numbers.iter().all(|spelt| spelt.fills_any(holes))
     }
 
     /// `outcome` holds for every text that differs from this one only in its `holes`. It is given
@@ -75,7 +79,7 @@ impl<'a> Spelling<'a> {
     pub fn shape<T>(&self, holes: &[Hole], numbers: &[Tagged], outcome: T) -> Shape<T> {
         let key = |(part, value): (usize, &Tagged)| {
             let mut own = self.numbers.iter().filter(|spelt| spelt.part == part).peekable();
-            let varies = own.peek().is_some() && own.all(|spelt| holes.iter().any(|hole| spelt.fills(hole).is_some()));
+            let varies = own.peek().is_some() && own.all(|spelt| spelt.fills_any(holes));
             let mask = match (varies, value.is_string()) {
                 (true, true) => FORM,
                 (true, false) => Tagged::TAG,

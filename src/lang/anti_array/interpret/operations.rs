@@ -32,7 +32,7 @@ impl Machine {
         let value = match (action, left.as_integer().zip(right.as_integer())) {
             (Action::Compute(operator) | Action::Assign(Some(operator)), Some((left, right))) => {
                 feedback.integers = true;
-                operator.on_integers(left, right)?
+                operator.on_integers(left, right).ok_or_else(|| Stop::fault("division by zero"))?
             }
             (Action::Compute(operator) | Action::Assign(Some(operator)), None) => {
                 feedback.two_strings |= left.is_string() && right.is_string();
