@@ -49,6 +49,12 @@ impl<M> Region<M> {
         busy
     }
 
+    /// Starts counting these exits afresh, and raises the threshold by half.
+    pub fn back_off(&mut self, exits: &[usize]) {
+        exits.iter().for_each(|&exit| self.departures[exit] = 0);
+        self.exit_threshold = self.exit_threshold.saturating_add(self.exit_threshold / 2 + 1);
+    }
+
     /// The places that its code holds, and those that it leaves for.
     pub fn named_places(&self) -> impl Iterator<Item = Place> {
         self.places.iter().copied().chain(self.code.exits().iter().map(|exit| exit.point.place))

@@ -18,6 +18,7 @@ pub struct Leaving {
     pub target: Point,
     pub cause: Cause,
     pub from: Place,
+    /// See [`Exit::is_handover`].
     pub is_handover: bool,
     /// What a helper failed with.
     pub stop: Option<Stop>,

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::assumptions::Assumptions;
-use super::assumptions::History;
+use super::assumptions::{Assumptions, History};
 use super::cache::{Kind, Region};
 use super::lowering::Lowered;
 use super::planner::Plan;

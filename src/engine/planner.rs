@@ -123,7 +123,7 @@ impl<'a> Planner<'a> {
         let plan = match Scope::loop_at(root.place, profile, tuning) {
             Ok(scope) if has_proved_hot || self.pays(root, &scope, profile) => return Some((scope, "a hot loop")),
             _ if tuning.compiles_unseen && !has_proved_hot => (Scope::Provisional, "first reached"),
-            Ok(scope) => (scope, "a hot loop"),
+            Ok(_) => return None,
             Err(NoLoop::Oversized) => (Scope::Open, "the start of a large loop"),
             Err(NoLoop::Acyclic) if starts_without_loop => (Scope::Open, "hot code"),
             Err(NoLoop::Acyclic) => return None,
@@ -139,29 +139,33 @@ impl<'a> Planner<'a> {
         machine: &mut M,
         profile: &Profile,
     ) -> Option<(Scope, &'static str)> {
-        let (tuning, root) = (self.tuning, region.root);
-        let busy = region.busy_exits(if is_nominated { tuning.min_exit_heat } else { region.exit_threshold });
+        let busy = region.busy_exits(if is_nominated { self.tuning.min_exit_heat } else { region.exit_threshold });
         busy.first()?;
-        let is_provisional = region.kind == Kind::Provisional;
-        let is_busy_code = is_provisional && profile.get(root.place).unpaid_heat() >= tuning.provisional_entries;
-        let own_loop = Scope::loop_at(root.place, profile, tuning).ok();
-        let removes = |scope: &Scope, &exit: &usize| {
-            let Exit { point, cause, .. } = region.code.exits()[exit];
-            (cause != Cause::Boundary || scope.admits(root.place, point.place, 0, profile, tuning)).then_some(cause)
-        };
-        let open = if is_provisional && !is_busy_code { Scope::Provisional } else { Scope::Open };
-        let may_grow = region.has_room || is_busy_code;
-        let choice = own_loop
-            .and_then(|scope| Some((busy.iter().find_map(|exit| removes(&scope, exit))?, scope)))
-            .or_else(|| {
-                let mut causes = busy.iter().filter_map(|exit| removes(&open, exit));
-                Some((causes.find(|&cause| cause != Cause::Boundary || may_grow)?, open))
-            });
-        busy.iter().for_each(|&exit| region.departures[exit] = 0);
-        region.exit_threshold = region.exit_threshold.saturating_add(region.exit_threshold / 2 + 1);
-        let (cause, scope) = choice.filter(|(_, scope)| self.pays(root, scope, profile))?;
-        self.history(root).note_hot_exit(cause, machine);
+        let remedy = self.remedy(region, &busy, profile);
+        region.back_off(&busy);
+        let (cause, scope) = remedy.filter(|(_, scope)| self.pays(region.root, scope, profile))?;
+        self.history(region.root).note_hot_exit(cause, machine);
         Some((scope, "a hot exit"))
+    }
+
+    /// The cause of the first `busy` exit that a new scope may do away with, and that scope. A loop is tried first.
+    fn remedy<M>(&self, region: &Region<M>, busy: &[usize], profile: &Profile) -> Option<(Cause, Scope)> {
+        let (tuning, root) = (self.tuning, region.root.place);
+        let with = |scope: Scope, may_grow: bool| {
+            let goes_away = |exit: &&Exit| {
+                exit.cause != Cause::Boundary || (may_grow && scope.admits(root, exit.point.place, 0, profile, tuning))
+            };
+            let cause = busy.iter().map(|&exit| &region.code.exits()[exit]).find(goes_away)?.cause;
+            Some((cause, scope))
+        };
+        let as_loop = Scope::loop_at(root, profile, tuning).ok().and_then(|scope| with(scope, true));
+        as_loop.or_else(|| match region.kind {
+            Kind::Provisional if profile.get(root).unpaid_heat() >= tuning.provisional_entries => {
+                with(Scope::Open, true)
+            }
+            Kind::Provisional => with(Scope::Provisional, region.has_room),
+            Kind::Loop | Kind::Open => with(Scope::Open, region.has_room),
+        })
     }
 
     fn pays(&self, root: Point, scope: &Scope, profile: &Profile) -> bool {

@@ -225,11 +225,6 @@ impl Block {
     pub fn is_empty(&self) -> bool {
         self.params.is_empty() && self.effects.is_empty() && matches!(self.end, Terminator::Open)
     }
-
-    /// Whether a way out of this block that was taken `heat` times is so rare that it predicts well.
-    pub fn seldom_takes(&self, heat: u64) -> bool {
-        heat < self.heat / 12
-    }
 }
 
 impl Exit {

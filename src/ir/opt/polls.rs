@@ -1,8 +1,8 @@
 //! Makes every cycle look at the alarm, except an innermost loop that is sure to end soon: one that
-//! counts a byte or up to a small limit, or that walks along an area and so must reach its end.
+//! has few laps or counts up to a small limit, or that walks along an area and so must reach its end.
 
 use super::counted::TestedLoop;
-use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Space, Type, Value};
+use crate::ir::{BinaryOp, Cause, Cfg, Effect, Exit, Function, Space, Value};
 
 const MAX_UNPOLLED_LAPS: u64 = 1 << 14;
 
@@ -16,10 +16,7 @@ pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
         });
         let tested = innermost.filter(|_| is_plain).and_then(|found| TestedLoop::of(function, cfg, found));
         if !tested.is_some_and(|tested| {
-            counts_a_byte(function, &tested)
-                || has_few_laps(function, &tested)
-                || counts_to_a_limit(function, &tested)
-                || walks_an_area(function, &tested)
+            has_few_laps(function, &tested) || counts_to_a_limit(function, &tested) || walks_an_area(function, &tested)
         }) {
             let point = function[block].resume.expect("a jump leads to a site");
             let poll = Effect::Poll { exit: Exit::new(point, Cause::Poll) };
@@ -30,15 +27,6 @@ pub fn insert_polls(function: &mut Function, cfg: &Cfg) {
             }
         }
     }
-}
-
-fn counts_a_byte(function: &mut Function, tested: &TestedLoop) -> bool {
-    let Some((counter, bound)) = tested.compared else { return false };
-    let values = &mut function.values;
-    values.ty(counter) == Type::I8
-        && tested.params.contains(&values.split_offset(counter).0)
-        && values.as_constant(bound).is_some()
-        && tested.last_lap(values).is_some()
 }
 
 fn has_few_laps(function: &mut Function, tested: &TestedLoop) -> bool {

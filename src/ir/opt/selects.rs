@@ -16,6 +16,9 @@ const MAX_GUARDS: usize = 3;
 /// So few stores cost little even if the branch predicts well, which an early count can only suggest.
 const MAX_STORES_IF_BIASED: usize = 3;
 
+/// A branch that goes one way less than once in so many times predicts well.
+const PREDICTABLE_ODDS: u64 = 12;
+
 pub fn convert_branches(function: &mut Function, cfg: &Cfg) -> bool {
     let mut coverage = Coverage::default();
     let (mut rewriter, mut converted_any) = (Rewriter::default(), false);
@@ -76,7 +79,7 @@ fn pays(function: &Function, block: BlockId, arms: [&Block; 2]) -> bool {
     }
     let before = &function[block];
     let is_biased = |arm: &&Block| {
-        !arm.effects.is_empty() && before.seldom_takes(arm.heat.min(before.heat.saturating_sub(arm.heat)))
+        !arm.effects.is_empty() && arm.heat.min(before.heat.saturating_sub(arm.heat)) < before.heat / PREDICTABLE_ODDS
     };
     stored.len() <= if arms.iter().any(is_biased) { MAX_STORES_IF_BIASED } else { MAX_STORES }
         && stored.iter().all(|&value| is_cheap(&function.values, value, 4))
