@@ -128,7 +128,8 @@ impl Heap {
             return Ok((cell != 0 && !self.is_negative(cell)).then_some(cell));
         }
         if is_small(cell) {
-            return Ok(Some(cell / -step).filter(|&steps| steps > 0 && cell % step == 0));
+            let steps = Some(cell / -step).filter(|&steps| steps > 0 && cell % step == 0);
+            return steps.map(|steps| self.put_double_word(steps.into(), budget)).transpose();
         }
         make_sure_of(2 * cost(self.words(cell)), budget)?;
         let (steps, rest) = (&*self.get(cell)).div_rem(IBig::from(-step));
