@@ -3,6 +3,8 @@
 //! Every tier solves these in closed form. On cells without bound that is more than a speed-up: the
 //! loop may have more laps than could ever be run.
 
+use smallvec::SmallVec;
+
 use super::number::NARROW;
 use super::program::Command;
 
@@ -59,38 +61,24 @@ impl Transfers {
 
     /// Adds the loop and returns its index, if it is a transfer. Each command of `body` stands for one.
     pub fn add(&mut self, body: &[Command], after: u32) -> Option<u32> {
-        let start = self.terms.len();
-        let Some(step) = self.add_terms(body).filter(|_| self.terms.len() - start <= MAX_TERMS) else {
-            self.terms.truncate(start);
-            return None;
-        };
-        self.loops.push(Packed { step, after, terms_end: self.terms.len() as u32 });
-        Some(self.loops.len() as u32 - 1)
-    }
-
-    /// Appends one term for each other cell that a lap changes, and returns the step.
-    fn add_terms(&mut self, body: &[Command]) -> Option<i32> {
-        let (start, mut offset, mut step) = (self.terms.len(), 0, 0);
+        let (mut terms, mut offset, mut step) = (SmallVec::<[Term; 8]>::new(), 0, 0);
         for &command in body {
-            match (command, self.terms[start..].last_mut()) {
+            match (command, terms.last_mut()) {
                 (Command::Nothing(_), _) => {}
                 (Command::Move(distance), _) => offset += distance,
                 (Command::Add(amount), _) if offset == 0 => step += amount,
                 (Command::Add(amount), Some(last)) if last.offset == offset => last.amount += amount,
-                (Command::Add(amount), _) => self.terms.push(Term { offset, amount }),
+                (Command::Add(amount), _) => terms.push(Term { offset, amount }),
                 _ => return None,
             }
         }
-        self.terms[start..].sort_unstable_by_key(|term| term.offset);
-        let (mut kept, mut next) = (start, start);
-        while let Some(&Term { offset, .. }) = self.terms.get(next) {
-            let same = self.terms[next..].iter().take_while(|term| term.offset == offset);
-            let (count, amount) = same.fold((0, 0), |(count, sum), term| (count + 1, sum + term.amount));
-            self.terms[kept] = Term { offset, amount };
-            kept += usize::from(amount != 0);
-            next += count;
-        }
-        self.terms.truncate(kept);
-        (offset == 0 && step != 0).then_some(step)
+        terms.sort_unstable_by_key(|term| term.offset);
+        terms.dedup_by(|next, kept| (next.offset == kept.offset).then(|| kept.amount += next.amount).is_some());
+        terms.retain(|term| term.amount != 0);
+        (offset == 0 && step != 0 && terms.len() <= MAX_TERMS).then(|| {
+            self.terms.extend(terms);
+            self.loops.push(Packed { step, after, terms_end: self.terms.len() as u32 });
+            self.loops.len() as u32 - 1
+        })
     }
 }
