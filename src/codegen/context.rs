@@ -39,7 +39,7 @@ pub struct Context {
 }
 
 /// How compiled code was left.
-pub struct Departure {
+pub struct Returned {
     /// An index into [`Code::exits`].
     pub exit: usize,
     /// What a helper failed with.
@@ -98,7 +98,7 @@ pub struct Visit<'a, M> {
 impl<M> Visit<'_, M> {
     /// Runs `code` until it leaves. Gives `None` if the machine's data no longer has its shape.
     #[inline]
-    pub fn run(&mut self, code: &Code<M>) -> Option<Departure> {
+    pub fn run(&mut self, code: &Code<M>) -> Option<Returned> {
         let context = &mut *self.context;
         if !code.requirements.are_met(&context.slots, &context.areas[..context.area_count]) {
             return None;
@@ -121,7 +121,7 @@ impl<M> Visit<'_, M> {
         if context.laps == 0 {
             context.laps = context.lap_budget;
         }
-        Some(Departure { exit: exit as usize, stop: context.stop.take() })
+        Some(Returned { exit: exit as usize, stop: context.stop.take() })
     }
 
     #[inline]

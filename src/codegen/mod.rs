@@ -14,6 +14,6 @@ mod trampoline;
 
 pub use code::Code;
 pub use compiler::Compiler;
-pub use context::{Context, Departure};
+pub use context::{Context, Returned};
 pub use extents::Extents;
 pub use listing::{Line, Listing};

@@ -26,8 +26,8 @@ pub struct Region<M> {
     /// It is no loop, and could take in places that run later.
     pub has_room: bool,
     /// How often each exit has been taken since it was last weighed.
-    pub departures: Vec<u64>,
-    /// The departures that make an exit hot. It backs off each time that one is hot to no purpose.
+    pub exit_counts: Vec<u64>,
+    /// How often an exit is taken until it is hot. It backs off each time that one is hot to no purpose.
     pub exit_threshold: u64,
     /// The count of all side exits when it last ran.
     pub last_run: u64,
@@ -36,22 +36,22 @@ pub struct Region<M> {
 impl<M> Region<M> {
     /// Says whether the exit has just got hot.
     #[inline]
-    pub fn count_departure(&mut self, exit: usize) -> bool {
-        self.departures[exit] += 1;
-        self.departures[exit] >= self.exit_threshold && may_go_away(&self.code.exits()[exit])
+    pub fn count_exit(&mut self, exit: usize) -> bool {
+        self.exit_counts[exit] += 1;
+        self.exit_counts[exit] >= self.exit_threshold && may_go_away(&self.code.exits()[exit])
     }
 
     /// The exits that were taken at least `least` times and that compiling again might do away with, busiest first.
     pub fn busy_exits(&self, least: u64) -> Vec<usize> {
-        let is_busy = |&exit: &usize| self.departures[exit] >= least && may_go_away(&self.code.exits()[exit]);
-        let mut busy: Vec<usize> = (0..self.departures.len()).filter(is_busy).collect();
-        busy.sort_by_key(|&exit| std::cmp::Reverse(self.departures[exit]));
+        let is_busy = |&exit: &usize| self.exit_counts[exit] >= least && may_go_away(&self.code.exits()[exit]);
+        let mut busy: Vec<usize> = (0..self.exit_counts.len()).filter(is_busy).collect();
+        busy.sort_by_key(|&exit| std::cmp::Reverse(self.exit_counts[exit]));
         busy
     }
 
     /// Starts counting these exits afresh, and raises the threshold by half.
     pub fn back_off(&mut self, exits: &[usize]) {
-        exits.iter().for_each(|&exit| self.departures[exit] = 0);
+        exits.iter().for_each(|&exit| self.exit_counts[exit] = 0);
         self.exit_threshold = self.exit_threshold.saturating_add(self.exit_threshold / 2 + 1);
     }
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::cache::{Cache, Kind};
-use super::entry::{Gate, Leaving};
+use super::entry::{Executor, SideExit};
 use super::lowering::{self, Request};
 use super::machine::{interpret, interpret_some};
 use super::pipeline::{Compiled, Pipeline};
@@ -29,7 +29,7 @@ pub struct Engine<'a, M> {
     planner: Planner<'a>,
     pipeline: Pipeline<'a, M>,
     cache: Cache<M>,
-    gate: Gate,
+    executor: Executor,
     epoch: u32,
     /// How many epochs have begun by making regions void.
     void_epochs: u32,
@@ -60,7 +60,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             planner: Planner::new(tuning),
             pipeline: Pipeline::new(config, tuning, alarm.clone()),
             cache: Cache::new(),
-            gate: Gate::new(alarm.clone(), config.timed, tuning.provisional_laps),
+            executor: Executor::new(alarm.clone(), config.timed, tuning.provisional_laps),
             epoch: 0,
             void_epochs: 0,
             stats: Stats::default(),
@@ -75,11 +75,11 @@ impl<'a, M: Machine> Engine<'a, M> {
     pub fn run<const METERED: bool>(&mut self, machine: &mut M, env: &mut Env) -> Result<Never, Stop> {
         let (mut from, mut cold_windows, window) = (NO_PLACE, 0_u32, self.tuning.window);
         loop {
-            let exits = self.gate.side_exits;
+            let exits = self.executor.side_exits;
             from = self.profile::<METERED>(machine, env, from, window)?;
-            let now = self.arrivals + self.gate.side_exits * self.tuning.arrivals_per_entry;
+            let now = self.arrivals + self.executor.side_exits * self.tuning.arrivals_per_entry;
             self.planner.look_for_outer_loops(now, &mut self.profile, &self.cache);
-            let is_cold = self.gate.side_exits - exits < self.tuning.min_entries_per_window;
+            let is_cold = self.executor.side_exits - exits < self.tuning.min_entries_per_window;
             cold_windows = if is_cold { cold_windows.saturating_add(1) } else { 0 };
             let gap = (self.tuning.sampling_period(cold_windows) - 1) * window;
             let unseen = self.run_gap::<METERED>(machine, env, &mut from, gap)?;
@@ -119,8 +119,8 @@ impl<'a, M: Machine> Engine<'a, M> {
 
     pub fn finish(self, env: &Env) -> Stats {
         Stats {
-            side_exits: self.gate.side_exits,
-            native: self.gate.native.unwrap_or_default(),
+            side_exits: self.executor.side_exits,
+            native: self.executor.native.unwrap_or_default(),
             code_bytes: self.cache.bytes() as u64,
             tallies: self.tallies.total(&env.native_arrivals),
             ..self.stats
@@ -141,7 +141,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         for _ in 0..arrivals / slice {
             self.notice_epoch(machine);
             self.collect(machine);
-            let exits = self.gate.side_exits;
+            let exits = self.executor.side_exits;
             if has_entered || self.profile.get(machine.point().place).paid_heat > 0 {
                 *from = self.profile::<METERED>(machine, env, *from, slice)?;
             } else {
@@ -149,7 +149,7 @@ impl<'a, M: Machine> Engine<'a, M> {
                 self.profile.note_gap();
                 (*from, unseen) = (NO_PLACE, unseen + slice);
             }
-            has_entered = self.gate.side_exits > exits;
+            has_entered = self.executor.side_exits > exits;
         }
         self.arrivals += unseen;
         Ok(unseen)
@@ -209,16 +209,16 @@ impl<'a, M: Machine> Engine<'a, M> {
             self.invalidate(machine, point, reason);
             return Ok(Next::Interpret);
         }
-        match self.gate.enter(point, machine, env, &mut self.cache, &mut self.profile) {
-            Some(leaving) => self.deoptimise(machine, env, leaving),
+        match self.executor.enter(point, machine, env, &mut self.cache, &mut self.profile) {
+            Some(side_exit) => self.deoptimise(machine, env, side_exit),
             None => Ok(Next::Interpret),
         }
     }
 
     /// Hands the machine back to the interpreter, and learns from why compiled code was left.
     #[inline]
-    fn deoptimise(&mut self, machine: &mut M, env: &Env, leaving: Leaving) -> Result<Next, Stop> {
-        let Leaving { root, target, cause, from, is_handover, stop } = leaving;
+    fn deoptimise(&mut self, machine: &mut M, env: &Env, side_exit: SideExit) -> Result<Next, Stop> {
+        let SideExit { root, target, cause, from, is_handover, stop } = side_exit;
         if cause != Cause::Delegate {
             machine.resume_at(target);
         }
@@ -314,7 +314,7 @@ impl<'a, M: Machine> Engine<'a, M> {
             self.evict(machine, root, "the code cache is full");
         }
         self.stats.regions_compiled += 1;
-        self.planner.note_install(self.gate.side_exits);
+        self.planner.note_install(self.executor.side_exits);
         let (at, places, bytes) = (machine.locate(root), region.places.len(), region.code.bytes());
         let locate = |(text, point): Line| (text, point.map(|point| machine.locate(point)));
         let listing = listing.map(|lines| lines.into_iter().map(locate).collect());
@@ -325,7 +325,7 @@ impl<'a, M: Machine> Engine<'a, M> {
                 self.profile.get_mut(exit.point.place).continues_region = true;
             }
         }
-        region.last_run = self.gate.side_exits;
+        region.last_run = self.executor.side_exits;
         self.cache.insert(region);
         self.note_regions(root.place);
     }

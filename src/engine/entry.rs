@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::Machine;
 use super::cache::Cache;
 use super::profile::Profile;
-use crate::codegen::{Context, Departure};
+use crate::codegen::{Context, Returned};
 use crate::ir::{Cause, Exit, Place, Point};
 use crate::runtime::{Alarm, Env, Stop};
 
@@ -13,7 +13,7 @@ use crate::runtime::{Alarm, Env, Stop};
 const MAX_CHAIN: u64 = 32;
 
 /// How the last region of a chain was left.
-pub struct Leaving {
+pub struct SideExit {
     pub root: Point,
     pub target: Point,
     pub cause: Cause,
@@ -24,7 +24,7 @@ pub struct Leaving {
     pub stop: Option<Stop>,
 }
 
-pub struct Gate {
+pub struct Executor {
     context: Box<Context>,
     alarm: Alarm,
     /// How often machine code has been left.
@@ -33,7 +33,7 @@ pub struct Gate {
     pub native: Option<Duration>,
 }
 
-impl Gate {
+impl Executor {
     pub fn new(alarm: Alarm, is_timed: bool, provisional_laps: u64) -> Self {
         let native = is_timed.then_some(Duration::ZERO);
         Self { context: Context::new(provisional_laps), alarm, side_exits: 0, native }
@@ -48,7 +48,7 @@ impl Gate {
         env: &mut Env,
         cache: &mut Cache<M>,
         profile: &mut Profile,
-    ) -> Option<Leaving> {
+    ) -> Option<SideExit> {
         machine.prepare(env);
         let start = self.native.map(|_| Instant::now());
         let left = self.run_linked(root, machine, env, cache, profile);
@@ -68,23 +68,23 @@ impl Gate {
         env: &mut Env,
         cache: &mut Cache<M>,
         profile: &mut Profile,
-    ) -> Option<Leaving> {
+    ) -> Option<SideExit> {
         let mut visit = self.context.visit(machine, env);
-        let mut left: Option<Leaving> = None;
+        let mut left: Option<SideExit> = None;
         while let Some(region) = cache.get_mut(root)
             && (left.is_none() || region.assumptions.hold(visit.slots()))
-            && let Some(Departure { exit, stop }) = visit.run(&region.code)
+            && let Some(Returned { exit, stop }) = visit.run(&region.code)
         {
             left.inspect(|left| _ = profile.arrive(left.from, root.place));
             self.side_exits += 1;
             region.last_run = self.side_exits;
             let Exit { point: target, cause, from, .. } = region.code.exits()[exit];
             let is_handover = region.code.exits()[exit].is_handover();
-            if region.count_departure(exit) {
+            if region.count_exit(exit) {
                 // It is weighed at its next entry, since only then are the slots as its code will find them.
                 profile.postpone(root.place, 0);
             }
-            left = Some(Leaving { root, target, cause, from, is_handover, stop });
+            left = Some(SideExit { root, target, cause, from, is_handover, stop });
             let is_linked = is_handover && profile.get(target.place).has_region;
             let is_wanted_back = profile.is_nearly_due(target.place) || self.side_exits.is_multiple_of(MAX_CHAIN);
             if !is_linked || is_wanted_back || self.alarm.check().is_err() {

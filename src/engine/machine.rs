@@ -20,7 +20,7 @@ pub trait Machine: Exposed + 'static {
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop>;
 
     /// Makes up to `most` arrivals by [digests](super::digest), and returns how many. A loop that is solved may count
-    /// as fewer. It is not asked while steps are counted, and makes none after [`Self::keep_in_step`].
+    /// as fewer. It is not asked while steps are counted, and makes none after [`Self::keep_arrivals_exact`].
     #[inline(always)]
     fn run_digests(&mut self, _most: u64) -> u64 {
         0
@@ -45,7 +45,7 @@ pub trait Machine: Exposed + 'static {
 
     /// Called before a run whose arrivals are counted or may be stopped at. From then on compiled code
     /// makes each arrival that the interpreter would, and no other, and pays for it as it does.
-    fn keep_in_step(&mut self) {}
+    fn keep_arrivals_exact(&mut self) {}
 
     /// Rises each time that places are retired. Their numbers may then be given to others.
     fn epoch(&self) -> u32 {

@@ -41,7 +41,7 @@ pub fn run<M: Machine>(
 ) -> (Stop, Stats) {
     let start = Instant::now();
     if config.tallies {
-        machine.keep_in_step();
+        machine.keep_arrivals_exact();
     }
     let (Err(stop), mut stats) = match (config.jit, config.tallies, config.metered) {
         (Jit::Off, false, false) => (interpret_all::<M, false>(machine, env), Stats::default()),
@@ -64,7 +64,7 @@ pub fn supervise<M: Machine>(
     config: &Config,
     supervisor: &mut dyn Supervisor<M>,
 ) -> Stop {
-    machine.keep_in_step();
+    machine.keep_arrivals_exact();
     let config = Config { metered: true, ..config.clone() };
     let (tuning, mut observer) = (Tuning { max_sampling_period: 1, ..Tuning::new(&config) }, |_| {});
     let Err(stop) = Engine::new(&config, &tuning, &env.alarm, &mut observer).run_supervised(

@@ -103,9 +103,9 @@ impl<'a, M: Machine> Pipeline<'a, M> {
             Scope::Open => (Kind::Open, places.len() < self.tuning.max_open_places),
             Scope::Provisional => (Kind::Provisional, places.len() < self.tuning.max_provisional_places),
         };
-        let departures = vec![0; code.exits().len()];
+        let exit_counts = vec![0; code.exits().len()];
         let region =
-            Region { root, code, assumptions, places, kind, has_room, departures, exit_threshold, last_run: 0 };
+            Region { root, code, assumptions, places, kind, has_room, exit_counts, exit_threshold, last_run: 0 };
         Some(Ok(Compiled { region, why, epoch, listing, took }))
     }
 

@@ -22,7 +22,7 @@ pub struct Tuning {
     pub prices: Prices,
     /// What it really costs.
     pub full_prices: Prices,
-    /// Interpreted arrivals that take about as long as entering a region and leaving it.
+    /// Interpreted arrivals that take about as long as entering a region and side_exit it.
     pub arrivals_per_entry: u64,
     /// The fixed cost of a compile, in places.
     pub overhead_places: u64,
@@ -45,7 +45,7 @@ pub struct Tuning {
     /// The laps of provisional code, and the entries into one such region, that prove it hot.
     pub provisional_laps: u64,
     pub provisional_entries: u64,
-    /// The fewest departures that make an exit hot. A tape that grows leaves a few times too.
+    /// An exit is not hot before it has been taken this often. A tape that grows leaves a few times too.
     pub min_exit_heat: u64,
     /// Each compile of one point doubles the wait for the next, this many times at most.
     pub max_back_off: u32,
@@ -131,7 +131,7 @@ impl Tuning {
         self.threshold.saturating_mul(1 << compiles.min(self.max_back_off))
     }
 
-    /// The departures that make an exit hot, in the code of a point's compile with this number.
+    /// How often an exit is taken until it is hot, in the code of a point's compile with this number.
     pub fn exit_threshold(&self, compiles: u32) -> u64 {
         self.back_off(compiles - 1).max(self.min_exit_heat << compiles.min(self.max_back_off))
     }

@@ -11,7 +11,7 @@ pub enum Role {
     /// A command that decides what runs next.
     Control,
     /// A command that reads or writes.
-    Transfer,
+    InputOutput,
     /// Any other command.
     Operator,
     Variable,

@@ -34,7 +34,7 @@ pub struct Draft<T> {
     pointer: i64,
     changes: Vec<Change>,
     /// Some number has been too large for a digest.
-    is_spoilt: bool,
+    has_overflowed: bool,
     cells: PhantomData<T>,
 }
 
@@ -104,7 +104,7 @@ impl<T: Number> Draft<T> {
         let sources = self.changes.iter().filter_map(|change| Some(change.product?.0));
         let offsets = self.changes.iter().map(|change| change.to).chain(sources);
         let (lowest, highest) = (offsets.clone().min().unwrap_or(0), offsets.max().unwrap_or(-1));
-        let width = u16::try_from(highest + 1 - lowest).ok().filter(|_| !self.is_spoilt)?;
+        let width = u16::try_from(highest + 1 - lowest).ok().filter(|_| !self.has_overflowed)?;
         let update = |change: &Change| {
             let (from, factor) = change.product.unwrap_or((change.to, 0));
             let [to, from] = [change.to, from].map(|offset| (offset - lowest) as u16);
@@ -127,7 +127,10 @@ impl<T: Number> Draft<T> {
     /// What this adds to the first cell, if as a loop's body it only adds constants and sets cells to naturals.
     fn step(&self) -> Option<i64> {
         let is_simple = |change: &Change| change.product.is_none() && (change.keeps || change.addend >= 0);
-        if self.pointer != 0 || self.is_spoilt || self.changes.len() > LOOK_BACK || !self.changes.iter().all(is_simple)
+        if self.pointer != 0
+            || self.has_overflowed
+            || self.changes.len() > LOOK_BACK
+            || !self.changes.iter().all(is_simple)
         {
             return None;
         }
@@ -191,7 +194,7 @@ impl<T: Number> Draft<T> {
 
     fn number(&mut self, wide: i64) -> i32 {
         let number = T::narrow(wide).widen();
-        self.is_spoilt |= number.unsigned_abs() >= LIMIT as u64;
+        self.has_overflowed |= number.unsigned_abs() >= LIMIT as u64;
         number as i32
     }
 }

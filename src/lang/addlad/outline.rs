@@ -27,7 +27,7 @@ pub fn outline(text: &str) -> Outline {
 
 fn role_of_register(spelling: &str) -> Role {
     match REGISTERS.iter().find(|entry| spelling.parse() == Ok(entry.index)).map(|entry| entry.register) {
-        Some(Register::Input | Register::Output) => Role::Transfer,
+        Some(Register::Input | Register::Output) => Role::InputOutput,
         Some(Register::JumpForward | Register::JumpBack) => Role::Control,
         None => Role::Number,
     }

@@ -14,7 +14,7 @@ use super::strings::{BUFFER_BYTES, Strings};
 use super::translate::{self, Bind, Operation, Reader, Term, Translation};
 use super::unit::{Life, Unit};
 use super::value::Tagged;
-use super::variables::{self, Home, Slot, Variables, ZERO};
+use super::variables::{self, Address, Slot, Variables, ZERO};
 use crate::source::Span;
 
 /// With what the tables here and the engine's profile keep for it.
@@ -43,12 +43,12 @@ pub enum Operand {
 impl Operand {
     /// Where its value is now, unless it is a constant.
     #[inline(always)]
-    pub fn home(&self, variables: &Variables) -> Option<Home> {
+    pub fn address(&self, variables: &Variables) -> Option<Address> {
         Some(match *self {
             Self::Constant(_) => return None,
-            Self::Variable(slot) | Self::Register(slot) => Home::Slot(slot),
-            Self::Member(family, indexes) => Home::Member(family, indexes),
-            Self::Element(family, [first, second, third]) => Home::Member(
+            Self::Variable(slot) | Self::Register(slot) => Address::Slot(slot),
+            Self::Member(family, indexes) => Address::Member(family, indexes),
+            Self::Element(family, [first, second, third]) => Address::Member(
                 family,
                 [variables.slots[first] as u32, variables.slots[second] as u32, variables.slots[third] as u32],
             ),
@@ -433,9 +433,9 @@ struct Terms<'a, 'b> {
 
 impl Bind for Terms<'_, '_> {
     fn name(&mut self, name: &str) -> Term {
-        match self.binder.variables.home(name.as_bytes(), true) {
-            Home::Slot(slot) => Term::Variable(slot),
-            Home::Member(family, indexes) => Term::Member(family, indexes),
+        match self.binder.variables.address(name.as_bytes(), true) {
+            Address::Slot(slot) => Term::Variable(slot),
+            Address::Member(family, indexes) => Term::Member(family, indexes),
         }
     }
 

@@ -13,7 +13,7 @@ use super::strings::Strings;
 use super::token::Word;
 use super::unit::Unit;
 use super::value::Tagged;
-use super::variables::{ARGUMENT_COUNT, DEPTH, Role, Variables};
+use super::variables::{ARGUMENT_COUNT, DEPTH, SlotKind, Variables};
 use crate::engine::{self, Location, Speculation};
 use crate::ir::typed::{Area, Builder};
 use crate::ir::{AreaKind, Place, Point, Reason, SlotId};
@@ -61,7 +61,7 @@ impl Machine {
         for token in unit.all_tokens() {
             match token.word {
                 _ if !variables.has_free_slots() => break,
-                Word::Name(name) => _ = variables.home(name.as_bytes(), true),
+                Word::Name(name) => _ = variables.address(name.as_bytes(), true),
                 _ => {}
             }
         }
@@ -119,10 +119,10 @@ impl engine::Machine for Machine {
     }
 
     fn speculation(&self, slot: SlotId) -> Speculation {
-        match self.variables.roles[slot.index()] {
-            Role::Control => Speculation::NEVER,
-            Role::Width => Speculation::IF_STEADY,
-            role => Speculation { structure: Some((Tagged::TAG, Reason::Type)), value: role == Role::Variable },
+        match self.variables.kinds[slot.index()] {
+            SlotKind::Control => Speculation::NEVER,
+            SlotKind::Width => Speculation::IF_STEADY,
+            kind => Speculation { structure: Some((Tagged::TAG, Reason::Type)), value: kind == SlotKind::Variable },
         }
     }
 

@@ -17,7 +17,7 @@ pub fn outline(text: &str) -> Outline {
                 Word::Text(_) => Role::String,
                 Word::Literal(_) => Role::Number,
                 Word::Name(_) => Role::Variable,
-                Word::Symbol(Symbol::Print | Symbol::Input) => Role::Transfer,
+                Word::Symbol(Symbol::Print | Symbol::Input) => Role::InputOutput,
                 Word::Symbol(Symbol::If | Symbol::Loop | Symbol::AsCode | Symbol::EndBlock) => Role::Control,
                 Word::Symbol(_) => Role::Operator,
             };

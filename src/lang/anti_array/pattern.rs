@@ -24,7 +24,7 @@ pub type Holes = SmallVec<[Hole; 4]>;
 
 /// Makes `pattern` that of `text`.
 #[inline]
-pub fn punch(text: &[u8], holes: &[Hole], pattern: &mut Vec<u8>) {
+pub fn extract(text: &[u8], holes: &[Hole], pattern: &mut Vec<u8>) {
     pattern.clear();
     let mut at = 0;
     for hole in holes {

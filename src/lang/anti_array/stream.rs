@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::machine::Machine;
 use super::parse;
 use super::token::{self, Symbol, Word};
-use super::unit::{Assembler, Unit};
+use super::unit::{Unit, UnitBuilder};
 use super::variables::{ARGUMENT_COUNT, DEPTH};
 use crate::ir::Point;
 use crate::lang::{Lifecycle, hints};
@@ -38,17 +38,17 @@ impl Stream {
     /// Reads up to the end of a line on which no block is open.
     pub fn next_unit(&mut self, env: &mut Env) -> Result<Arc<Unit>, Stop> {
         self.append(&"\n".repeat(self.input_lines.take()));
-        let (mut assembler, mut diagnostics) = (Assembler::default(), Diagnostics::default());
+        let (mut builder, mut diagnostics) = (UnitBuilder::default(), Diagnostics::default());
         let (start, first_line) = (self.text.len(), self.line_count + 1);
-        while self.text.len() == start || (!assembler.is_complete() && !diagnostics.has_errors()) {
+        while self.text.len() == start || (!builder.is_complete() && !diagnostics.has_errors()) {
             env.show_prompt(if self.text.len() == start { "aa> " } else { "... " })?;
             match env.read_raw_line(MAX_SOURCE_BYTES)? {
-                Some(bytes) => self.add(&bytes, env.echoes_values, &mut assembler, &mut diagnostics)?,
+                Some(bytes) => self.add(&bytes, env.echoes_values, &mut builder, &mut diagnostics)?,
                 None if self.text.len() == start => return Err(Stop::Halt),
                 None => break,
             }
         }
-        let unit = if diagnostics.has_errors() { Unit::default() } else { parse::check(assembler, &mut diagnostics) };
+        let unit = if diagnostics.has_errors() { Unit::default() } else { parse::check(builder, &mut diagnostics) };
         // Only a person who types is given hints. They rest on all that came before, for what it has set.
         let hints = if env.prompt.is_some() { hints::find(&Unit::default(), &self.source(), &[]) } else { Vec::new() };
         let new_hints = hints.into_iter().filter(|hint| hint.start() >= Some(start as u32));
@@ -69,7 +69,7 @@ impl Stream {
         &mut self,
         bytes: &[u8],
         echoes: bool,
-        assembler: &mut Assembler,
+        builder: &mut UnitBuilder,
         diagnostics: &mut Diagnostics,
     ) -> Result<(), Stop> {
         if self.text.len() + bytes.len() > MAX_SOURCE_BYTES {
@@ -85,11 +85,11 @@ impl Stream {
         };
         for line in decoded.text.split('\n') {
             let line = if self.line_count == 0 && source::is_shebang(line) { "" } else { line };
-            let is_echoed = echoes && assembler.is_complete() && is_bare_expression(line);
+            let is_echoed = echoes && builder.is_complete() && is_bare_expression(line);
             let line = format!("{}{line}", if is_echoed { "print " } else { "" });
             let offset = self.append(&format!("{line}\n"));
-            let tokens = assembler.read(&line, offset, diagnostics);
-            assembler.arrange(tokens, offset + line.len(), diagnostics);
+            let tokens = builder.read(&line, offset, diagnostics);
+            builder.arrange(tokens, offset + line.len(), diagnostics);
         }
         Ok(())
     }

@@ -112,7 +112,7 @@ struct OpenBlock {
 
 /// Takes text a line at a time.
 #[derive(Default)]
-pub struct Assembler {
+pub struct UnitBuilder {
     unit: Unit,
     open: Vec<OpenBlock>,
     /// How many lines of the innermost loop's header are still to come.
@@ -122,7 +122,7 @@ pub struct Assembler {
     alarm: Alarm,
 }
 
-impl Assembler {
+impl UnitBuilder {
     /// Adds a line of text that starts at `offset`, reports its faulty words, and returns where it stands.
     pub fn read(&mut self, line: &str, offset: usize, diagnostics: &mut Diagnostics) -> Span {
         let unit = &mut self.unit;

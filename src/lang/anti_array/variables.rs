@@ -1,4 +1,4 @@
-//! Where each variable lives. A name has one home, however it is reached.
+//! Where each variable lives. A name has one address, however it is reached.
 //!
 //! A name with numbers in it belongs to a [`Family`]. Another has a slot if it was first seen written
 //! out, and else an entry in the first family, the dictionary.
@@ -50,30 +50,30 @@ const MAX_FAMILIES: usize = 4096;
 const BYTES_PER_NAME: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Home {
+pub enum Address {
     Slot(Slot),
     Member(FamilyId, Indexes),
 }
 
 /// That of a name without numbers, in less room.
 #[derive(Clone, Copy)]
-enum PlainHome {
+enum PlainAddress {
     Slot(Slot),
     Dictionary(u32),
 }
 
-impl From<PlainHome> for Home {
+impl From<PlainAddress> for Address {
     #[inline]
-    fn from(home: PlainHome) -> Self {
-        match home {
-            PlainHome::Slot(slot) => Self::Slot(slot),
-            PlainHome::Dictionary(index) => Self::Member(DICTIONARY, [index, 0, 0]),
+    fn from(address: PlainAddress) -> Self {
+        match address {
+            PlainAddress::Slot(slot) => Self::Slot(slot),
+            PlainAddress::Dictionary(index) => Self::Member(DICTIONARY, [index, 0, 0]),
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum SlotKind {
     Control,
     Register,
     Variable,
@@ -82,23 +82,23 @@ pub enum Role {
 
 pub struct Variables {
     pub slots: Vec<u64>,
-    pub roles: Vec<Role>,
+    pub kinds: Vec<SlotKind>,
     pub families: Vec<Family>,
     /// What the names take. The tables are charged for as they grow.
     pub bytes: usize,
     registers: Vec<Slot>,
     by_pattern: FxHashMap<Box<[u8]>, FamilyId>,
-    by_name: Names<PlainHome>,
+    by_name: Names<PlainAddress>,
     dictionary_length: u32,
     pattern: RefCell<Vec<u8>>,
 }
 
 impl Default for Variables {
     fn default() -> Self {
-        let roles = [[Role::Control; CONTROL_SLOTS].as_slice(), &[Role::Register; MAX_ARGUMENTS]].concat();
+        let kinds = [[SlotKind::Control; CONTROL_SLOTS].as_slice(), &[SlotKind::Register; MAX_ARGUMENTS]].concat();
         Self {
-            slots: vec![0; roles.len()],
-            roles,
+            slots: vec![0; kinds.len()],
+            kinds,
             families: vec![Family::new(b"", 1, Vec::new(), DICTIONARY_LENGTH)],
             bytes: 0,
             registers: Vec::new(),
@@ -141,14 +141,14 @@ pub fn numbers_in(name: &[u8]) -> Holes {
     holes
 }
 
-fn member(family: FamilyId, holes: &[Hole]) -> Home {
-    Home::Member(family, std::array::from_fn(|index| holes.get(index).map_or(0, |hole| hole.number as u32)))
+fn member(family: FamilyId, holes: &[Hole]) -> Address {
+    Address::Member(family, std::array::from_fn(|index| holes.get(index).map_or(0, |hole| hole.number as u32)))
 }
 
 impl Variables {
     pub fn register(&mut self, number: u32) -> Slot {
         while self.registers.len() <= number as usize {
-            let slot = self.add_slot(Role::Register, 0);
+            let slot = self.add_slot(SlotKind::Register, 0);
             self.registers.push(slot);
         }
         self.registers[number as usize]
@@ -158,19 +158,19 @@ impl Variables {
         self.slots.len() < MAX_SLOTS
     }
 
-    pub fn home(&mut self, name: &[u8], is_written_out: bool) -> Home {
-        if let Some(home) = self.member(name).or_else(|| self.by_name.get(name).map(Home::from)) {
-            return home;
+    pub fn address(&mut self, name: &[u8], is_written_out: bool) -> Address {
+        if let Some(address) = self.member(name).or_else(|| self.by_name.get(name).map(Address::from)) {
+            return address;
         }
-        let home = if is_written_out && self.has_free_slots() {
-            PlainHome::Slot(self.add_slot(Role::Variable, Tagged::UNSET.0))
+        let address = if is_written_out && self.has_free_slots() {
+            PlainAddress::Slot(self.add_slot(SlotKind::Variable, Tagged::UNSET.0))
         } else {
             self.dictionary_length += 1;
-            PlainHome::Dictionary(self.dictionary_length)
+            PlainAddress::Dictionary(self.dictionary_length)
         };
         self.bytes += BYTES_PER_NAME + 2 * name.len();
-        self.by_name.insert(name, home);
-        home.into()
+        self.by_name.insert(name, address);
+        address.into()
     }
 
     /// Makes room for what one translation adds, with names of so many bytes.
@@ -178,32 +178,32 @@ impl Variables {
     pub fn try_reserve(&mut self, name_bytes: usize) -> Result<(), Stop> {
         const ADDED: usize = 256;
         self.by_name.try_reserve(ADDED, name_bytes)?;
-        Ok(self.slots.try_reserve(ADDED).and(self.roles.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))?)
+        Ok(self.slots.try_reserve(ADDED).and(self.kinds.try_reserve(ADDED)).and(self.registers.try_reserve(ADDED))?)
     }
 
-    /// The home of a name that has one already.
+    /// The address of a name that has one already.
     #[inline]
-    pub fn known_home(&self, name: &[u8]) -> Option<Home> {
+    pub fn known_address(&self, name: &[u8]) -> Option<Address> {
         let holes = numbers_in(name);
         self.known_family(name, &holes)
             .map(|family| member(family, &holes))
-            .or_else(|| self.by_name.get(name).map(Home::from))
+            .or_else(|| self.by_name.get(name).map(Address::from))
     }
 
     #[inline]
-    pub fn get(&self, home: Home) -> Tagged {
-        match home {
-            Home::Slot(slot) => Tagged(self.slots[slot]),
-            Home::Member(family, indexes) => Tagged(self[family].members.get(indexes)),
+    pub fn get(&self, address: Address) -> Tagged {
+        match address {
+            Address::Slot(slot) => Tagged(self.slots[slot]),
+            Address::Member(family, indexes) => Tagged(self[family].members.get(indexes)),
         }
     }
 
     /// Gives nothing for a member that is not in its table.
     #[inline(always)]
-    pub fn cell(&mut self, home: Home) -> Option<&mut u64> {
-        match home {
-            Home::Slot(slot) => Some(&mut self.slots[slot]),
-            Home::Member(family, indexes) => self[family].members.in_table(indexes),
+    pub fn cell(&mut self, address: Address) -> Option<&mut u64> {
+        match address {
+            Address::Slot(slot) => Some(&mut self.slots[slot]),
+            Address::Member(family, indexes) => self[family].members.in_table(indexes),
         }
     }
 
@@ -230,20 +230,27 @@ impl Variables {
         let members = self.families[1..].iter().flat_map(move |family| {
             family.members.sample(most).into_iter().map(|(indexes, value)| (family.name(indexes), Tagged(value)))
         });
-        self.by_name.iter().map(|(name, home)| (pattern::as_text(name).into(), self.get(home.into()))).chain(members)
+        self.by_name
+            .iter()
+            .map(|(name, address)| (pattern::as_text(name).into(), self.get(address.into())))
+            .chain(members)
     }
 
     /// It takes a search, and is meant for messages. A register has none.
-    pub fn name(&self, home: Home) -> Option<String> {
-        match home {
-            Home::Member(family, indexes) if family != DICTIONARY => Some(self[family].name(indexes)),
-            _ => self.by_name.iter().find(|entry| home == entry.1.into()).map(|entry| pattern::as_text(entry.0).into()),
+    pub fn name(&self, address: Address) -> Option<String> {
+        match address {
+            Address::Member(family, indexes) if family != DICTIONARY => Some(self[family].name(indexes)),
+            _ => self
+                .by_name
+                .iter()
+                .find(|entry| address == entry.1.into())
+                .map(|entry| pattern::as_text(entry.0).into()),
         }
     }
 
-    /// The name's home, if its numbers make it a member of a family.
+    /// The name's address, if its numbers make it a member of a family.
     #[inline]
-    pub fn member(&mut self, name: &[u8]) -> Option<Home> {
+    pub fn member(&mut self, name: &[u8]) -> Option<Address> {
         let holes = Some(numbers_in(name)).filter(|holes| !holes.is_empty())?;
         Some(member(self.known_family(name, &holes).or_else(|| self.add_family(holes.len()))?, &holes))
     }
@@ -252,14 +259,14 @@ impl Variables {
     #[inline]
     fn known_family(&self, name: &[u8], holes: &[Hole]) -> Option<FamilyId> {
         let mut pattern = holes.first().map(|_| self.pattern.borrow_mut())?;
-        pattern::punch(name, holes, &mut pattern);
+        pattern::extract(name, holes, &mut pattern);
         self.by_pattern.get(pattern.as_slice()).copied()
     }
 
     fn add_family(&mut self, arity: usize) -> Option<FamilyId> {
         let id = (self.families.len() < MAX_FAMILIES).then_some(FamilyId(self.families.len() as u16))?;
-        let width_slots = (1..arity).map(|_| self.add_slot(Role::Width, 1)).collect();
-        let length_slot = self.add_slot(Role::Control, 0);
+        let width_slots = (1..arity).map(|_| self.add_slot(SlotKind::Width, 1)).collect();
+        let length_slot = self.add_slot(SlotKind::Control, 0);
         let pattern = self.pattern.get_mut();
         self.families.push(Family::new(pattern, arity, width_slots, length_slot));
         self.by_pattern.insert(pattern.as_slice().into(), id);
@@ -267,9 +274,9 @@ impl Variables {
         Some(id)
     }
 
-    fn add_slot(&mut self, role: Role, bits: u64) -> Slot {
+    fn add_slot(&mut self, kind: SlotKind, bits: u64) -> Slot {
         self.slots.push(bits);
-        self.roles.push(role);
+        self.kinds.push(kind);
         self.bytes += 3 * size_of::<u64>();
         Slot::new(self.slots.len() as u32 - 1)
     }

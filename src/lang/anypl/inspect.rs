@@ -57,7 +57,7 @@ impl Inspect for Machine {
     }
 
     fn next_command(&self) -> String {
-        let (id, column) = self.state.position(self.state.row, self.state.progress, &self.program);
+        let (id, column) = self.state.next_square(self.state.row, self.state.progress, &self.program);
         let Explanation { spelling, meaning, .. } = match column {
             Column::JUMP => explain_ending(&self.program, id),
             _ => explain_command(self.program.row(id), self.state.order(id).source_index(column)),

@@ -11,7 +11,7 @@ use super::feedback::Feedback;
 use super::grid::{Run, Shape};
 use super::order::Order;
 use super::program::{Column, Program, RowId};
-use super::progress::{Progress, Site, Stage};
+use super::progress::{Position, Progress, Stage};
 use super::{layout, lower};
 use crate::engine::digest::Digests;
 use crate::engine::{self, Location, Speculation};
@@ -80,7 +80,7 @@ pub struct State {
     pub feedback: Feedback,
     pub tables: Tables,
     /// Arrivals are counted. So each row that runs has one, and a row that is skipped has none.
-    pub is_in_step: bool,
+    pub has_exact_arrivals: bool,
 }
 
 impl State {
@@ -108,12 +108,12 @@ impl State {
     /// Where the interpreter goes on from `point`.
     #[inline]
     fn progress_at(&self, point: Point) -> (RowId, Progress) {
-        let ((row, site), index) = (Site::of(point), self.slots[RUN_INDEX] as u32);
-        let progress = match site {
-            Site::Plain(progress) => progress,
-            Site::Walking(Stage::Gather) => Progress::At(Column::JUMP),
-            Site::Walking(Stage::Repeat | Stage::Visit) => Progress::Running(index),
-            Site::Walking(Stage::Advance) => Progress::Running(index + 1),
+        let ((row, position), index) = (Position::of(point), self.slots[RUN_INDEX] as u32);
+        let progress = match position {
+            Position::Plain(progress) => progress,
+            Position::Walking(Stage::Gather) => Progress::At(Column::JUMP),
+            Position::Walking(Stage::Repeat | Stage::Visit) => Progress::Running(index),
+            Position::Walking(Stage::Advance) => Progress::Running(index + 1),
         };
         (row, progress)
     }
@@ -126,7 +126,7 @@ impl State {
     }
 
     /// Where the command stands that `row` runs next.
-    pub fn position(&self, row: RowId, progress: Progress, program: &Program) -> (RowId, Column) {
+    pub fn next_square(&self, row: RowId, progress: Progress, program: &Program) -> (RowId, Column) {
         match progress {
             Progress::Arriving(column) | Progress::At(column) => (row, column),
             Progress::Running(index) => {
@@ -150,7 +150,7 @@ impl Machine {
             visits: vec![0; MAX_VISITS as usize],
             feedback: Feedback::new(rows),
             tables: Tables::of(&program),
-            is_in_step: false,
+            has_exact_arrivals: false,
         };
         Self {
             program,
@@ -192,11 +192,11 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn advance<const METERED: bool>(&mut self, env: &mut Env) -> Result<(), Stop> {
-        if !METERED && !self.state.is_in_step {
+        if !METERED && !self.state.has_exact_arrivals {
             return self.finish_decoded_row(env);
         }
         self.state.finish_row::<METERED>(&self.program, env)?;
-        if self.state.is_in_step {
+        if self.state.has_exact_arrivals {
             self.state.skip_spent_rows(&self.program);
         }
         Ok(())
@@ -204,7 +204,7 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn run_digests(&mut self, most: u64) -> u64 {
-        if self.state.is_in_step { 0 } else { digests::run(self, most) }
+        if self.state.has_exact_arrivals { 0 } else { digests::run(self, most) }
     }
 
     fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
@@ -232,8 +232,8 @@ impl engine::Machine for Machine {
         state.stack.make_room(state.slots[HEIGHT], &mut env.memory);
     }
 
-    fn keep_in_step(&mut self) {
-        self.state.is_in_step = true;
+    fn keep_arrivals_exact(&mut self) {
+        self.state.has_exact_arrivals = true;
     }
 
     fn extent(&self, place: Place) -> Vec<Span> {
@@ -243,7 +243,7 @@ impl engine::Machine for Machine {
 
     fn locate(&self, point: Point) -> Location {
         let (caller, progress) = self.state.progress_at(point);
-        let (row, column) = self.state.position(caller, progress, &self.program);
+        let (row, column) = self.state.next_square(caller, progress, &self.program);
         let span = match column {
             Column::JUMP => self.program.row(row).span(column.index(), 4),
             _ => self.program.row(row).span(self.state.order(row).source_index(column), 1),

@@ -59,7 +59,7 @@ fn quadraset(outline: &mut Outline, span: Span, block: &str, quadraset: usize) {
 fn role_of(number: usize, spelling: char) -> Role {
     match format::command(number, spelling) {
         Some(Command::Nothing) => Role::Comment,
-        Some(Command::Read | Command::Write) => Role::Transfer,
+        Some(Command::Read | Command::Write) => Role::InputOutput,
         Some(Command::Swap(_) | Command::ResetPrevious | Command::ResetByM1(_)) => Role::Control,
         _ => Role::Operator,
     }

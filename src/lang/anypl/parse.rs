@@ -1,16 +1,16 @@
 //! Reads rows, and reports everything that is wrong with them.
 
-use std::collections::hash_map::Entry as Slot;
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::command::{Action, Command};
-use super::fast::survey::survey;
+use super::fast::analysis::analyse;
 use super::layout::{self, CODE_WIDTH, COMMENT_WIDTH, LABEL_PUNCTUATION, NO_BREAK_SPACE, NO_LABEL};
 use super::machine::count_slot;
 use super::program::{Column, Limit, Program, Row, RowId};
-use super::table::{self, DECODER, Entry};
+use super::table::{self, DECODER};
 use crate::source::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 const RUN_FMT: &str = "`anyjit fmt` rewrites a file into its exact 90 columns";
@@ -53,14 +53,14 @@ struct Parser<'a> {
 }
 
 /// The characters of a row's code, and where each starts. One more entry marks the end.
-struct Code {
+struct Columns {
     characters: [char; CODE_WIDTH + 1],
     starts: [u32; CODE_WIDTH + 1],
     /// How many of them the row has.
     width: usize,
 }
 
-impl Code {
+impl Columns {
     #[inline]
     fn new(text: &str, whole: Span) -> Self {
         if let Some(bytes) = text.as_bytes().first_chunk().filter(|bytes| bytes.is_ascii()) {
@@ -103,7 +103,7 @@ impl<'a> Parser<'a> {
                     .label("a new row starts here")
                     .help(RUN_FMT);
             }
-            let code = Code::new(text, self.span(text));
+            let code = Columns::new(text, self.span(text));
             let row = self.has_columns(&code, text).then(|| self.row(&code, text));
             self.program.rows.extend(row.filter(|_| !self.diagnostics.has_errors()));
             self.next.0 += 1;
@@ -125,13 +125,13 @@ impl<'a> Parser<'a> {
             }
         }
         if !self.diagnostics.has_errors() {
-            survey(&mut self.program, self.resets_previous);
+            analyse(&mut self.program, self.resets_previous);
         }
         self.program
     }
 
     /// Whether the columns of code are all there, and the blanks are in place.
-    fn has_columns(&mut self, code: &Code, text: &'a str) -> bool {
+    fn has_columns(&mut self, code: &Columns, text: &'a str) -> bool {
         let (whole, width) = (self.span(text).range(), code.width);
         if let Some(column) =
             layout::blanks().find(|&column| column < width && !layout::is_blank(code.characters[column]))
@@ -156,7 +156,7 @@ impl<'a> Parser<'a> {
         false
     }
 
-    fn row(&mut self, code: &Code, text: &'a str) -> Row {
+    fn row(&mut self, code: &Columns, text: &'a str) -> Row {
         let id = self.next;
         let mut row = Row {
             label: std::array::from_fn(|column| code.byte(column)),
@@ -191,8 +191,8 @@ impl<'a> Parser<'a> {
     fn define(&mut self, label: &'a str, id: RowId) {
         let span = self.span(label);
         match self.labels.entry(label) {
-            Slot::Vacant(vacant) => _ = vacant.insert(id),
-            Slot::Occupied(first) => {
+            Entry::Vacant(vacant) => _ = vacant.insert(id),
+            Entry::Occupied(first) => {
                 self.diagnostics
                     .error(span, format!("the label `{label}` is used twice"))
                     .label(format!("{} has it already", first.get()));
@@ -201,7 +201,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The label in `columns`, unless it is absent or malformed.
-    fn label(&mut self, code: &Code, columns: Range<usize>) -> Option<&'a str> {
+    fn label(&mut self, code: &Columns, columns: Range<usize>) -> Option<&'a str> {
         let label = &self.text[code.bytes(columns.clone())];
         if let Some((span, found)) =
             columns.map(|column| code.at(column)).find(|(_, found)| !layout::is_label_character(*found))
@@ -213,7 +213,7 @@ impl<'a> Parser<'a> {
         (label != NO_LABEL).then_some(label)
     }
 
-    fn limit(&mut self, code: &Code, row: RowId) -> Option<Limit> {
+    fn limit(&mut self, code: &Columns, row: RowId) -> Option<Limit> {
         let bytes = code.bytes(layout::quadraset(1));
         let (digits, span, is_first) = (&self.text[bytes.clone()], Span::new(bytes), row == RowId(0));
         let number = digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+'));
@@ -244,7 +244,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn check_command(&mut self, code: &Code, index: usize, spelling: u8) {
+    fn check_command(&mut self, code: &Columns, index: usize, spelling: u8) {
         if (index % 4, spelling) == (2, table::MISSPELT_WRITE) {
             self.diagnostics
                 .warning(code.at(column_of(index)).0, "`0` is taken for `o`, which writes m1")
@@ -255,7 +255,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn ending(&mut self, code: &Code, row: &mut Row) {
+    fn ending(&mut self, code: &Columns, row: &mut Row) {
         let indexes = [0, 1, 2, 3].map(|number| Column::COMMANDS + number);
         let [condition, quadraset, number, action] = indexes.map(|index| row.spellings[index]);
         let ending = &mut row.ending;
@@ -281,7 +281,7 @@ impl<'a> Parser<'a> {
     }
 
     #[cold]
-    fn unlisted<T>(&mut self, code: &Code, index: usize, kind: &str, table: &[Entry<T>]) {
+    fn unlisted<T>(&mut self, code: &Columns, index: usize, kind: &str, table: &[table::Entry<T>]) {
         let ((span, found), place) = (code.at(column_of(index)), Column(index as u32));
         self.diagnostics
             .error(span, format!("`{found}` is not a {kind} at {place}"))

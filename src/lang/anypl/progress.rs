@@ -1,6 +1,6 @@
 //! How far a row has got, and the engine's [`Point`] for that.
 //!
-//! A point's place is the row. Its offset is a [`Site`], with a version in the top byte.
+//! A point's place is the row. Its offset is a [`Position`], with a version in the top byte.
 
 use super::program::{Column, RowId};
 use crate::ir::Point;
@@ -30,7 +30,7 @@ pub enum Stage {
 
 /// Where compiled code stands in the current row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Site {
+pub enum Position {
     Plain(Progress),
     Walking(Stage),
 }
@@ -54,19 +54,19 @@ impl Progress {
     }
 }
 
-impl From<Progress> for Site {
+impl From<Progress> for Position {
     fn from(progress: Progress) -> Self {
         Self::Plain(progress)
     }
 }
 
-impl From<Stage> for Site {
+impl From<Stage> for Position {
     fn from(stage: Stage) -> Self {
         Self::Walking(stage)
     }
 }
 
-impl Site {
+impl Position {
     pub fn in_row(self, row: RowId) -> Point {
         match self {
             Self::Plain(progress) => progress.in_row(row),
@@ -76,13 +76,13 @@ impl Site {
 
     #[inline]
     pub fn of(point: Point) -> (RowId, Self) {
-        let site = match split_version(point).0.offset {
+        let position = match split_version(point).0.offset {
             offset @ FIRST_RUN_INDEX.. => Progress::Running(offset - FIRST_RUN_INDEX).into(),
             offset @ FIRST_STAGE.. => STAGES[(offset - FIRST_STAGE) as usize].into(),
             offset if point.inside => Progress::At(Column(offset)).into(),
             offset => Progress::Arriving(Column(offset)).into(),
         };
-        (RowId(point.place.0), site)
+        (RowId(point.place.0), position)
     }
 }
 

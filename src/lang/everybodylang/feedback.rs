@@ -6,7 +6,7 @@ use crate::ir::UINT31_LIMIT;
 
 /// Something that a command's plainest compiled form does not provide for.
 #[derive(Clone, Copy)]
-pub enum Met {
+pub enum SlowCase {
     /// A number that is negative, or needs more than 31 bits.
     BeyondUint31 = 1,
     /// A number that is not narrow, or a loop that is not simply counted.
@@ -24,18 +24,18 @@ impl Feedback {
     }
 
     #[inline]
-    pub fn note(&mut self, at: u32, met: Met) {
-        self.0[at as usize] |= met as u8;
+    pub fn note(&mut self, at: u32, case: SlowCase) {
+        self.0[at as usize] |= case as u8;
     }
 
     /// Notes a number that the command at `at` works on, and says whether it is narrow.
     #[inline(always)]
     pub fn note_number(&mut self, at: u32, number: i64) -> bool {
         if !(0..UINT31_LIMIT).contains(&number) {
-            self.note(at, Met::BeyondUint31);
+            self.note(at, SlowCase::BeyondUint31);
         }
         if !is_narrow(number) {
-            self.note(at, Met::Wide);
+            self.note(at, SlowCase::Wide);
         }
         is_narrow(number)
     }
@@ -48,11 +48,11 @@ impl Feedback {
         self.note_number(at, distance as i64);
         transfer.terms.iter().for_each(|term| _ = self.note_number(at, cell(term.offset.into())));
         if !is_counted {
-            self.note(at, Met::Wide);
+            self.note(at, SlowCase::Wide);
         }
     }
 
-    pub fn has(&self, at: u32, met: Met) -> bool {
-        self.0[at as usize] & met as u8 != 0
+    pub fn has(&self, at: u32, case: SlowCase) -> bool {
+        self.0[at as usize] & case as u8 != 0
     }
 }

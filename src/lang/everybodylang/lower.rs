@@ -4,9 +4,10 @@
 //! fails. One that has met others tests the cell, and calls the big-integer library for those alone.
 
 use super::fast::helpers::{
-    CALCULATE, FETCH, POUR, PRINT, PRINT_ARE, PRINT_SMALL, RANDOM, READ_NUMBER, SHARE, SOLVE, STORE_CELL, STORE_LINE,
+    CALCULATE, FETCH, PRINT, PRINT_ARE, PRINT_SMALL, RANDOM, READ_NUMBER, SHARE, SOLVE, STORE_CELL, STORE_LINE,
+    TRANSFER_TO_ONE,
 };
-use super::feedback::Met;
+use super::feedback::SlowCase;
 use super::machine::{Machine, POINTER, REGISTER, State, TAPE};
 use super::number::NARROW;
 use super::program::{Command, Printed, Program, UNMATCHED};
@@ -48,7 +49,7 @@ impl<'a> Lowering<'a> {
             Command::Halve(count) => self.arithmetic(next, NARROW, |cell| cell >> i64::from(count.min(63))),
             Command::Square => self.arithmetic(next, NARROW.isqrt(), |cell| cell * cell),
             Command::Sign => self.arithmetic(next, NARROW, |cell| cell.greater(0).resize()),
-            Command::Fetch if self.has_met(Met::FarAddress) => {
+            Command::Fetch if self.has_seen(SlowCase::FarAddress) => {
                 self.produce(|| builder.call_mutating(&FETCH, (self.cell(0),), &[]))
             }
             Command::Fetch => self.fetch(),
@@ -66,7 +67,7 @@ impl<'a> Lowering<'a> {
             Command::Print(_) => _ = builder.call(&PRINT, (at, 0)),
             Command::PrintCounter(counter) => _ = builder.call(&PRINT_SMALL, (i64::from(counter),)),
             Command::PrintCounterCharacter(code) => builder.write_character::<Machine>(builder.constant(code.into())),
-            Command::StoreCell if self.has_met(Met::Wide) => {
+            Command::StoreCell if self.has_seen(SlowCase::Wide) => {
                 builder.set(REGISTER, builder.call(&STORE_CELL, (self.cell(0),)))
             }
             Command::StoreCell => builder.set(REGISTER, self.checked(self.cell(0))),
@@ -90,7 +91,7 @@ impl<'a> Lowering<'a> {
 
     fn fetch(&self) {
         let fetched = self.builder.load(TAPE, self.cell(0));
-        if !self.has_met(Met::Wide) {
+        if !self.has_seen(SlowCase::Wide) {
             return self.set_cell(0, self.checked(fetched));
         }
         self.set_cell(0, fetched);
@@ -102,7 +103,7 @@ impl<'a> Lowering<'a> {
     /// Replaces the cell by what `narrow` makes of it, which is right up to the size `limit`.
     fn arithmetic(&self, next: u32, limit: i64, narrow: impl FnOnce(Typed<'a, i64>) -> Typed<'a, i64>) {
         let cell = self.cell(0);
-        if self.has_met(Met::Wide) {
+        if self.has_seen(SlowCase::Wide) {
             self.builder.when(is_within(cell, limit), || {
                 self.set_cell(0, narrow(cell));
                 self.go_on(next);
@@ -133,13 +134,13 @@ impl<'a> Lowering<'a> {
         next
     }
 
-    fn has_met(&self, met: Met) -> bool {
-        self.state.feedback.has(self.at, met)
+    fn has_seen(&self, case: SlowCase) -> bool {
+        self.state.feedback.has(self.at, case)
     }
 
     /// Leaves unless the number is as small as those that the command has met, which were all narrow.
     fn checked(&self, number: Typed<'a, i64>) -> Typed<'a, i64> {
-        self.builder.check(if self.has_met(Met::BeyondUint31) { Space::Word } else { Space::Uint31 }, number);
+        self.builder.check(if self.has_seen(SlowCase::BeyondUint31) { Space::Word } else { Space::Uint31 }, number);
         number
     }
 
@@ -160,7 +161,7 @@ impl<'a> Lowering<'a> {
             }
             self.set_cell(0, 0);
         };
-        if self.has_met(Met::Wide) {
+        if self.has_seen(SlowCase::Wide) {
             let are_narrow = targets.iter().map(|&target| is_within(target, NARROW));
             builder.when(builder.all(conditions.into_iter().chain(are_narrow)), || {
                 add_laps();
@@ -168,7 +169,7 @@ impl<'a> Lowering<'a> {
             });
             self.transfer_of_any_size(index);
         } else {
-            if !self.has_met(Met::BeyondUint31) {
+            if !self.has_seen(SlowCase::BeyondUint31) {
                 // The optimiser drops the bound on a uint31, and this check on a sum of them.
                 self.checked(distance);
             }
@@ -183,7 +184,7 @@ impl<'a> Lowering<'a> {
         let transfer = self.program.transfers.get(index);
         if let (-1, &[term]) = (transfer.step, transfer.terms) {
             let arguments = (self.cell(term.offset), self.cell(0), i64::from(term.amount));
-            self.set_cell(term.offset, self.builder.call(&POUR, arguments));
+            self.set_cell(term.offset, self.builder.call(&TRANSFER_TO_ONE, arguments));
             self.set_cell(0, 0);
             return self.go_on(transfer.after);
         }
@@ -230,7 +231,8 @@ impl<'a> Lowering<'a> {
 
     /// A solved loop is passed over without an arrival, unless each is counted.
     fn arrives_at(&self, next: u32) -> bool {
-        self.program.joins.contains(next) || (self.state.is_in_step && self.program.command(next - 1).may_jump())
+        self.program.joins.contains(next)
+            || (self.state.has_exact_arrivals && self.program.command(next - 1).may_jump())
     }
 
     fn go_on(&self, next: u32) {

@@ -39,7 +39,7 @@ pub struct State {
     pub spent: BitSet,
     pub feedback: Feedback,
     /// No arrival may be passed over.
-    pub is_in_step: bool,
+    pub has_exact_arrivals: bool,
 }
 
 impl State {
@@ -59,7 +59,7 @@ impl Machine {
             buffer: RefCell::default(),
             spent: BitSet::default(),
             feedback: Feedback::new(program.commands.len()),
-            is_in_step: false,
+            has_exact_arrivals: false,
         };
         Self { program, state, digests: Digests::default() }
     }
@@ -84,7 +84,7 @@ impl engine::Machine for Machine {
 
     #[inline(always)]
     fn run_digests(&mut self, most: u64) -> u64 {
-        if self.state.is_in_step { 0 } else { digests::run(self, most) }
+        if self.state.has_exact_arrivals { 0 } else { digests::run(self, most) }
     }
 
     fn lower<'a>(&'a mut self, point: Point, builder: Builder<'a>) {
@@ -100,8 +100,8 @@ impl engine::Machine for Machine {
         self.state.tape.make_room(self.state.pointer(), &mut env.memory);
     }
 
-    fn keep_in_step(&mut self) {
-        self.state.is_in_step = true;
+    fn keep_arrivals_exact(&mut self) {
+        self.state.has_exact_arrivals = true;
     }
 
     fn locate(&self, point: Point) -> Location {

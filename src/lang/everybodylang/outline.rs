@@ -58,8 +58,8 @@ fn role_of(command: Command) -> Role {
     match command {
         Command::Set(_) | Command::SetLiteral(_) => Role::Number,
         Command::StoreString(_) => Role::String,
-        Command::ReadCharacter | Command::ReadNumber | Command::StoreLine => Role::Transfer,
-        Command::Print(_) | Command::PrintCounter(_) | Command::PrintCounterCharacter(_) => Role::Transfer,
+        Command::ReadCharacter | Command::ReadNumber | Command::StoreLine => Role::InputOutput,
+        Command::Print(_) | Command::PrintCounter(_) | Command::PrintCounterCharacter(_) => Role::InputOutput,
         Command::Jump(_) | Command::JumpIfZero(_) | Command::JumpUnlessZero(_) | Command::Transfer(_) => Role::Control,
         Command::IgnoreOnce | Command::IgnoreCellOnce | Command::PrintAndIgnore => Role::Control,
         Command::Nothing(_) | Command::End => Role::Control,

@@ -68,30 +68,30 @@ pub struct Cursor {
     pub heading: Heading,
     pub reading: Reading,
     pub modes: Modes,
-    /// What number mode has collected, in [`Drafts`].
-    pub draft: u32,
+    /// What number mode has collected, in [`Numerals`].
+    pub numeral: u32,
 }
 
 /// With the slack of both tables while they grow.
-const BYTES_PER_DRAFT: usize = 64;
+const BYTES_PER_NUMERAL: usize = 64;
 
 /// The beginnings of numbers, each as an earlier one and one more character. 0 is the empty one.
 #[derive(Default)]
-pub struct Drafts {
+pub struct Numerals {
     links: Vec<(u32, u8)>,
     known: FxHashMap<(u32, u8), u32>,
 }
 
-impl Drafts {
-    pub fn text(&self, draft: u32) -> String {
-        let link = |draft: u32| Some(self.links[draft.checked_sub(1)? as usize]);
-        let backward: Vec<u8> = std::iter::successors(link(draft), |last| link(last.0)).map(|link| link.1).collect();
+impl Numerals {
+    pub fn text(&self, numeral: u32) -> String {
+        let link = |numeral: u32| Some(self.links[numeral.checked_sub(1)? as usize]);
+        let backward: Vec<u8> = std::iter::successors(link(numeral), |last| link(last.0)).map(|link| link.1).collect();
         backward.into_iter().rev().map(char::from).collect()
     }
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.links.len() * BYTES_PER_DRAFT
+        self.links.len() * BYTES_PER_NUMERAL
     }
 
     /// For `count` more, or for as many as there are already if that is fewer.
@@ -100,22 +100,22 @@ impl Drafts {
         self.links.try_reserve(count).and(self.known.try_reserve(count))
     }
 
-    pub fn extend(&mut self, draft: u32, character: u8) -> u32 {
-        *self.known.entry((draft, character)).or_insert_with(|| {
-            self.links.push((draft, character));
+    pub fn extend(&mut self, numeral: u32, character: u8) -> u32 {
+        *self.known.entry((numeral, character)).or_insert_with(|| {
+            self.links.push((numeral, character));
             self.links.len() as u32
         })
     }
 
     /// The same for an extension that has been made before.
-    pub fn find(&self, draft: u32, character: u8) -> u32 {
-        self.known[&(draft, character)]
+    pub fn find(&self, numeral: u32, character: u8) -> u32 {
+        self.known[&(numeral, character)]
     }
 }
 
 impl Cursor {
     /// What the player does on meeting `character`.
-    pub fn decode(self, character: char, drafts: &Drafts) -> Instruction {
+    pub fn decode(self, character: char, numerals: &Numerals) -> Instruction {
         let steer = Instruction::Steer;
         match (self.reading, character) {
             (Reading::Code, _) | (_, ..' ' | '\x7f'..) => {
@@ -125,7 +125,9 @@ impl Cursor {
             (Reading::String | Reading::Character, _) => {
                 Instruction::Private(Operation::Push(u32::from(character).into()))
             }
-            (Reading::Number, '`') => Instruction::Private(Operation::Push(number::parse(&drafts.text(self.draft)))),
+            (Reading::Number, '`') => {
+                Instruction::Private(Operation::Push(number::parse(&numerals.text(self.numeral))))
+            }
             (Reading::Number, _) => steer(Steering::Collect(character as u8)),
             (Reading::Dive, _) => steer(Steering::Nothing),
         }
@@ -144,14 +146,14 @@ impl Cursor {
             Instruction::Steer(Steering::TurnAround) => self.heading = Heading::ALL[(self.heading as usize + 2) % 4],
             Instruction::Steer(Steering::Skip) => self = self.moved(field),
             Instruction::Steer(Steering::Read(reading)) => self.reading = reading,
-            Instruction::Steer(Steering::Collect(character)) => self.draft = extend(self.draft, character),
+            Instruction::Steer(Steering::Collect(character)) => self.numeral = extend(self.numeral, character),
             Instruction::Steer(Steering::Toggle(Modes::QUEUE)) => {
                 self.modes.0 = self.modes.0 ^ Modes::QUEUE.0 | Modes::HAS_QUEUED.0
             }
             Instruction::Steer(Steering::Toggle(mode)) => self.modes.0 ^= mode.0,
             Instruction::Private(Operation::Bound) => self.modes.0 |= Modes::HAS_BOUND.0,
             Instruction::Private(_) if self.reading != Reading::String => {
-                (self.reading, self.draft) = (Reading::Code, 0)
+                (self.reading, self.numeral) = (Reading::Code, 0)
             }
             Instruction::Act(Action::SkipIfZero) if choice == 1 => self = self.moved(field),
             Instruction::Act(Action::HeadAnywhere) => self.heading = Heading::ALL[usize::from(choice)],

@@ -1,11 +1,11 @@
 //! What the interpreter has seen in one segment, for lowering to go by.
 
-use super::stack::Surprises;
+use super::stack::SlowCases;
 use crate::runtime::ByteSet;
 
 #[derive(Clone, Debug, Default)]
 pub struct Feedback {
-    pub surprises: Surprises,
+    pub slow_cases: SlowCases,
     /// The tape cells that its last turn has touched.
     pub cells: Cells,
     /// The length that the tape's window had when the segment last missed it.

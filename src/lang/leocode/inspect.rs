@@ -50,7 +50,7 @@ impl Inspect for Machine {
                 "column": cursor.position.x + 1,
                 "heading": name(cursor.heading),
                 "reading": name(cursor.reading),
-                "collected": self.segments.drafts.text(cursor.draft),
+                "collected": self.segments.numerals.text(cursor.numeral),
                 "modes": modes(cursor),
                 "bound": bound,
                 "stack": stack.iter().map(show).collect::<Vec<_>>(),
@@ -80,7 +80,7 @@ impl Inspect for Machine {
         let field = &self.segments.field;
         let describe = |Player { letter, cursor, .. }| {
             let spelling = field.at(cursor.position);
-            let meaning = meaning(cursor.decode(spelling, &self.segments.drafts), spelling);
+            let meaning = meaning(cursor.decode(spelling, &self.segments.numerals), spelling);
             let mover = if field.players.len() > 1 { format!("{letter}: ") } else { String::new() };
             format!("{mover}{spelling}  {meaning}")
         };

@@ -143,9 +143,9 @@ impl engine::Machine for Machine {
         }
     }
 
-    fn keep_in_step(&mut self) {
+    fn keep_arrivals_exact(&mut self) {
         self.run_ahead.forbid();
-        self.schedule.is_counted = true;
+        self.schedule.has_exact_arrivals = true;
     }
 
     fn locate(&self, point: Point) -> Location {

@@ -43,8 +43,8 @@ fn role_of(instruction: Instruction, reading: Reading) -> Option<Role> {
             _ => Role::String,
         },
         (Instruction::Private(Operation::Push(_)), _) => Role::Number,
-        (Instruction::Act(Action::WriteNumber | Action::WriteCharacter), _) => Role::Transfer,
-        (Instruction::Act(Action::ReadNumber | Action::ReadCharacter), _) => Role::Transfer,
+        (Instruction::Act(Action::WriteNumber | Action::WriteCharacter), _) => Role::InputOutput,
+        (Instruction::Act(Action::ReadNumber | Action::ReadCharacter), _) => Role::InputOutput,
         _ => Role::Operator,
     })
 }

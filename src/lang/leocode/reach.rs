@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cursor::{Cursor, Drafts, Modes};
+use super::cursor::{Cursor, Modes, Numerals};
 use super::field::Field;
 use super::instruction::{Action, Instruction};
 
@@ -24,7 +24,7 @@ pub fn walk(field: &Field, mut visit: impl FnMut(Cursor, Instruction)) -> bool {
         if is_landmark && !visited.insert(cursor) {
             continue;
         }
-        let instruction = cursor.decode(spelling, &Drafts::default());
+        let instruction = cursor.decode(spelling, &Numerals::default());
         let choices = match instruction {
             Instruction::Act(Action::End | Action::Leave) => 0,
             Instruction::Act(Action::SkipIfZero) => 2,

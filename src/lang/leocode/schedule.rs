@@ -87,7 +87,7 @@ pub struct Schedule {
     pub visited_solos: Vec<Place>,
     pub records: [SoloRecord; PLAYER_ROWS],
     /// Arrivals are counted, so a segment may not be put back for a shorter one when the steps run out.
-    pub is_counted: bool,
+    pub has_exact_arrivals: bool,
     known: FxHashMap<Kind, Place>,
     formation_costs: usize,
     bytes: usize,
@@ -189,8 +189,12 @@ impl Schedule {
     #[cold]
     fn link(&mut self, place: Place, mover: Member, outcome: Outcome, segments: &mut Segments) -> Place {
         let is_alone = matches!(&self[place].kind, Kind::Formation(members) if members.len() == 1);
-        let segment =
-            segments.following(mover.segment, outcome.instruction, outcome.choice, is_alone && !self.is_counted);
+        let segment = segments.following(
+            mover.segment,
+            outcome.instruction,
+            outcome.choice,
+            is_alone && !self.has_exact_arrivals,
+        );
         let moved = |&member: &Member| {
             if member == mover {
                 Member { segment, due: segments[segment].turns, ..member }

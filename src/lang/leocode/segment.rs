@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clocks::PLAYER_ROWS;
-use super::cursor::{Cursor, Drafts, Modes, Reading};
+use super::cursor::{Cursor, Modes, Numerals, Reading};
 use super::feedback::Feedback;
 use super::field::Field;
 use super::instruction::{Access, Instruction, Operation, Steering};
@@ -57,7 +57,7 @@ pub struct Segment {
 #[derive(Default)]
 pub struct Segments {
     pub field: Arc<Field>,
-    pub drafts: Drafts,
+    pub numerals: Numerals,
     all: Vec<Segment>,
     feedback: Vec<Feedback>,
     by_start: FxHashMap<Cursor, SegmentId>,
@@ -82,7 +82,7 @@ impl Segments {
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.bytes + self.drafts.bytes()
+        self.bytes + self.numerals.bytes()
     }
 
     /// Grows the tables ahead of need, so that a system without memory makes this fail, and not the tracing.
@@ -91,7 +91,7 @@ impl Segments {
         self.feedback.try_reserve(PLAYER_ROWS)?;
         self.by_start.try_reserve(PLAYER_ROWS)?;
         self.rests.try_reserve(PLAYER_ROWS)?;
-        self.drafts.make_room(MAX_TURNS as usize)
+        self.numerals.make_room(MAX_TURNS as usize)
     }
 
     pub fn feedback(&self, id: SegmentId) -> &Feedback {
@@ -131,7 +131,7 @@ impl Segments {
     pub fn following(&mut self, id: SegmentId, instruction: Instruction, choice: u8, is_alone: bool) -> SegmentId {
         let mut next = self[id]
             .last
-            .after(instruction, choice, &self.field, |draft, character| self.drafts.extend(draft, character));
+            .after(instruction, choice, &self.field, |numeral, character| self.numerals.extend(numeral, character));
         if is_alone {
             next.modes.0 |= Modes::ALONE.0;
         }
@@ -143,9 +143,9 @@ impl Segments {
         let mut cursor = self[id].start;
         (0..self[id].turns).map(move |turn| {
             if turn > 0 {
-                let instruction = cursor.decode(self.field.at(cursor.position), &self.drafts);
-                cursor =
-                    cursor.after(instruction, 0, &self.field, |draft, character| self.drafts.find(draft, character));
+                let instruction = cursor.decode(self.field.at(cursor.position), &self.numerals);
+                cursor = cursor
+                    .after(instruction, 0, &self.field, |numeral, character| self.numerals.find(numeral, character));
             }
             cursor
         })
@@ -168,7 +168,7 @@ impl Segments {
         let is_alone = start.modes.has(Modes::ALONE);
         let mut join = None;
         let (turns, last, ending) = loop {
-            let instruction = cursor.decode(self.field.at(cursor.position), &self.drafts);
+            let instruction = cursor.decode(self.field.at(cursor.position), &self.numerals);
             let work = match instruction {
                 Instruction::Private(operation) => Some(Work::Stack(operation)),
                 _ => instruction.access().filter(|_| is_alone).map(Work::Tape),
@@ -177,8 +177,8 @@ impl Segments {
             if let Some(join) = join.filter(|_| !is_steering) {
                 break join;
             }
-            let next =
-                cursor.after(instruction, 0, &self.field, |draft, character| self.drafts.extend(draft, character));
+            let next = cursor
+                .after(instruction, 0, &self.field, |numeral, character| self.numerals.extend(numeral, character));
             let is_bend = matches!(instruction, Instruction::Steer(Steering::Head(_)));
             let is_long = turns >= MAX_TURNS
                 || (turns >= LONG_TURNS && (cursor.position.x + cursor.position.y).is_multiple_of(LONG_TURNS));

@@ -23,18 +23,18 @@ const QUEUE_ROOM: usize = 1 << 15;
 
 /// What instructions have met that their plain compiled forms do not provide for.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Surprises {
+pub struct SlowCases {
     /// One has reached for a value that the stack did not have.
     pub underflow: bool,
     /// A remainder was not plain.
-    pub odd_remainder: bool,
+    pub general_remainder: bool,
 }
 
-impl std::ops::BitOrAssign for Surprises {
+impl std::ops::BitOrAssign for SlowCases {
     #[inline]
     fn bitor_assign(&mut self, other: Self) {
         self.underflow |= other.underflow;
-        self.odd_remainder |= other.odd_remainder;
+        self.general_remainder |= other.general_remainder;
     }
 }
 
@@ -47,14 +47,14 @@ pub struct PlayerStack<'a> {
     pub modes: Modes,
     /// How many values the instruction has popped without removing them.
     passed: usize,
-    pub surprises: Surprises,
+    pub slow_cases: SlowCases,
 }
 
 impl<'a> PlayerStack<'a> {
     #[inline(always)]
     pub fn new(storage: &'a mut Stack<f64>, slots: &'a mut [u64; STACK_SLOTS]) -> Self {
         let (top, bottom) = (slots[TOP] as usize, slots[BOTTOM] as usize);
-        Self { storage, slots, top, bottom, modes: Modes::default(), passed: 0, surprises: Surprises::default() }
+        Self { storage, slots, top, bottom, modes: Modes::default(), passed: 0, slow_cases: SlowCases::default() }
     }
 
     /// Starts an instruction.
@@ -93,7 +93,7 @@ impl<'a> PlayerStack<'a> {
     #[inline(always)]
     pub fn peek(&mut self, depth: usize) -> Option<f64> {
         let Some(depth) = depth.checked_add(self.passed).filter(|&depth| depth < self.len()) else {
-            self.surprises.underflow = true;
+            self.slow_cases.underflow = true;
             return None;
         };
         let index = if self.modes.has(Modes::QUEUE) { self.bottom + depth } else { self.top - 1 - depth };

@@ -12,7 +12,7 @@ const TYPES: [(Role, &str); 8] = [
     (Role::String, "string"),
     (Role::Number, "number"),
     (Role::Control, "keyword"),
-    (Role::Transfer, "function"),
+    (Role::InputOutput, "function"),
     (Role::Operator, "operator"),
     (Role::Variable, "variable"),
     (Role::Label, "type"),

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::lang::anti_array::table;
 use crate::lang::anti_array::token::{self, Operator, Symbol};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{Home, Variables};
+use crate::lang::anti_array::variables::{Address, Variables};
 
 /// A longer text is translated, since that runs in pieces with looks at the alarm between them.
 const MAX_TEXT_BYTES: usize = 1 << 16;
@@ -43,7 +43,7 @@ pub enum Evaluated {
 #[derive(Clone, Copy)]
 enum Item {
     Value(Tagged),
-    Variable(Home),
+    Variable(Address),
     Symbol(Symbol),
     End,
 }
@@ -68,8 +68,8 @@ pub fn evaluate(
     }
     let mut evaluator = Evaluator { text, permits, variables, known, has_effects, overwritten: SmallVec::new() };
     evaluator.whole().or_else(|| {
-        while let Some((home, value)) = evaluator.overwritten.pop() {
-            *evaluator.variables.cell(home)? = value;
+        while let Some((address, value)) = evaluator.overwritten.pop() {
+            *evaluator.variables.cell(address)? = value;
         }
         None
     })
@@ -83,7 +83,7 @@ struct Evaluator<'a> {
     variables: &'a mut Variables,
     known: &'a mut KnownWords,
     has_effects: &'a mut bool,
-    overwritten: SmallVec<[(Home, u64); 8]>,
+    overwritten: SmallVec<[(Address, u64); 8]>,
 }
 
 impl Evaluator<'_> {
@@ -194,17 +194,17 @@ impl Evaluator<'_> {
     #[inline(always)]
     fn read(&self, operand: Item) -> Tagged {
         match operand {
-            Item::Variable(home) => self.variables.get(home),
+            Item::Variable(address) => self.variables.get(address),
             Item::Value(value) => value,
             Item::Symbol(_) | Item::End => unreachable!("an operand is a value or a variable"),
         }
     }
 
     fn write(&mut self, target: Item, value: Tagged) -> Option<()> {
-        let Item::Variable(home) = target else { return None };
+        let Item::Variable(address) = target else { return None };
         *self.has_effects = true;
-        self.permits.writes.filter(|&slots| !matches!(home, Home::Slot(slot) if slot.index() >= slots))?;
-        self.overwritten.push((home, std::mem::replace(self.variables.cell(home)?, value.0)));
+        self.permits.writes.filter(|&slots| !matches!(address, Address::Slot(slot) if slot.index() >= slots))?;
+        self.overwritten.push((address, std::mem::replace(self.variables.cell(address)?, value.0)));
         Some(())
     }
 
@@ -240,7 +240,7 @@ impl Evaluator<'_> {
         match (token::plain_integer(word), word) {
             (Some(integer), _) => Some(Item::Value(Tagged::integer(integer))),
             (_, b"true" | b"false") => Some(Item::Value(Tagged::boolean(word == b"true"))),
-            _ if token::is_name(word) => Some(Item::Variable(self.variables.home(word, false))),
+            _ if token::is_name(word) => Some(Item::Variable(self.variables.address(word, false))),
             _ => table::symbol(word).map(Item::Symbol),
         }
     }

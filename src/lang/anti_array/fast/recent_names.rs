@@ -10,7 +10,7 @@ use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::token;
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::Home;
+use crate::lang::anti_array::variables::Address;
 
 /// The most parts of a name that may differ from one look-up to the next.
 pub const VARYING_PARTS: usize = 2;
@@ -67,7 +67,7 @@ impl RecentNames {
 }
 
 impl Machine {
-    /// The member whose name the parts spell, if it has a home already. It is packed like a formatted
+    /// The member whose name the parts spell, if it has an address already. It is packed like a formatted
     /// string, with its family in place of the form.
     #[inline(always)]
     pub fn look_up_name(&self, layout: u32, varying @ [one, other]: [Tagged; VARYING_PARTS]) -> u64 {
@@ -93,8 +93,8 @@ impl Machine {
         if !parts.iter().take(2).any(|part| part.is_string()) || parts.iter().any(is_long) {
             return None;
         }
-        let find = |name: &[u8]| self.variables.known_home(name).filter(|_| token::is_name(name));
-        let Home::Member(family, indexes) = self.strings.borrow().with_joined(&parts, find)? else { return None };
+        let find = |name: &[u8]| self.variables.known_address(name).filter(|_| token::is_name(name));
+        let Address::Member(family, indexes) = self.strings.borrow().with_joined(&parts, find)? else { return None };
         let mut fields = form::fields(self.variables[family].arity, false).zip(indexes);
         fields.try_fold(u64::from(family.0) << FORM_SHIFT, |packed, (field, index)| {
             field.range().contains(&(index as i32)).then_some(packed | u64::from(index) << field.shift)

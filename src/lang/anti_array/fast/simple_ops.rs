@@ -28,7 +28,7 @@ impl Op {
             Action::Read | Action::Print => return None,
         };
         if let Action::Assign(_) = operation.action {
-            *variables.cell(operation.left.home(variables)?)? = value.0;
+            *variables.cell(operation.left.address(variables)?)? = value.0;
         }
         if let Some(register) = operation.result {
             variables.slots[register] = value.0;
@@ -42,6 +42,6 @@ fn read(operand: &Operand, variables: &mut Variables) -> Option<Tagged> {
     match *operand {
         Operand::Constant(value) => Some(value),
         Operand::Variable(slot) | Operand::Register(slot) => Some(Tagged(variables.slots[slot])),
-        _ => operand.home(variables).and_then(|home| variables.cell(home)).map(|cell| Tagged(*cell)),
+        _ => operand.address(variables).and_then(|address| variables.cell(address)).map(|cell| Tagged(*cell)),
     }
 }

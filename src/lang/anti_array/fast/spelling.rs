@@ -9,14 +9,14 @@ use crate::lang::anti_array::strings::form::{FORM, Field};
 use crate::lang::anti_array::value::Tagged;
 
 /// A number that a part holds as bits.
-struct Spelt {
+struct SpeltNumber {
     range: Range<usize>,
     number: i32,
     part: usize,
     field: Field,
 }
 
-impl Spelt {
+impl SpeltNumber {
     /// Whether it has to be negated to be that hole's number. Gives nothing if it is not that at all.
     fn fills(&self, hole: &Hole) -> Option<bool> {
         let is_negated = self.number < 0 && hole.range == (self.range.start + 1..self.range.end);
@@ -31,14 +31,15 @@ impl Spelt {
 pub struct Spelling<'a> {
     parts: &'a [Tagged],
     pub text: Vec<u8>,
-    numbers: Vec<Spelt>,
+    numbers: Vec<SpeltNumber>,
 }
 
 impl<'a> Spelling<'a> {
     pub fn of(parts: &'a [Tagged], strings: &Strings) -> Self {
         let (mut text, mut numbers) = (Vec::new(), Vec::new());
         for (part, &value) in parts.iter().enumerate() {
-            let mut note = |range, field: Field| numbers.push(Spelt { range, number: field.read(value), part, field });
+            let mut note =
+                |range, field: Field| numbers.push(SpeltNumber { range, number: field.read(value), part, field });
             if let Some((form, pattern)) = strings.forms.of(value) {
                 let mut fields = form.fields();
                 let numbers = form.fields().map(|field| field.read(value));
@@ -58,7 +59,8 @@ impl<'a> Spelling<'a> {
 
     /// A hole for each number that the parts hold as bits.
     pub fn holes(&self) -> Holes {
-        let hole = |spelt: &Spelt| Hole { range: spelt.range.clone(), number: spelt.number, takes: pattern::INTEGERS };
+        let hole =
+            |spelt: &SpeltNumber| Hole { range: spelt.range.clone(), number: spelt.number, takes: pattern::INTEGERS };
         self.numbers.iter().map(hole).collect()
     }
 
@@ -94,7 +96,7 @@ impl<'a> Spelling<'a> {
             hits: 0,
         };
         for (hole, number) in holes.iter().zip(&mut shape.numbers) {
-            for spelt @ &Spelt { part, field, .. } in &self.numbers {
+            for spelt @ &SpeltNumber { part, field, .. } in &self.numbers {
                 if let Some(is_negated) = spelt.fills(hole).filter(|_| shape.keys[part].mask != u64::MAX) {
                     // Zero has no minus sign.
                     let least = if is_negated { 1 } else { *hole.takes.start() };

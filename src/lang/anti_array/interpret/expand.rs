@@ -10,7 +10,7 @@ use crate::lang::anti_array::pattern::{self, Holes};
 use crate::lang::anti_array::token;
 use crate::lang::anti_array::unit::Life;
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{CALLEE, Home};
+use crate::lang::anti_array::variables::{Address, CALLEE};
 use crate::runtime::{Env, Limit, Stop};
 
 /// Spelling, parsing and keeping a text may take this many bytes for each of its own.
@@ -102,7 +102,8 @@ impl Machine {
     /// What follows `text`, if it names a variable that lives in a table.
     #[inline]
     pub fn resolve_member(&mut self, expansion: &mut Expansion, text: &[u8]) -> Option<Target> {
-        let Home::Member(family, indexes) = token::is_name(text).then(|| self.variables.home(text, false))? else {
+        let Address::Member(family, indexes) = token::is_name(text).then(|| self.variables.address(text, false))?
+        else {
             return None;
         };
         let numbers = indexes.map(|index| Tagged(index.into()));
@@ -129,7 +130,7 @@ impl Machine {
         self.numbers.clear();
         self.numbers.extend(holes.iter().map(|hole| Tagged::integer(hole.number)));
         if !holes.is_empty() {
-            pattern::punch(text, holes, &mut self.pattern);
+            pattern::extract(text, holes, &mut self.pattern);
         }
         let template = Template { text, holes, pattern: if holes.is_empty() { text } else { &self.pattern }, life };
         let mut binder = Binder { variables: &mut self.variables, strings: self.strings.get_mut() };

@@ -5,7 +5,7 @@ use crate::lang::anti_array::machine::Machine;
 use crate::lang::anti_array::token::{self, Operator, Word};
 use crate::lang::anti_array::translate::{Action, Operation};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Home, Variables};
+use crate::lang::anti_array::variables::{ARGUMENT_COUNT, Address, Variables};
 use crate::runtime::{Env, Stack, Stop};
 use crate::source::abridged;
 
@@ -58,25 +58,25 @@ impl Machine {
     /// If the operand lies outside its family's table, `missed` is set to the length of that.
     #[inline(always)]
     pub fn read(&mut self, operand: Operand, missed: &mut Option<u32>, env: &mut Env) -> Tagged {
-        let home = match operand {
+        let address = match operand {
             Operand::Constant(value) => return value,
             Operand::Variable(slot) | Operand::Register(slot) => return Tagged(self.variables.slots[slot]),
-            _ => operand.home(&self.variables).expect("only a constant has no home"),
+            _ => operand.address(&self.variables).expect("only a constant has no address"),
         };
-        if let Home::Member(family, indexes) = home
+        if let Address::Member(family, indexes) = address
             && self.variables.near(family, indexes, &mut env.memory).is_none()
         {
             *missed = Some(self.variables[family].members.table.len() as u32);
         }
-        self.variables.get(home)
+        self.variables.get(address)
     }
 
     #[inline]
     fn write(&mut self, operand: Operand, value: Tagged, env: &mut Env) -> Result<(), Stop> {
-        match operand.home(&self.variables) {
+        match operand.address(&self.variables) {
             None => {}
-            Some(Home::Slot(slot)) => self.variables.slots[slot] = value.0,
-            Some(Home::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
+            Some(Address::Slot(slot)) => self.variables.slots[slot] = value.0,
+            Some(Address::Member(family, indexes)) => match self.variables.near(family, indexes, &mut env.memory) {
                 Some(cell) => *cell = value.0,
                 None => self.variables[family].members.set_distant(indexes, value.0, &mut env.memory)?,
             },
@@ -89,7 +89,7 @@ impl Machine {
     pub fn type_error(&self, rule: &str, operand: Operand, value: Tagged) -> Stop {
         let (_, kind) = value.kind().split_once(' ').unwrap_or_default();
         let found = format!("the {kind} {}", self.show(value));
-        Stop::fault(match operand.home(&self.variables).and_then(|home| self.variables.name(home)) {
+        Stop::fault(match operand.address(&self.variables).and_then(|address| self.variables.name(address)) {
             Some(name) => format!("{rule}, but `{}` is {found}", abridged(&name)),
             None => format!("{rule}, not {found}"),
         })

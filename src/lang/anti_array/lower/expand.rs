@@ -10,7 +10,7 @@ use crate::lang::anti_array::fast::{Shape, VARYING_PARTS};
 use crate::lang::anti_array::fragment::FragmentId;
 use crate::lang::anti_array::strings::form::{self, FORM_SHIFT};
 use crate::lang::anti_array::value::Tagged;
-use crate::lang::anti_array::variables::{CALLEE, MAX_ARGUMENTS, NEXT, Role, Slot, passed};
+use crate::lang::anti_array::variables::{CALLEE, MAX_ARGUMENTS, NEXT, Slot, SlotKind, passed};
 
 /// The most families that a megamorphic `asCode` tells apart without the interpreter's code.
 const MAX_FAMILIES: usize = 16;
@@ -55,10 +55,10 @@ impl<'a> Lowering<'a> {
 
     /// Has the interpreter's code find what follows.
     fn expand_by_text(&self, expansion: &Expansion, seen: &[FragmentId]) {
-        let (point, roles) = (self.point, &self.machine.variables.roles);
+        let (point, kinds) = (self.point, &self.machine.variables.kinds);
         let may_write = expansion.has_effects && !self.builder.is_metered();
-        let writable = if may_write { roles.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
-        let variables = (0..writable as u32).map(ir::SlotId).filter(|slot| roles[slot.index()] == Role::Variable);
+        let writable = if may_write { kinds.len().min(MAX_CLOBBERED_SLOTS) } else { 0 };
+        let variables = (0..writable as u32).map(ir::SlotId).filter(|slot| kinds[slot.index()] == SlotKind::Variable);
         let indexes = (0..MAX_ARITY).map(|index| expansion.destination(false, index));
         let results = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]);
         let clobbers: Vec<_> = results.map(Slot::id).chain(variables).collect();

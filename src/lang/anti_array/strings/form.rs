@@ -141,7 +141,7 @@ impl Forms {
 
     fn add_below(&mut self, most: usize, text: &[u8], holes: &[Hole], is_text: bool) -> Option<Form> {
         let (table, mut pattern) = (&mut self.0[usize::from(is_text)], Vec::new());
-        pattern::punch(text, holes, &mut pattern);
+        pattern::extract(text, holes, &mut pattern);
         if let Some(&form) = table.by_pattern.get(&*pattern) {
             return Some(form);
         }

@@ -3,14 +3,14 @@
 //! The reader stops at an `asCode`, since the string may change how all after it is read. Its state is
 //! a value, so reading can go on from there any number of times, with different tokens put in front.
 
+mod grammar;
 mod list;
-mod pass;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::grammar::Translator;
 use self::list::List;
-use self::pass::Pass;
 use super::family::{FamilyId, Indexes};
 use super::token::{Operator, Symbol, Token, Word};
 use super::unit::Unit;
@@ -100,8 +100,8 @@ pub enum Ending {
 }
 
 #[derive(Clone, Copy)]
-pub enum Slip {
-    Misfit,
+pub enum Lint {
+    Unexpected,
     Unfinished,
     NarrowAssignment,
 }
@@ -110,7 +110,7 @@ pub struct Translation {
     pub operations: Vec<Operation<Term, u32>>,
     pub ending: Ending,
     pub ending_span: Span,
-    slips: Vec<(Span, Slip)>,
+    lints: Vec<(Span, Lint)>,
 }
 
 /// What waits for the next operand.
@@ -135,7 +135,7 @@ struct Frame {
 
 /// Text that has yet to be read.
 #[derive(Clone)]
-struct Run {
+struct Unread {
     unit: Arc<Unit>,
     rest: Span,
     /// Spliced tokens all have the span of their `asCode`.
@@ -174,8 +174,8 @@ pub struct Reader {
     has_open: bool,
     /// What `asCode` has made of a single name or value.
     injected: Option<Term>,
-    run: Run,
-    later: List<Run>,
+    run: Unread,
+    later: List<Unread>,
     /// Of the token that was read last.
     pub span: Span,
 }
@@ -193,7 +193,7 @@ impl Reader {
             has_assigned: false,
             has_open: false,
             injected: None,
-            run: Run { unit: Arc::clone(unit), rest: written.body(), spliced_at: None },
+            run: Unread { unit: Arc::clone(unit), rest: written.body(), spliced_at: None },
             later: List::default(),
             span: written.span,
         }
@@ -203,7 +203,7 @@ impl Reader {
     /// opens them for ever.
     pub fn bytes(&self) -> usize {
         let frames: usize = self.frames.iter().map(|frame| 1 + frame.parentheses as usize).sum();
-        let runs: usize = self.later.iter().chain([&self.run]).map(Run::bytes).sum();
+        let runs: usize = self.later.iter().chain([&self.run]).map(Unread::bytes).sum();
         (frames + self.parentheses as usize) * List::<Frame>::BYTES_PER_ITEM + runs
     }
 
@@ -253,7 +253,7 @@ impl Reader {
     }
 
     pub fn with_tokens(mut self, unit: Arc<Unit>) -> Self {
-        let rest = std::mem::replace(&mut self.run, Run { rest: unit.whole(), unit, spliced_at: Some(self.span) });
+        let rest = std::mem::replace(&mut self.run, Unread { rest: unit.whole(), unit, spliced_at: Some(self.span) });
         if rest.tokens().next().is_some() {
             self.later.push(rest);
         }
@@ -262,10 +262,10 @@ impl Reader {
 
     /// Reads on to the end of the line, to the next `asCode`, or to a cut.
     pub fn translate(self, binder: &mut dyn Bind) -> Translation {
-        let mut pass = Pass::new(self, binder);
+        let mut translator = Translator::new(self, binder);
         loop {
-            if let Some(ending) = pass.step() {
-                return pass.finish(ending);
+            if let Some(ending) = translator.step() {
+                return translator.finish(ending);
             }
         }
     }
@@ -273,19 +273,19 @@ impl Reader {
     /// Ends the line, because its `asCode` was given a program.
     pub fn end_with(self, ending: Ending) -> Translation {
         let mut binder = Unbound;
-        let mut pass = Pass::new(self, &mut binder);
-        if pass.reader.mode == Mode::Condition {
-            return pass.finish(Ending::Fail("a condition cannot run a program"));
+        let mut translator = Translator::new(self, &mut binder);
+        if translator.reader.mode == Mode::Condition {
+            return translator.finish(Ending::Fail("a condition cannot run a program"));
         }
-        pass.print_if_complete();
-        pass.finish(ending)
+        translator.print_if_complete();
+        translator.finish(ending)
     }
 
-    /// Reads as far as the text alone decides, and gives only its slips and its ending.
-    pub fn dry_run(mut self, mut report: impl FnMut(Span, Slip)) -> Ending {
+    /// Reads as far as the text alone decides, and gives only its lints and its ending.
+    pub fn dry_run(mut self, mut report: impl FnMut(Span, Lint)) -> Ending {
         loop {
-            let Translation { ending, slips, .. } = self.translate(&mut Unbound);
-            slips.into_iter().for_each(|(span, slip)| report(span, slip));
+            let Translation { ending, lints, .. } = self.translate(&mut Unbound);
+            lints.into_iter().for_each(|(span, lint)| report(span, lint));
             let Ending::Cut(rest) = ending else { return ending };
             self = rest;
         }
@@ -293,7 +293,7 @@ impl Reader {
 
     /// The tokens ahead, without reading them. Those that are no symbols are `None`.
     fn symbols_ahead(&self) -> impl Iterator<Item = Option<Symbol>> {
-        let tokens = std::iter::once(&self.run).chain(self.later.iter()).flat_map(Run::tokens);
+        let tokens = std::iter::once(&self.run).chain(self.later.iter()).flat_map(Unread::tokens);
         let symbol = |token: Token| if let Word::Symbol(symbol) = token.word { Some(symbol) } else { None };
         self.injected.iter().map(|_| None).chain(tokens.map(symbol))
     }
@@ -327,7 +327,7 @@ impl Reader {
     }
 }
 
-impl Run {
+impl Unread {
     fn tokens(&self) -> impl Iterator<Item = Token<'_>> {
         self.unit.tokens(self.rest)
     }

@@ -1,6 +1,6 @@
 //! Digests of rows that only move the pointer and add to cells, as translated Brainfuck does.
 //!
-//! The rows are rehearsed with the variables as they are on the first arrival, and must leave them so.
+//! The rows are run symbolically with the variables as they are on the first arrival, and must leave them so.
 //! A digest is dropped for good if one that it has used ever differs. It takes in the rows that follow,
 //! and the loops among them that can be solved. The engine never sees those rows, so compiled code is
 //! made from the digest too.
@@ -11,7 +11,7 @@ use crate::lang::anypl::machine::{LOCKS, Machine, POINTER, POINTER_LOCK};
 use crate::lang::anypl::program::{Column, Program, RowId};
 use crate::lang::anypl::progress::Progress;
 
-/// The most rows that one digest is rehearsed over, its loops included.
+/// The most rows that one digest is run symbolically over, its loops included.
 const MAX_ROWS: u32 = 64;
 
 /// How deep the loops in it may nest.
@@ -40,22 +40,22 @@ fn digest(program: &Program, first: RowId, variables: [u8; 8]) -> Option<Digest>
     if program.has_swaps || variables[M8.index()] != 0 {
         return None;
     }
-    let mut rehearsal = Rehearsal::new(program, variables);
-    let Passage { draft, if_zero, otherwise } = rehearsal.longest_passage(first)?;
-    let mask = u64::from_le_bytes(rehearsal.used);
+    let mut symbolic = SymbolicRun::new(program, variables);
+    let Trace { draft, if_zero, otherwise } = symbolic.longest_trace(first)?;
+    let mask = u64::from_le_bytes(symbolic.used);
     let [start, if_zero, otherwise] =
         [first, if_zero, otherwise].map(|row| Progress::Arriving(Column::FIRST).in_row(row));
     draft.finish(start, Context { mask, bits: u64::from_le_bytes(variables) & mask }, if_zero, otherwise)
 }
 
 /// Some rows, and those that follow them by whether the cell is then 0.
-struct Passage {
+struct Trace {
     draft: Draft<u8>,
     if_zero: RowId,
     otherwise: RowId,
 }
 
-struct Rehearsal<'a> {
+struct SymbolicRun<'a> {
     program: &'a Program,
     initial: [u8; 8],
     variables: [u8; 8],
@@ -66,26 +66,26 @@ struct Rehearsal<'a> {
     rows_left: u32,
 }
 
-impl<'a> Rehearsal<'a> {
+impl<'a> SymbolicRun<'a> {
     fn new(program: &'a Program, initial: [u8; 8]) -> Self {
         let mut used = [0; 8];
         used[M8.index()] = u8::MAX;
         Self { program, initial, variables: initial, used, is_exchanged: false, rows_left: MAX_ROWS }
     }
 
-    /// A rehearsal that goes wrong is done again, up to the last row where it could have ended.
-    fn longest_passage(&mut self, first: RowId) -> Option<Passage> {
-        match self.passage(first, None, 0) {
-            Ok(passage) => Some(passage),
+    /// A run that goes wrong is done again, up to the last row where it could have ended.
+    fn longest_trace(&mut self, first: RowId) -> Option<Trace> {
+        match self.trace(first, None, 0) {
+            Ok(trace) => Some(trace),
             Err(end) => {
                 *self = Self::new(self.program, self.initial);
-                self.passage(first, Some(end?), 0).ok()
+                self.trace(first, Some(end?), 0).ok()
             }
         }
     }
 
     /// Goes from `row` up to a branch, or to the row `end`. If it cannot, it gives a row that it can reach.
-    fn passage(&mut self, mut row: RowId, end: Option<RowId>, depth: u32) -> Result<Passage, Option<RowId>> {
+    fn trace(&mut self, mut row: RowId, end: Option<RowId>, depth: u32) -> Result<Trace, Option<RowId>> {
         let (mut draft, mut reachable) = (Draft::default(), None);
         loop {
             let [if_zero, mut otherwise] = self.row(row, &mut draft).ok_or(reachable)?;
@@ -93,7 +93,7 @@ impl<'a> Rehearsal<'a> {
                 self.is_settled() && [if_zero, otherwise].iter().all(|&next| !self.program.row(next).needs_previous);
             let next = self.program.after(row);
             if if_zero != otherwise && otherwise == next && is_settled && depth < MAX_DEPTH {
-                let body = self.passage(next, None, depth + 1).ok();
+                let body = self.trace(next, None, depth + 1).ok();
                 if body
                     .is_some_and(|body| (body.otherwise, body.if_zero) == (next, if_zero) && draft.repeat(&body.draft))
                 {
@@ -103,7 +103,7 @@ impl<'a> Rehearsal<'a> {
             }
             let goes_on = if_zero == otherwise && if_zero > row && Some(if_zero) != end;
             match (goes_on, is_settled) {
-                (false, true) => return Ok(Passage { draft, if_zero, otherwise }),
+                (false, true) => return Ok(Trace { draft, if_zero, otherwise }),
                 (false, false) => return Err(reachable),
                 (true, true) => reachable = Some(if_zero),
                 (true, false) => {}

@@ -1,7 +1,7 @@
 //! What is only there for speed.
 
+pub mod analysis;
 pub mod decoded;
 pub mod digests;
-pub mod survey;
 pub mod tables;
 pub mod versions;

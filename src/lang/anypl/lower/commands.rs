@@ -7,11 +7,11 @@ use crate::lang::anypl::command::{Command, M1, M2, M3, Operation, Swap, Variable
 use crate::lang::anypl::machine::{HEIGHT, LOCKS, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, STACK, TAPE};
 use crate::lang::anypl::order::Order;
 use crate::lang::anypl::program::RowId;
-use crate::lang::anypl::progress::Site;
+use crate::lang::anypl::progress::Position;
 
 impl<'a> Lowering<'a> {
     /// Lowers a command that stands in `row`. If it parts the path, the parts meet at `next`.
-    pub(super) fn command(&mut self, command: Command, row: RowId, next: Site) {
+    pub(super) fn command(&mut self, command: Command, row: RowId, next: Position) {
         let builder = self.builder;
         match command {
             Command::Nothing => {}

@@ -9,7 +9,7 @@ use crate::ir::typed::Typed;
 use crate::lang::anypl::interpret::LIMITS_BIT;
 use crate::lang::anypl::machine::MASK;
 use crate::lang::anypl::program::{Column, Limit, RowId};
-use crate::lang::anypl::progress::{Progress, Site};
+use crate::lang::anypl::progress::{Position, Progress};
 
 /// Bounds a site. Past this many, a profile counts a skipped row as run.
 const MAX_SKIPPED: usize = 256;
@@ -45,7 +45,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Resets the count of the row with the index `row`. If that may be one of several, the paths meet at `next`.
-    pub(super) fn reset_count(&mut self, row: Typed<'a, u32>, next: Site) {
+    pub(super) fn reset_count(&mut self, row: Typed<'a, u32>, next: Position) {
         let seen = self.feedback.resets.values();
         if let Some(row) = row.as_constant() {
             self.clear_count(row);

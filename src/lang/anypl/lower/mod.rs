@@ -16,13 +16,13 @@ use super::fast::versions::{Calls, Versions};
 use super::feedback::RowFeedback;
 use super::machine::{LOCKS, MASK, Machine, POINTER, POINTER_LOCK, PREVIOUS_ROW, State, TAPE};
 use super::program::{Column, Limit, Program, RowId};
-use super::progress::{Progress, Site};
+use super::progress::{Position, Progress};
 use crate::engine::digest::{Context, Digest, Digests};
 use crate::ir::typed::{Builder, Typed};
 use crate::ir::{Cause, Point, Reason};
 
 pub fn lower<'a>(machine: &'a mut Machine, point: Point, builder: Builder<'a>) {
-    let (row, site) = Site::of(point);
+    let (row, position) = Position::of(point);
     let Machine { program, state, digests, versions, .. } = machine;
     let mut lowering = Lowering {
         program,
@@ -35,14 +35,14 @@ pub fn lower<'a>(machine: &'a mut Machine, point: Point, builder: Builder<'a>) {
         calls: versions.known_at(point),
         versions,
     };
-    if let Some(digest) = digests.get(site.in_row(row)).filter(|_| !builder.is_metered()) {
+    if let Some(digest) = digests.get(position.in_row(row)).filter(|_| !builder.is_metered()) {
         return lowering.digest(digest);
     }
-    match site {
-        Site::Plain(Progress::Arriving(column)) => lowering.arrive(column),
-        Site::Plain(Progress::At(column)) => lowering.row_from(column),
-        Site::Plain(Progress::Running(index)) => lowering.run_from(index),
-        Site::Walking(stage) => lowering.walk(stage),
+    match position {
+        Position::Plain(Progress::Arriving(column)) => lowering.arrive(column),
+        Position::Plain(Progress::At(column)) => lowering.row_from(column),
+        Position::Plain(Progress::Running(index)) => lowering.run_from(index),
+        Position::Walking(stage) => lowering.walk(stage),
     }
 }
 
@@ -83,14 +83,14 @@ impl<'a> Lowering<'a> {
     /// next, so that its one test comes last, and what follows it knows that this row has run.
     fn own_loop_limit(&self) -> Option<Limit> {
         let is_loop = self.program.fixed_jump(self.row).is_some_and(|(target, _)| target == self.row);
-        self.program.row(self.row).limit.filter(|_| is_loop && !self.state.is_in_step)
+        self.program.row(self.row).limit.filter(|_| is_loop && !self.state.has_exact_arrivals)
     }
 
     /// Nested loops often start at one row. The innermost jumps past the arrival there, which gives it a
     /// header of its own.
     fn innermost_latch(&self, head: RowId) -> Option<RowId> {
         let has_digest = self.digests.get(Progress::Arriving(Column::FIRST).in_row(head)).is_some();
-        self.program.row(head).innermost_latch.filter(|_| !has_digest && !self.state.is_in_step)
+        self.program.row(head).innermost_latch.filter(|_| !has_digest && !self.state.has_exact_arrivals)
     }
 
     fn row_from(&mut self, mut column: Column) {
@@ -196,8 +196,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// Ends the path at a site in this row.
-    fn go(&mut self, site: impl Into<Site>) {
-        self.jump_to_version(site.into().in_row(self.row));
+    fn go(&mut self, position: impl Into<Position>) {
+        self.jump_to_version(position.into().in_row(self.row));
     }
 
     fn fall_through(&mut self) {
@@ -232,7 +232,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn jump_to(&mut self, row: RowId, column: Column) {
-        let (row, column) = if self.state.is_in_step { self.skip_spent_rows(row, column) } else { (row, column) };
+        let (row, column) =
+            if self.state.has_exact_arrivals { self.skip_spent_rows(row, column) } else { (row, column) };
         self.jump_to_version(Progress::Arriving(column).in_row(row));
     }
 

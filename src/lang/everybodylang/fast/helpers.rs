@@ -15,7 +15,7 @@ type Helper<A, R = ()> = typed::Helper<Machine, A, R>;
 
 pub static CALCULATE: Helper<(u32, u32, i64), i64> = Helper::effectful("calculate", calculate);
 
-pub static POUR: Helper<(i64, i64, i64), i64> = Helper::effectful("pour", pour);
+pub static TRANSFER_TO_ONE: Helper<(i64, i64, i64), i64> = Helper::effectful("transfer_to_one", transfer_to_one);
 
 /// Does the transfer with this index, which stands at the point, and says whether it ends.
 pub static SOLVE: Helper<(Point, u32), bool> = Helper::mutating("solve", |machine, env, (point, index)| {
@@ -83,7 +83,7 @@ fn calculate(
 }
 
 /// What a loop such as `[->+<]` makes of its one other cell. Both cells are used up.
-fn pour(machine: &Machine, env: &mut Env, (target, counter, amount): (i64, i64, i64)) -> Result<i64, Stop> {
+fn transfer_to_one(machine: &Machine, env: &mut Env, (target, counter, amount): (i64, i64, i64)) -> Result<i64, Stop> {
     let mut heap = machine.state.heap.borrow_mut();
     env.alarm.check()?;
     match (target, amount) {

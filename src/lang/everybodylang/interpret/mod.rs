@@ -4,7 +4,7 @@ mod arithmetic;
 mod text;
 
 pub use self::text::{ARE, print_small};
-use super::feedback::Met;
+use super::feedback::SlowCase;
 use super::machine::{POINTER, REGISTER, State};
 use super::number::{self, is_small};
 use super::program::{Command, Printed, Program, UNMATCHED};
@@ -62,7 +62,7 @@ impl State {
             | Command::Sign
             | Command::SetLiteral(_)
             | Command::ReadNumber => {
-                self.feedback.note(at, Met::Wide);
+                self.feedback.note(at, SlowCase::Wide);
                 self.collect_garbage(env)?;
                 env.alarm.check()?;
                 let result = self.calculate(command, self.tape.get(self.pointer()), program, env)?;
@@ -70,7 +70,7 @@ impl State {
             }
             Command::Fetch => {
                 if !self.tape.holds(cell) {
-                    self.feedback.note(at, Met::FarAddress);
+                    self.feedback.note(at, SlowCase::FarAddress);
                 }
                 let fetched = self.fetch(cell);
                 self.feedback.note_number(at, fetched);
@@ -100,7 +100,7 @@ impl State {
                 self.feedback.note_transfer(at, transfer, |offset| self.tape.get(self.slots[POINTER] as i64 + offset));
                 return Ok(match self.solve(transfer, env)? {
                     false => Flow::Arrive(at + 1),
-                    true if self.is_in_step => Flow::Arrive(transfer.after),
+                    true if self.has_exact_arrivals => Flow::Arrive(transfer.after),
                     true => Flow::Pass(transfer.after),
                 });
             }

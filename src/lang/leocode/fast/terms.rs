@@ -4,7 +4,7 @@ use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::Operation;
 use crate::lang::leocode::schedule::Member;
 use crate::lang::leocode::segment::{Op, Segments, Work};
-use crate::lang::leocode::stack::Surprises;
+use crate::lang::leocode::stack::SlowCases;
 
 const MAX_SEGMENT_OPS: usize = 64;
 /// How far down the stack they may reach.
@@ -33,14 +33,14 @@ pub struct Terms {
     pub stack: Vec<TermId>,
     /// How many values the real stack must have.
     pub depth: usize,
-    pub surprises: Surprises,
+    pub slow_cases: SlowCases,
 }
 
 impl Terms {
     /// Those of the ops of one segment.
     pub fn of(mover: Member, segments: &Segments) -> Option<Self> {
         let (all, stack) = ((0..MAX_DEPTH).rev().map(Term::Held).collect(), (0..MAX_DEPTH).collect());
-        let mut terms = Self { all, stack, depth: 0, surprises: Surprises::default() };
+        let mut terms = Self { all, stack, depth: 0, slow_cases: SlowCases::default() };
         terms.run_ops(mover, segments).map(|()| terms)
     }
 
@@ -61,9 +61,9 @@ impl Terms {
     pub fn run_ops(&mut self, mover: Member, segments: &Segments) -> Option<()> {
         let (segment, feedback) = (&segments[mover.segment], segments.feedback(mover.segment));
         let is_plain = segment.is_plain && !segment.last.modes.has(Modes::OF_THE_STACK);
-        let is_regular = !feedback.surprises.underflow && feedback.missed_window.is_none();
+        let is_regular = !feedback.slow_cases.underflow && feedback.missed_window.is_none();
         (is_plain && is_regular && segment.ops.len() <= MAX_SEGMENT_OPS).then_some(())?;
-        self.surprises |= feedback.surprises;
+        self.slow_cases |= feedback.slow_cases;
         segment.ops.iter().try_for_each(|op| self.run_op(op))
     }
 

@@ -100,7 +100,7 @@ impl State {
         stack.begin(modes);
         let played = play(&mut stack, tape, feedback)?;
         stack.commit();
-        feedback.surprises |= stack.surprises;
+        feedback.slow_cases |= stack.slow_cases;
         Ok(played)
     }
 }

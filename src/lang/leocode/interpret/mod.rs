@@ -88,7 +88,7 @@ impl Machine {
         let mut world = Live { files: self.files.get_mut(), env, claimant };
         loop {
             let ops = self.point.offset as usize..segment.ops.len();
-            let reached = self.state.play_ops(mover.player, segment, ops, &mut feedback.surprises, world.memory())?;
+            let reached = self.state.play_ops(mover.player, segment, ops, &mut feedback.slow_cases, world.memory())?;
             self.point.offset = reached as u32;
             let Some(&Op { work: Work::Tape(access), modes, .. }) = segment.ops.get(reached) else { break };
             self.state.access(mover.player, modes, access, feedback, &mut world)?;

@@ -6,7 +6,7 @@ use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::instruction::{Access, Binary, Operation, Permutation};
 use crate::lang::leocode::number::{is_plain_remainder, is_true};
 use crate::lang::leocode::segment::{Op, Segment, Work};
-use crate::lang::leocode::stack::{MAX_PUSHES, PlayerStack, Surprises};
+use crate::lang::leocode::stack::{MAX_PUSHES, PlayerStack, SlowCases};
 use crate::lang::leocode::state::State;
 use crate::lang::leocode::tape::Tape;
 use crate::runtime::{Budget, Stop};
@@ -20,7 +20,7 @@ impl State {
         player: u8,
         segment: &Segment,
         ops: Range<usize>,
-        met: &mut Surprises,
+        slow_cases: &mut SlowCases,
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
         let (mut stack, tape) = self.stack_and_tape(player);
@@ -32,7 +32,7 @@ impl State {
             stack.play(&segment.ops[ops.clone()], Modes::default(), tape)
         };
         stack.commit();
-        *met |= stack.surprises;
+        *slow_cases |= stack.slow_cases;
         Ok(ops.end - left)
     }
 
@@ -40,7 +40,7 @@ impl State {
     #[inline(never)]
     pub fn catch_up(&mut self, player: u8, segment: &Segment, turns: u32, budget: &mut Budget) -> Result<(), Stop> {
         let ops = 0..segment.ops.partition_point(|op| op.turn < turns);
-        self.play_ops(player, segment, ops, &mut Surprises::default(), budget).map(drop)
+        self.play_ops(player, segment, ops, &mut SlowCases::default(), budget).map(drop)
     }
 }
 
@@ -75,7 +75,7 @@ impl PlayerStack<'_> {
             Operation::Unary(unary) => unary.apply(self.pop(), self.modes),
             Operation::Binary(binary) => {
                 let (b, a) = (self.pop(), self.pop());
-                self.surprises.odd_remainder |= binary == Binary::Remainder && !is_plain_remainder(a, b);
+                self.slow_cases.general_remainder |= binary == Binary::Remainder && !is_plain_remainder(a, b);
                 binary.apply(a, b, self.modes)
             }
             // One arm for each, in which the shape is a constant.

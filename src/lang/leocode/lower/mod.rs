@@ -19,7 +19,7 @@ use super::instruction::Instruction;
 use super::machine::Machine;
 use super::schedule::{Kind, Member, Outcome};
 use super::segment::{Segment, Work};
-use super::stack::Surprises;
+use super::stack::SlowCases;
 use crate::ir::typed::Builder;
 use crate::ir::{Cause, Place, Point};
 
@@ -35,7 +35,7 @@ pub fn lower<'a>(machine: &'a mut Machine, point: Point, builder: Builder<'a>) {
     };
     let mut lowering = Lowering {
         is_solo: matches!(info.kind, Kind::Solo(..)),
-        met: machine.segments.feedback(mover.segment).surprises,
+        slow_cases: machine.segments.feedback(mover.segment).slow_cases,
         modes: machine.segments[mover.segment].start.modes,
         machine,
         builder,
@@ -79,7 +79,7 @@ struct Lowering<'a> {
     /// The cell whose watchers have been woken.
     unwatched_cell: Option<i64>,
     /// What has not been met so far is left to the interpreter.
-    met: Surprises,
+    slow_cases: SlowCases,
     /// Those of the present instruction.
     modes: Modes,
     /// How many values that has popped without removing them.

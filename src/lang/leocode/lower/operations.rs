@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
             Binary::Xor => (a.to_integer() ^ b.to_integer()).to_float(),
             Binary::ShiftLeft => (a.to_integer() << b.to_integer()).to_float(),
             Binary::ShiftRight if !self.modes.has(Modes::LOGICAL) => (a.to_integer() >> b.to_integer()).to_float(),
-            Binary::Remainder if !self.met.odd_remainder => self.plain_remainder(a, b),
+            Binary::Remainder if !self.slow_cases.general_remainder => self.plain_remainder(a, b),
             Binary::Remainder | Binary::Power | Binary::Logarithm | Binary::ShiftRight => {
                 self.call(binary.function(self.modes), a, b)
             }

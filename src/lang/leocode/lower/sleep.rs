@@ -44,8 +44,8 @@ impl<'a> Lowering<'a> {
     /// The values of the terms that are `wanted`, by their numbers, and the indexes of the cells loaded. It
     /// changes nothing.
     fn evaluate(&mut self, terms: &Terms, wanted: &[TermId]) -> (Vec<Typed<'a, f64>>, Vec<Typed<'a, i64>>) {
-        let (met, modes, passed) = (self.met, self.modes, self.passed);
-        (self.met, self.passed) = (terms.surprises, 0);
+        let (slow_cases, modes, passed) = (self.slow_cases, self.modes, self.passed);
+        (self.slow_cases, self.passed) = (terms.slow_cases, 0);
         let (mut values, mut cells) = (Vec::<Typed<f64>>::new(), Vec::new());
         for (&term, is_needed) in terms.all.iter().zip(terms.needed_for(wanted)) {
             values.push(match term {
@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
                 _ => self.builder.constant(0.0),
             });
         }
-        (self.met, self.modes, self.passed) = (met, modes, passed);
+        (self.slow_cases, self.modes, self.passed) = (slow_cases, modes, passed);
         (values, cells)
     }
 

@@ -56,7 +56,7 @@ impl<'a> Lowering<'a> {
         if self.passed > 0 {
             exists &= depth.at_least(0);
         }
-        if !self.met.underflow {
+        if !self.slow_cases.underflow {
             // Otherwise the range check is the same test.
             let is_shallow = depth.as_constant().is_some_and(|depth| u32::try_from(depth).is_ok());
             if self.modes.has(Modes::HAS_QUEUED) || !is_shallow {

@@ -3,7 +3,7 @@
 use crate::lang::anypl::command::{Action, Command};
 use crate::lang::anypl::program::{Column, Program, Row};
 
-pub fn survey(program: &mut Program, resets_previous: bool) {
+pub fn analyse(program: &mut Program, resets_previous: bool) {
     find_latches(program);
     if resets_previous {
         find_needs_for_previous(program);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{
-    Action, Bind, Ending, Frame, Lexeme, MAX_OPERATIONS, MAX_PARTS, Mode, Operation, Reader, Slip, Term, Translation,
+    Action, Bind, Ending, Frame, Lexeme, Lint, MAX_OPERATIONS, MAX_PARTS, Mode, Operation, Reader, Term, Translation,
     Waiting,
 };
 use crate::lang::anti_array::token::{Operator, Symbol};
@@ -13,16 +13,16 @@ use crate::source::Span;
 /// The operand of an action that has none.
 const NOTHING: Term = Term::Constant(Tagged::integer(0));
 
-pub struct Pass<'a> {
+pub struct Translator<'a> {
     pub reader: Reader,
     binder: &'a mut dyn Bind,
     operations: Vec<Operation<Term, u32>>,
-    slips: Vec<(Span, Slip)>,
+    lints: Vec<(Span, Lint)>,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> Translator<'a> {
     pub fn new(reader: Reader, binder: &'a mut dyn Bind) -> Self {
-        Self { reader, binder, operations: Vec::new(), slips: Vec::new() }
+        Self { reader, binder, operations: Vec::new(), lints: Vec::new() }
     }
 
     pub fn finish(mut self, ending: Ending) -> Translation {
@@ -31,7 +31,7 @@ impl<'a> Pass<'a> {
         }
         let line = &self.reader.unit.lines[self.reader.line as usize];
         let ending_span = if matches!(ending, Ending::Test(_)) { line.span } else { self.reader.span };
-        Translation { operations: self.operations, ending, ending_span, slips: self.slips }
+        Translation { operations: self.operations, ending, ending_span, lints: self.lints }
     }
 
     /// Reads a token. Gives the ending if that was the last to be read.
@@ -60,7 +60,7 @@ impl<'a> Pass<'a> {
                 let read = self.emit(Action::Read, NOTHING, NOTHING, free, span);
                 return self.complete(read);
             }
-            Lexeme::Symbol(_) => return Some(self.give_up(Slip::Misfit)),
+            Lexeme::Symbol(_) => return Some(self.give_up(Lint::Unexpected)),
             Lexeme::Term(term) => return self.complete(term),
             Lexeme::Parameters(family, parameters) => {
                 let registers = self.take_arguments(parameters);
@@ -75,7 +75,7 @@ impl<'a> Pass<'a> {
         match symbol {
             Symbol::Operator(operator) => {
                 if self.reader.has_assigned {
-                    self.slips.push((span, Slip::NarrowAssignment));
+                    self.lints.push((span, Lint::NarrowAssignment));
                 }
                 let left = self.reader.current.take()?;
                 let left = if operator == Operator::Add { left } else { self.joined(left) };
@@ -91,7 +91,7 @@ impl<'a> Pass<'a> {
                 let action = Action::Assign(Some(Operator::Subtract));
                 self.reader.current = Some(self.emit(action, left, right, self.reader.free(), span));
             }
-            Symbol::Assign(_) | Symbol::Count(_) => return Some(self.give_up(Slip::Misfit)),
+            Symbol::Assign(_) | Symbol::Count(_) => return Some(self.give_up(Lint::Unexpected)),
             Symbol::Close if self.reader.parentheses > 0 => {
                 let inner = self.reader.current.take()?;
                 self.reader.parentheses -= 1;
@@ -134,7 +134,7 @@ impl<'a> Pass<'a> {
 
     /// `lexeme` is no operator, so the expression before it is over.
     fn next_expression(&mut self, lexeme: Lexeme) -> Option<Ending> {
-        if self.print_if_complete() { self.operand(lexeme) } else { Some(self.give_up(Slip::Misfit)) }
+        if self.print_if_complete() { self.operand(lexeme) } else { Some(self.give_up(Lint::Unexpected)) }
     }
 
     /// Hands an operand to what waits for it.
@@ -176,9 +176,9 @@ impl<'a> Pass<'a> {
 
     fn end_of_line(&mut self) -> Ending {
         match (self.reader.mode, self.reader.current.clone()) {
-            _ if !self.reader.is_outermost() => self.give_up(Slip::Unfinished),
+            _ if !self.reader.is_outermost() => self.give_up(Lint::Unfinished),
             (Mode::Condition, Some(term)) => Ending::Test(term),
-            (Mode::Condition, None) => self.give_up(Slip::Unfinished),
+            (Mode::Condition, None) => self.give_up(Lint::Unfinished),
             _ => {
                 self.print_if_complete();
                 Ending::NextLine
@@ -186,10 +186,10 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn give_up(&mut self, slip: Slip) -> Ending {
+    fn give_up(&mut self, lint: Lint) -> Ending {
         // An `asCode` that gets no operand is itself what does not fit, and that needs no warning.
         if !self.reader.is_in_as_code() {
-            self.slips.push((self.reader.span, slip));
+            self.lints.push((self.reader.span, lint));
         }
         if self.reader.mode == Mode::Condition {
             Ending::Fail("a condition must be one whole expression")
