@@ -14,8 +14,7 @@ fn agree(language: &str) -> Coverage {
     let mut coverage = Coverage { long_run_period: 4, ..Coverage::default() };
     (0..SEEDS).for_each(|seed| trial::try_seed(generator, seed, &mut coverage));
     assert!(coverage.ended > SEEDS / 5 && coverage.compiled > 2 * SEEDS, "{coverage:?}");
-    // The other two have too few long runs for one to be sure to outlast its compile on a busy machine.
-    assert!(coverage.long > 0 || matches!(language, "leocode" | "anti-array"), "{coverage:?}");
+    assert!(coverage.long > 0, "{coverage:?}");
     coverage
 }
 

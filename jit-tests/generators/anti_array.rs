@@ -19,7 +19,7 @@ pub fn program(dice: &mut Dice) -> String {
     let whole = format!("{body}{}", if body.contains("asCode") { functions.concat() } else { String::new() });
     let needed: String =
         definitions.iter().filter(|needed| whole.contains(needed.0)).map(|needed| format!("{}\n", needed.1)).collect();
-    let laps = [6, 14, 20, 40][dice.count(4) - 1];
+    let laps = if dice.one_in(6) { 1_000_000 } else { [6, 14, 20, 40][dice.count(4) - 1] };
     format!("{VARIABLES}\n{needed}loop i0 = 0 | i0 < {laps} | i0 ++ |\n{body}}}\n")
 }
 

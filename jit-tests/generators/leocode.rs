@@ -2,6 +2,9 @@ use super::Dice;
 
 const LETTERS: &str = "αβγδε";
 
+/// Enough for a long run.
+const MANY_LAPS: &str = "`1e6`";
+
 pub fn program(dice: &mut Dice) -> String {
     let players = dice.count(5).min(dice.count(6));
     match dice.below(12) {
@@ -39,7 +42,10 @@ impl Track {
 
 /// Counts its laps in a cell of its own, so that the stack is free for anything.
 fn ring(dice: &mut Dice, player: usize, body: impl FnOnce(&mut Dice) -> Track) -> String {
-    let (laps, counter) = (["3", "7", "F", "FF+", "A5*"][dice.count(5) - 1], format!("{}m", player + 1));
+    let (laps, counter) = (
+        if dice.one_in(12) { MANY_LAPS } else { ["3", "7", "F", "FF+", "A5*"][dice.count(5) - 1] },
+        format!("{}m", player + 1),
+    );
     lapping(dice, player, &format!("{counter}{laps}G"), body, &format!("{counter}:P(G{counter}P"))
 }
 
@@ -54,7 +60,8 @@ fn lapping(dice: &mut Dice, player: usize, setup: &str, body: impl FnOnce(&mut D
 
 /// Players whose laps differ, and who work alone between their meetings. The last one may end it all early.
 fn team(dice: &mut Dice) -> String {
-    let (players, laps, protocol) = (2 + dice.below(3), dice.pick(&["F", "A3*", "A6*"]), dice.below(4));
+    let (players, laps, protocol) =
+        (2 + dice.below(3), dice.pick(&["F", "A3*", "A6*", "F", "A3*", MANY_LAPS]), dice.below(4));
     let player = |player: usize| {
         let counter = format!("{}m", player + 1);
         let body = |dice: &mut Dice| match protocol {

@@ -91,7 +91,8 @@ fn compare(language: Language, source: &str, seed: u64, coverage: &mut Coverage)
     if has_ended || language.name() == "everybodylang" && run(&program, &hurried)?.0.status == Status::Finished {
         agree(base.clone(), has_ended.then_some(&whole), "without a limit")?;
     }
-    if whole.status == Status::StepLimit && seed.is_multiple_of(coverage.long_run_period.max(1)) {
+    let is_picked = rng.u64(..coverage.long_run_period.max(1)) == 0;
+    if whole.status == Status::StepLimit && is_picked {
         compare_long_runs(&program, base, rng.u64(MAX_LONG_STEPS / 2..MAX_LONG_STEPS), coverage)?;
     }
     coverage.programs += 1;
