@@ -4,6 +4,8 @@
 mod arithmetic;
 mod builder;
 mod helper;
+#[cfg(test)]
+mod tests;
 
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
