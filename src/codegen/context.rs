@@ -6,8 +6,8 @@
 //! - the views are taken from one mutable borrow of the machine, which lasts for the whole [`Visit`],
 //!   and are checked against each code's requirements first;
 //! - `ir::audit` has found every access to an area checked, and of the right width;
-//! - a helper that gets the machine shared cannot move its data, which `Exposed` promises. After one that gets it mutably the
-//!   views are taken again, and the code leaves at once unless every area still covers what it did.
+//! - a helper that gets the machine shared cannot move its data, which `Exposed` promises. After one that gets it
+//!   mutably the views are taken again, and the code leaves at once unless every area still covers what it did.
 
 use std::any::Any;
 use std::marker::PhantomData;

@@ -57,7 +57,7 @@ pub fn run<M: Machine>(
     (stop, stats)
 }
 
-/// Runs `machine` with its steps counted, and lets `supervisor` have it at each breakpoint and when the fuel is used up.
+/// Runs `machine` with its steps counted, and lets `supervisor` have it at a breakpoint and when the fuel is used up.
 pub fn supervise<M: Machine>(
     machine: &mut M,
     env: &mut Env,

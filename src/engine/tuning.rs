@@ -22,7 +22,7 @@ pub struct Tuning {
     pub prices: Prices,
     /// What it really costs.
     pub full_prices: Prices,
-    /// Interpreted arrivals that take about as long as entering a region and side_exit it.
+    /// Interpreted arrivals that take about as long as entering a region and leaving it.
     pub arrivals_per_entry: u64,
     /// The fixed cost of a compile, in places.
     pub overhead_places: u64,

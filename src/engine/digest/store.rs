@@ -72,7 +72,7 @@ impl Digests {
     pub fn run<T: Number>(&mut self, cursor: &mut Cursor, tape: &mut Tape<T>, context: u64, arrivals: u64) -> u64 {
         let (first, cells, arrivals) = (tape.first(), tape.held_cells_mut(), arrivals.min(MAX_ARRIVALS));
         let (mut point, mut index, mut left) = (cursor.point, cursor.pointer.wrapping_sub(first) as usize, arrivals);
-        // The targets of a branch on a cell that is not held. It need not be 0, since compiled code may have written it.
+        // The targets of a branch on a cell that is not held. Compiled code may have written it.
         let mut undecided = None;
         while left > 0
             && let Some(number) = self.by_place.get_mut(point.place.index())

@@ -21,7 +21,7 @@ pub const MAX_PUSHES: usize = 3;
 /// The least storage for a queue. It travels through that, and leaves compiled code at the end.
 const QUEUE_ROOM: usize = 1 << 15;
 
-/// What instructions have met that their plain compiled forms do not provide for.
+/// What the plain compiled forms of instructions do not provide for, and whether it has been seen.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SlowCases {
     /// One has reached for a value that the stack did not have.

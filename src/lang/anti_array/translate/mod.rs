@@ -99,6 +99,7 @@ pub enum Ending {
     Fail(&'static str),
 }
 
+/// Why a line may not do what it seems to.
 #[derive(Clone, Copy)]
 pub enum Lint {
     Unexpected,

@@ -11,7 +11,7 @@ use crate::lang::anypl::machine::{LOCKS, Machine, POINTER, POINTER_LOCK};
 use crate::lang::anypl::program::{Column, Program, RowId};
 use crate::lang::anypl::progress::Progress;
 
-/// The most rows that one digest is run symbolically over, its loops included.
+/// The most rows that are followed for one digest, its loops included.
 const MAX_ROWS: u32 = 64;
 
 /// How deep the loops in it may nest.

@@ -55,7 +55,7 @@ struct Lowering<'a> {
     builder: Builder<'a>,
     /// The rows whose order has been guarded since the last swap.
     guarded: Vec<RowId>,
-    /// What the present path knows. Whoever resumes another path restores this too.
+    /// What the present path knows. Whoever goes on with another path restores this too.
     calls: Calls,
     versions: &'a mut Versions,
 }

@@ -78,7 +78,7 @@ struct Lowering<'a> {
     is_solo: bool,
     /// The cell whose watchers have been woken.
     unwatched_cell: Option<i64>,
-    /// What has not been met so far is left to the interpreter.
+    /// Those that have not been seen are left to the interpreter.
     slow_cases: SlowCases,
     /// Those of the present instruction.
     modes: Modes,

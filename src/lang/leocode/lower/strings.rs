@@ -2,7 +2,7 @@
 //!
 //! On a stack that is no queue, a string is a 0 and then its characters from last to first. After each lap of a loop
 //! the stack is one on which the whole instruction has the same result as before, so the interpreter can start it
-//! afresh from any side exit. Where that keeps happening, the next compile calls a helper instead.
+//! afresh from any side exit. Where that keeps happening, the next compile calls the definition instead.
 
 use super::Lowering;
 use crate::ir::typed::Typed;
