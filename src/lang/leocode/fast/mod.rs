@@ -5,3 +5,4 @@ pub mod run_ahead;
 pub mod spin;
 pub mod strings;
 pub mod terms;
+mod turns;

@@ -168,7 +168,7 @@ fn play_again(
 ) -> Result<Clock, Stop> {
     let segment = &segments[schedule.soloist(clock).segment];
     state.catch_up(clock.player(), segment, segment.turns, world.memory)?;
-    let outcome = state.last_turn(clock.player(), segment, &segments.field, &mut Feedback::default(), world)?;
+    let outcome = state.quick_last_turn(clock.player(), segment, &segments.field, &mut Feedback::default(), world)?;
     if outcome.instruction == Instruction::Act(Action::Leave) {
         return Ok(Clock::NEVER);
     }

@@ -18,29 +18,6 @@ use crate::runtime::Stop;
 const SWAPS_PER_POLL: usize = 1 << 16;
 
 impl State {
-    /// The stack must have room for one more instruction. One that fails has popped nothing, in any tier.
-    #[inline(always)]
-    pub fn last_turn(
-        &mut self,
-        player: u8,
-        segment: &Segment,
-        field: &Field,
-        feedback: &mut Feedback,
-        world: &mut impl World,
-    ) -> Result<Outcome, Stop> {
-        let (modes, mut outcome) = (segment.last.modes, Outcome::of(segment.ending));
-        // Most segments end in one of the first three, which keep the stack's ends in registers.
-        match segment.ending {
-            Instruction::Steer(_) => {}
-            Instruction::Act(Action::SkipIfZero) => {
-                outcome.choice = self.turn(player, modes, feedback, |stack, _, _| Ok(skips(stack)))?;
-            }
-            ending if let Some(access) = ending.access() => self.access(player, modes, access, feedback, world)?,
-            _ => return self.any_last_turn(player, segment, field, feedback, world),
-        }
-        Ok(outcome)
-    }
-
     /// Plays a turn that touches the tape, whatever its index.
     #[inline(always)]
     pub fn access(
@@ -60,8 +37,9 @@ impl State {
         )
     }
 
+    /// The stack must have room for one more instruction. One that fails has popped nothing, in any tier.
     #[inline(never)]
-    fn any_last_turn(
+    pub fn last_turn(
         &mut self,
         player: u8,
         segment: &Segment,
@@ -89,7 +67,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn turn<T>(
+    pub fn turn<T>(
         &mut self,
         player: u8,
         modes: Modes,
@@ -131,7 +109,7 @@ fn act(
     world: &mut impl World,
 ) -> Result<u8, Stop> {
     match action {
-        Action::SkipIfZero => return Ok(skips(stack)),
+        Action::SkipIfZero => return Ok(stack.pop_choice()),
         Action::HeadAnywhere => return Ok(world.chance().u8(..4)),
         Action::Execute | Action::Leave => {}
         Action::End => return Err(Stop::Halt),
@@ -146,11 +124,6 @@ fn act(
         Action::Bulk(bulk) => stack.execute_bulk(bulk, field, world.memory())?,
     }
     Ok(0)
-}
-
-#[inline(always)]
-fn skips(stack: &mut PlayerStack) -> u8 {
-    (stack.pop() == 0.0).into()
 }
 
 #[inline(always)]

@@ -94,7 +94,7 @@ impl Machine {
             self.state.access(mover.player, modes, access, feedback, &mut world)?;
             self.point.offset += 1;
         }
-        self.state.last_turn(mover.player, segment, field, feedback, &mut world)
+        self.state.quick_last_turn(mover.player, segment, field, feedback, &mut world)
     }
 
     /// The fuel does not last up to the next segment's end, so every player plays on for as long as it does.

@@ -102,6 +102,12 @@ impl PlayerStack<'_> {
         self.push(result);
     }
 
+    /// For a `?`: 1 if it skips.
+    #[inline(always)]
+    pub fn pop_choice(&mut self) -> u8 {
+        (self.pop() == 0.0).into()
+    }
+
     #[inline(always)]
     fn permute(&mut self, permutation: Permutation) {
         let ((pops, pushes), mut popped) = (permutation.shape(), [0.0; 3]);
