@@ -1,5 +1,4 @@
 //! What is only there for speed.
 
 pub mod digests;
-pub mod helpers;
 pub mod sums;

@@ -3,10 +3,8 @@
 //! A command that has only met uint31s, or narrow numbers, checks for the same, and leaves if that
 //! fails. One that has met others tests the cell, and calls the big-integer library for those alone.
 
-use super::fast::helpers::{
-    CALCULATE, FETCH, PRINT, PRINT_ARE, PRINT_SMALL, RANDOM, READ_NUMBER, SHARE, SOLVE, STORE_CELL, STORE_LINE,
-    TRANSFER_TO_ONE,
-};
+mod helpers;
+
 use super::feedback::SlowCase;
 use super::machine::{Machine, POINTER, REGISTER, State, TAPE};
 use super::number::NARROW;
@@ -50,29 +48,29 @@ impl<'a> Lowering<'a> {
             Command::Square => self.arithmetic(next, NARROW.isqrt(), |cell| cell * cell),
             Command::Sign => self.arithmetic(next, NARROW, |cell| cell.greater(0).resize()),
             Command::Fetch if self.has_seen(SlowCase::FarAddress) => {
-                self.produce(|| builder.call_mutating(&FETCH, (self.cell(0),), &[]))
+                self.produce(|| builder.call_mutating(&helpers::FETCH, (self.cell(0),), &[]))
             }
             Command::Fetch => self.fetch(),
             Command::Set(value) => self.set_cell(0, i64::from(value)),
             Command::SetLiteral(literal) => match self.program.literals[literal as usize].small() {
                 Some(small) => self.set_cell(0, small),
-                None => self.produce(|| builder.call(&CALCULATE, (at, next, 0))),
+                None => self.produce(|| builder.call(&helpers::CALCULATE, (at, next, 0))),
             },
-            Command::Randomise => self.produce(|| builder.call(&RANDOM, ())),
+            Command::Randomise => self.produce(|| builder.call(&helpers::RANDOM, ())),
             Command::ReadCharacter => self.produce(|| builder.read_character::<Machine>()),
-            Command::ReadNumber => self.produce(|| builder.call(&READ_NUMBER, ())),
+            Command::ReadNumber => self.produce(|| builder.call(&helpers::READ_NUMBER, ())),
             Command::Print(Printed::Character) => builder.write_character::<Machine>(self.cell(0)),
-            Command::Print(Printed::Number) => _ = builder.call(&PRINT, (at, self.cell(0))),
-            Command::Print(Printed::Register) => _ = builder.call(&PRINT, (at, builder.get(REGISTER))),
-            Command::Print(_) => _ = builder.call(&PRINT, (at, 0)),
-            Command::PrintCounter(counter) => _ = builder.call(&PRINT_SMALL, (i64::from(counter),)),
+            Command::Print(Printed::Number) => _ = builder.call(&helpers::PRINT, (at, self.cell(0))),
+            Command::Print(Printed::Register) => _ = builder.call(&helpers::PRINT, (at, builder.get(REGISTER))),
+            Command::Print(_) => _ = builder.call(&helpers::PRINT, (at, 0)),
+            Command::PrintCounter(counter) => _ = builder.call(&helpers::PRINT_SMALL, (i64::from(counter),)),
             Command::PrintCounterCharacter(code) => builder.write_character::<Machine>(builder.constant(code.into())),
             Command::StoreCell if self.has_seen(SlowCase::Wide) => {
-                builder.set(REGISTER, builder.call(&STORE_CELL, (self.cell(0),)))
+                builder.set(REGISTER, builder.call(&helpers::STORE_CELL, (self.cell(0),)))
             }
             Command::StoreCell => builder.set(REGISTER, self.checked(self.cell(0))),
             Command::StoreString(index) => builder.set(REGISTER, Register::String(index).encode()),
-            Command::StoreLine => builder.set(REGISTER, builder.call(&STORE_LINE, ())),
+            Command::StoreLine => builder.set(REGISTER, builder.call(&helpers::STORE_LINE, ())),
             Command::Jump(UNMATCHED) | Command::End | Command::Malformed(_) => builder.exit(Cause::Leave),
             Command::Jump(target) => builder.jump(self.program.arrival(target)),
             Command::JumpIfZero(target) => self.branch(self.cell(0).equals(0), target),
@@ -82,7 +80,7 @@ impl<'a> Lowering<'a> {
             Command::IgnoreOnce | Command::IgnoreCellOnce if self.state.spent.contains(at) => {}
             Command::IgnoreOnce | Command::IgnoreCellOnce => builder.exit(Cause::Rare),
             Command::PrintAndIgnore => {
-                builder.call(&PRINT_ARE, ());
+                builder.call(&helpers::PRINT_ARE, ());
                 builder.jump(self.program.arrival(self.program.after(at, 2)));
             }
         }
@@ -96,7 +94,7 @@ impl<'a> Lowering<'a> {
         }
         self.set_cell(0, fetched);
         self.builder.when(is_within(fetched, NARROW), || self.go_on(self.at + 1));
-        self.builder.call(&SHARE, (fetched,));
+        self.builder.call(&helpers::SHARE, (fetched,));
         self.go_on(self.at + 1);
     }
 
@@ -109,7 +107,7 @@ impl<'a> Lowering<'a> {
                 self.go_on(next);
             });
             let end = self.end_of_arithmetic(next);
-            self.set_cell(0, self.builder.call(&CALCULATE, (self.at, end, cell)));
+            self.set_cell(0, self.builder.call(&helpers::CALCULATE, (self.at, end, cell)));
             self.go_on(end);
         } else if limit == NARROW {
             self.set_cell(0, narrow(self.checked(cell)));
@@ -184,11 +182,11 @@ impl<'a> Lowering<'a> {
         let transfer = self.program.transfers.get(index);
         if let (-1, &[term]) = (transfer.step, transfer.terms) {
             let arguments = (self.cell(term.offset), self.cell(0), i64::from(term.amount));
-            self.set_cell(term.offset, self.builder.call(&TRANSFER_TO_ONE, arguments));
+            self.set_cell(term.offset, self.builder.call(&helpers::TRANSFER_TO_ONE, arguments));
             self.set_cell(0, 0);
             return self.go_on(transfer.after);
         }
-        let is_solved = self.builder.call_mutating(&SOLVE, (self.inside(self.at), index), &[]);
+        let is_solved = self.builder.call_mutating(&helpers::SOLVE, (self.inside(self.at), index), &[]);
         self.builder.branch(is_solved, self.passing(transfer.after), self.program.arrival(self.at + 1));
     }
 
