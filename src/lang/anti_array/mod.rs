@@ -2,7 +2,7 @@
 //!
 //! Text becomes a *unit* of lines (`token.rs`, `unit.rs`). A line is translated when it is first run, up
 //! to its first `asCode` (`translate/`). How it goes on depends on the string, so each kind of string gets
-//! a continuation of its own (`expansion.rs`). Each such *fragment* is a place, and a step (`fragment.rs`).
+//! a continuation of its own (`expansion.rs`). Each such *fragment* is a place, and a step (`fragment/`).
 
 mod expansion;
 mod family;
