@@ -1,10 +1,10 @@
 //! Numbers that run together. Blanks vanish even inside a number, so only `;` and `,` keep two apart.
 
-use super::parse::{Mark, instructions};
+use super::parse::{Mark, for_each_instruction};
 use crate::source::{Diagnostics, Span};
 
 pub fn hint(text: &str, hints: &mut Diagnostics) {
-    instructions(text).for_each(|marks| instruction(&marks, hints));
+    for_each_instruction(text, |marks| instruction(marks, hints));
 }
 
 fn instruction(marks: &[Mark], hints: &mut Diagnostics) {

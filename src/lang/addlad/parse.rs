@@ -1,7 +1,6 @@
 //! Reads instructions, and reports everything that is wrong with them.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::program::{Cell, Instruction, Operand, Program};
 use super::table::REGISTERS;
@@ -17,34 +16,33 @@ pub type Mark = (Span, char);
 pub fn parse(source: &Source, tape_size: u64, diagnostics: &mut Diagnostics) -> Program {
     let program = Program { instructions: Vec::new(), far_cells: vec![0], tape_size };
     let mut parser = Parser { diagnostics, program, slots: FxHashMap::default() };
-    for marks in instructions(source.text()) {
-        if let [.., (_, ';')] = marks[..] {
-            parser.instruction(&marks);
+    for_each_instruction(source.text(), |marks| {
+        if let [.., (_, ';')] = marks {
+            parser.instruction(marks);
         } else {
-            parser
-                .diagnostics
-                .warning(extent(&marks), "this unfinished instruction is ignored")
-                .help("end it with `;`");
+            parser.diagnostics.warning(extent(marks), "this unfinished instruction is ignored").help("end it with `;`");
         }
-    }
+    });
     parser.program
 }
 
-/// The marks of each, up to and including its semicolon. The last may have none.
-pub fn instructions(text: &str) -> impl Iterator<Item = SmallVec<[Mark; 16]>> {
-    let (mut characters, mut in_comment) = (text.char_indices(), false);
-    std::iter::from_fn(move || {
-        let mut marks = SmallVec::new();
-        while !matches!(marks[..], [.., (_, ';')])
-            && let Some((at, character)) = characters.next()
-        {
-            in_comment = (in_comment || character == '#') && character != '\n';
-            if !in_comment && !is_blank(character) {
-                marks.push((Span::of_char(at, character), character));
-            }
+/// Hands `take` the marks of each, up to and including its semicolon. The last may have none.
+pub fn for_each_instruction(text: &str, mut take: impl FnMut(&[Mark])) {
+    let (mut marks, mut in_comment) = (Vec::new(), false);
+    for (at, character) in text.char_indices() {
+        in_comment = (in_comment || character == '#') && character != '\n';
+        if in_comment || is_blank(character) {
+            continue;
         }
-        (!marks.is_empty()).then_some(marks)
-    })
+        marks.push((Span::of_char(at, character), character));
+        if character == ';' {
+            take(&marks);
+            marks.clear();
+        }
+    }
+    if !marks.is_empty() {
+        take(&marks);
+    }
 }
 
 /// Python, and so the original, takes the four separators for white space too.
