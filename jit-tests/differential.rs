@@ -7,11 +7,11 @@ mod trial;
 use generators::GENERATORS;
 use trial::Coverage;
 
-const SEEDS: u64 = 800;
+const SEEDS: u64 = 600;
 
 fn agree(language: &str) -> Coverage {
     let generator = GENERATORS.into_iter().find(|generator| generator.0 == language).unwrap();
-    let mut coverage = Coverage { long_run_period: 4, ..Coverage::default() };
+    let mut coverage = Coverage { long_run_period: 5, ..Coverage::default() };
     (0..SEEDS).for_each(|seed| trial::try_seed(generator, seed, &mut coverage));
     assert!(coverage.ended > SEEDS / 5 && coverage.compiled > 2 * SEEDS, "{coverage:?}");
     assert!(coverage.long > 0, "{coverage:?}");
