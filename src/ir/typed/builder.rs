@@ -133,7 +133,8 @@ impl<'a> Builder<'a> {
         self.site().is_metered()
     }
 
-    /// Declares that the machine is now as the interpreter would have it at `point`.
+    /// Declares that the machine is now as the interpreter would have it at `point`. That must be so whichever way
+    /// the next guard goes, since a later one may leave here too.
     pub fn checkpoint(self, point: Point) {
         self.site().checkpoint(point);
     }
@@ -218,6 +219,14 @@ impl<'a> Builder<'a> {
     ) -> Typed<'a, R> {
         let arguments = arguments.values(&mut self.site());
         self.make(|site| site.call_mutating(&helper.0, &arguments, R::TYPE, clobbers))
+    }
+
+    /// After a helper that may have left a command undone: the interpreter goes on at `before` unless `is_done`.
+    pub fn leave_unless_done(self, is_done: Typed<'a, bool>, before: Point) {
+        self.when(!is_done, || {
+            self.checkpoint(before);
+            self.exit(Cause::Leave);
+        });
     }
 
     /// The next byte, or what `--eof` puts in its place.

@@ -2,8 +2,8 @@
 
 use super::shapes::read_field;
 use super::{Lowering, arrival, helpers};
+use crate::ir;
 use crate::ir::typed::Typed;
-use crate::ir::{self, Cause};
 use crate::lang::anti_array::expansion::{Expansion, Target};
 use crate::lang::anti_array::family::MAX_ARITY;
 use crate::lang::anti_array::fast::{Shape, VARYING_PARTS};
@@ -63,8 +63,7 @@ impl<'a> Lowering<'a> {
         let results = indexes.chain((0..MAX_ARGUMENTS).map(passed)).chain([CALLEE, NEXT]);
         let clobbers: Vec<_> = results.map(Slot::id).chain(variables).collect();
         let has_expanded = self.builder.call_mutating(&helpers::EXPAND, (point, writable), &clobbers);
-        self.builder.checkpoint(point);
-        self.builder.guard(has_expanded, Cause::Leave);
+        self.builder.leave_unless_done(has_expanded, point);
         self.builder.checkpoint(self.next_point());
         self.go_to_one_of(self.builder.get(NEXT), seen);
     }

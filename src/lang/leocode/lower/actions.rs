@@ -2,7 +2,7 @@
 
 use super::{Lowering, helpers};
 use crate::ir::Cause;
-use crate::ir::typed::{Helper, Typed};
+use crate::ir::typed::Helper;
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::feedback::Spellings;
 use crate::lang::leocode::instruction::{Access, Action, Binary, Instruction, Operation};
@@ -60,10 +60,12 @@ impl<'a> Lowering<'a> {
             Action::Bulk(bulk) if !is_executed => {
                 let (player, modes) = (self.mover.player, self.modes.0);
                 let ends = [TOP, BOTTOM].map(|end| player_slot(player, end).id());
-                self.leave_unless(builder.call_mutating(&helpers::BULK, (player, modes, bulk), &ends));
+                let is_done = builder.call_mutating(&helpers::BULK, (player, modes, bulk), &ends);
+                builder.leave_unless_done(is_done, self.before_last_turn());
             }
             Action::Shuffle if !is_executed => {
-                self.leave_unless(builder.call_mutating(&helpers::SHUFFLE, (self.mover.player,), &[]));
+                let is_done = builder.call_mutating(&helpers::SHUFFLE, (self.mover.player,), &[]);
+                builder.leave_unless_done(is_done, self.before_last_turn());
             }
             _ => builder.exit(Cause::Leave),
         }
@@ -82,12 +84,6 @@ impl<'a> Lowering<'a> {
     fn produce(&self, helper: &'static Helper<Machine, (), f64>) {
         self.check_room();
         self.push(self.builder.call(helper, ()));
-    }
-
-    /// Leaves the whole turn to the interpreter, unless a helper has played it.
-    fn leave_unless(&self, is_done: Typed<'a, bool>) {
-        self.builder.checkpoint(self.before_last_turn());
-        self.builder.guard(is_done, Cause::Leave);
     }
 
     /// A `y` becomes a switch over the characters that it is expected to execute.
