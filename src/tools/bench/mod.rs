@@ -73,14 +73,14 @@ pub fn measure(
         for measurement in measurements.iter_mut().filter(|measurement| schedule.wants_more(measurement)) {
             let options = measurement.tier.apply(options.clone()).time_tiers(measurement.runs_made == 0);
             announce(measurement.runs_made + 1);
-            let (mut digest, start) = (Digest::default(), Instant::now());
-            let outcome = run(&options, &mut digest);
+            let (mut hash, start) = (OutputHash::default(), Instant::now());
+            let outcome = run(&options, &mut hash);
             measurement.record(start.elapsed(), outcome.stats(), schedule);
             // A limit on steps is the way to time a program that never ends.
             if !matches!(outcome.status(), Status::Finished | Status::StepLimit) {
                 return Err(Halted::Failed(Box::new(outcome)));
             }
-            let result = (digest.0.finish(), outcome.status());
+            let result = (hash.0.finish(), outcome.status());
             if *expected.get_or_insert(result) != result {
                 return Err(Halted::Disagreement(measurement.tier));
             }
@@ -139,9 +139,9 @@ impl Measurement {
 
 /// Stands for an output of any length.
 #[derive(Default)]
-struct Digest(DefaultHasher);
+struct OutputHash(DefaultHasher);
 
-impl Write for Digest {
+impl Write for OutputHash {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes);
         Ok(bytes.len())

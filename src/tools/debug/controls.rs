@@ -12,7 +12,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use super::motion::{Landing, Motion, Navigator};
 use super::snapshot::{Position, Snapshot};
 use super::stops::{Stops, Watch};
-use super::timeline::{Condition, Console, Timeline};
+use super::timeline::{Console, RunState, Timeline};
 use crate::lang::Session;
 use crate::runtime::Alarm;
 use crate::source::Source;
@@ -44,11 +44,11 @@ pub enum Question {
 }
 
 /// All that the screen shows.
-pub struct Display {
+pub struct Model {
     pub source: Arc<Source>,
     pub console: Rc<RefCell<Console>>,
     pub snapshot: Snapshot,
-    pub condition: Condition,
+    pub run_state: RunState,
     pub activity: Activity,
     pub stops: Stops,
     /// The arrows move it, and it follows the program.
@@ -61,12 +61,12 @@ pub struct Display {
     pub colour: bool,
 }
 
-/// Draws the display during a long motion, and returns a key if one has been pressed.
-pub type Refresh<'a> = &'a mut dyn FnMut(&Display) -> Option<KeyEvent>;
+/// Draws the screen during a long motion, and returns a key if one has been pressed.
+pub type Refresh<'a> = &'a mut dyn FnMut(&Model) -> Option<KeyEvent>;
 
 pub struct Debugger {
     pub timeline: Timeline,
-    pub display: Display,
+    pub model: Model,
     /// Keys that came during a motion, and are for afterwards.
     pub typed_ahead: VecDeque<KeyEvent>,
     pub has_quit: bool,
@@ -83,12 +83,12 @@ impl Debugger {
         let source = Arc::clone(program.source());
         let timeline = Timeline::new(program, options, input, alarm)?;
         let snapshot = Snapshot::of(&*timeline.session, &source, 0);
-        let display = Display {
+        let model = Model {
             source,
             console: Rc::clone(&timeline.console),
             cursor: snapshot.position,
             snapshot,
-            condition: timeline.condition.clone(),
+            run_state: timeline.run_state.clone(),
             activity: Activity::Paused,
             stops: Stops::default(),
             scroll: 0,
@@ -96,25 +96,25 @@ impl Debugger {
             notice: String::new(),
             colour,
         };
-        Ok(Self { timeline, display, typed_ahead: VecDeque::new(), has_quit: false })
+        Ok(Self { timeline, model, typed_ahead: VecDeque::new(), has_quit: false })
     }
 
     /// How long to wait for a key before [`Self::work`], if there is any to do.
     pub fn delay(&self) -> Option<Duration> {
-        match self.display.activity {
+        match self.model.activity {
             Activity::Moving(_) => Some(Duration::ZERO),
-            Activity::Playing => Some(Duration::from_secs(1) / self.display.pace),
+            Activity::Playing => Some(Duration::from_secs(1) / self.model.pace),
             _ => None,
         }
     }
 
     /// Performs the whole motion that a key has asked for, or one step of slow play.
     pub fn work(&mut self, refresh: Refresh) {
-        let Self { timeline, display, typed_ahead, .. } = self;
-        let (activity, stops, source) = (display.activity.clone(), display.stops.clone(), Arc::clone(&display.source));
+        let Self { timeline, model, typed_ahead, .. } = self;
+        let (activity, stops, source) = (model.activity.clone(), model.stops.clone(), Arc::clone(&model.source));
         let mut poll = |session: &dyn Session, step: u64| {
-            display.show(Snapshot::of(session, &source, step), Condition::Ready);
-            refresh(display).is_none_or(|key| !interrupts(key, &activity, typed_ahead))
+            model.show(Snapshot::of(session, &source, step), RunState::Ready);
+            refresh(model).is_none_or(|key| !interrupts(key, &activity, typed_ahead))
         };
         let mut navigator = Navigator { timeline, stops: &stops, source: &source, poll: &mut poll };
         let landing = match activity {
@@ -126,26 +126,26 @@ impl Debugger {
     }
 
     fn land(&mut self, Landing { notice, before }: Landing, activity: Activity) {
-        let Self { timeline, display, .. } = self;
-        let snapshot = Snapshot::of(&*timeline.session, &display.source, timeline.steps);
-        display.show(Snapshot { before, ..snapshot }, timeline.condition.clone());
-        (display.activity, display.notice) = match timeline.condition {
-            Condition::Starved => (
+        let Self { timeline, model, .. } = self;
+        let snapshot = Snapshot::of(&*timeline.session, &model.source, timeline.steps);
+        model.show(Snapshot { before, ..snapshot }, timeline.run_state.clone());
+        (model.activity, model.notice) = match timeline.run_state {
+            RunState::AwaitsInput => (
                 Activity::Asking(Question::Input(activity.into()), String::new()),
                 "the program waits for input".into(),
             ),
-            Condition::Ready if activity == Activity::Playing && notice.is_empty() => (activity, notice),
+            RunState::Ready if activity == Activity::Playing && notice.is_empty() => (activity, notice),
             _ => (Activity::Paused, notice),
         };
     }
 
     pub fn press(&mut self, key: KeyEvent) {
-        let display = &mut self.display;
-        display.notice.clear();
-        match (std::mem::replace(&mut display.activity, Activity::Paused), key.code) {
+        let model = &mut self.model;
+        model.notice.clear();
+        match (std::mem::replace(&mut model.activity, Activity::Paused), key.code) {
             (Activity::Playing, KeyCode::Char(sign @ ('+' | '-'))) => {
-                display.pace = if sign == '+' { MAX_PACE.min(display.pace * 2) } else { display.pace.div_ceil(2) };
-                display.activity = Activity::Playing;
+                model.pace = if sign == '+' { MAX_PACE.min(model.pace * 2) } else { model.pace.div_ceil(2) };
+                model.activity = Activity::Playing;
             }
             (Activity::Playing | Activity::Helping, code) if code != KeyCode::Char('q') => {}
             _ if is_control(key, 'c') => self.has_quit = true,
@@ -161,8 +161,8 @@ impl Debugger {
     }
 
     fn command(&mut self, code: KeyCode) {
-        let (display, steps) = (&mut self.display, self.timeline.steps);
-        let ((line, column), (first_line, last_line)) = (display.cursor, display.source.lines().into_inner());
+        let (model, steps) = (&mut self.model, self.timeline.steps);
+        let ((line, column), (first_line, last_line)) = (model.cursor, model.source.lines().into_inner());
         let ask = |question| Activity::Asking(question, String::new());
         match code {
             KeyCode::Char('q') => self.has_quit = true,
@@ -171,34 +171,32 @@ impl Debugger {
             KeyCode::Char('r') => self.start(Motion::Forward),
             KeyCode::Char('R') => self.start(Motion::Backward),
             KeyCode::Char('o') => self.start(Motion::OutOfLoop),
-            KeyCode::Char('0') if self.timeline.has_typed_input() => display.activity = Activity::OfferingToForget,
+            KeyCode::Char('0') if self.timeline.has_typed_input() => model.activity = Activity::OfferingToForget,
             KeyCode::Char('0') => self.start(Motion::ToStep(0)),
-            KeyCode::Char('a') => display.activity = Activity::Playing,
-            KeyCode::Char('?') => display.activity = Activity::Helping,
-            KeyCode::Char('g') => display.activity = ask(Question::Step),
-            KeyCode::Char('w') => display.activity = ask(Question::Watch),
-            KeyCode::Char('i') if display.console.borrow().has_input_ended => {
-                display.notice = "the input has ended".into()
-            }
-            KeyCode::Char('i') => display.activity = ask(Question::Input(Activity::Paused.into())),
-            KeyCode::Char('b') => toggle(&mut display.stops.breakpoints, (line, None)),
-            KeyCode::Char('B') => toggle(&mut display.stops.breakpoints, (line, Some(column))),
-            KeyCode::Char('[') => display.scroll_output(1),
-            KeyCode::Char(']') => display.scroll_output(-1),
-            KeyCode::Char('{') => display.scroll_output(PAGE_LINES.cast_signed()),
-            KeyCode::Char('}') => display.scroll_output(-PAGE_LINES.cast_signed()),
-            KeyCode::Up => display.cursor.0 = line.saturating_sub(1).max(first_line),
-            KeyCode::Down => display.cursor.0 = last_line.min(line + 1),
-            KeyCode::PageUp => display.cursor.0 = line.saturating_sub(PAGE_LINES).max(first_line),
-            KeyCode::PageDown => display.cursor.0 = last_line.min(line + PAGE_LINES),
-            KeyCode::Left => display.cursor.1 = column.saturating_sub(1).max(1),
-            KeyCode::Right => display.cursor.1 += 1,
+            KeyCode::Char('a') => model.activity = Activity::Playing,
+            KeyCode::Char('?') => model.activity = Activity::Helping,
+            KeyCode::Char('g') => model.activity = ask(Question::Step),
+            KeyCode::Char('w') => model.activity = ask(Question::Watch),
+            KeyCode::Char('i') if model.console.borrow().has_input_ended => model.notice = "the input has ended".into(),
+            KeyCode::Char('i') => model.activity = ask(Question::Input(Activity::Paused.into())),
+            KeyCode::Char('b') => toggle(&mut model.stops.breakpoints, (line, None)),
+            KeyCode::Char('B') => toggle(&mut model.stops.breakpoints, (line, Some(column))),
+            KeyCode::Char('[') => model.scroll_output(1),
+            KeyCode::Char(']') => model.scroll_output(-1),
+            KeyCode::Char('{') => model.scroll_output(PAGE_LINES.cast_signed()),
+            KeyCode::Char('}') => model.scroll_output(-PAGE_LINES.cast_signed()),
+            KeyCode::Up => model.cursor.0 = line.saturating_sub(1).max(first_line),
+            KeyCode::Down => model.cursor.0 = last_line.min(line + 1),
+            KeyCode::PageUp => model.cursor.0 = line.saturating_sub(PAGE_LINES).max(first_line),
+            KeyCode::PageDown => model.cursor.0 = last_line.min(line + PAGE_LINES),
+            KeyCode::Left => model.cursor.1 = column.saturating_sub(1).max(1),
+            KeyCode::Right => model.cursor.1 += 1,
             _ => {}
         }
     }
 
     fn start(&mut self, motion: Motion) {
-        self.display.activity = Activity::Moving(motion);
+        self.model.activity = Activity::Moving(motion);
     }
 
     fn type_key(&mut self, question: Question, mut text: String, key: KeyEvent) {
@@ -212,29 +210,29 @@ impl Debugger {
             KeyCode::Char(character) if !key.modifiers.contains(KeyModifiers::CONTROL) => text.push(character),
             _ => {}
         }
-        self.display.activity = Activity::Asking(question, text);
+        self.model.activity = Activity::Asking(question, text);
     }
 
     fn answer(&mut self, question: Question, text: &str, is_last: bool) {
         match question {
             Question::Input(next) => {
                 self.timeline.feed(&format!("{text}{}", if is_last { "" } else { "\n" }), is_last);
-                self.display.activity = *next;
+                self.model.activity = *next;
             }
             _ if text.trim().is_empty() => {}
             Question::Step => match text.trim().replace('_', "").parse() {
                 Ok(step) => self.start(Motion::ToStep(step)),
-                Err(_) => self.display.notice = format!("`{text}` is not the number of a step"),
+                Err(_) => self.model.notice = format!("`{text}` is not the number of a step"),
             },
-            Question::Watch => toggle(&mut self.display.stops.watches, Watch::named(text.trim())),
+            Question::Watch => toggle(&mut self.model.stops.watches, Watch::named(text.trim())),
         }
     }
 }
 
-impl Display {
-    fn show(&mut self, snapshot: Snapshot, condition: Condition) {
+impl Model {
+    fn show(&mut self, snapshot: Snapshot, run_state: RunState) {
         (self.cursor, self.scroll) = (snapshot.position, 0);
-        (self.snapshot, self.condition) = (snapshot, condition);
+        (self.snapshot, self.run_state) = (snapshot, run_state);
     }
 
     fn scroll_output(&mut self, lines: isize) {

@@ -3,28 +3,28 @@
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::{Line, Span as Styled};
 
-use super::controls::Display;
+use super::controls::Model;
 use super::snapshot::Snapshot;
 use crate::lang::Overlay;
 use crate::source::printable;
 
 /// The part that fits `width` and `height`, around the cursor.
-pub fn lines(display: &Display, width: usize, height: usize) -> Vec<Line<'static>> {
-    let (source, Snapshot { overlay, markers, span: current, position, .. }) = (&display.source, &display.snapshot);
+pub fn lines(model: &Model, width: usize, height: usize) -> Vec<Line<'static>> {
+    let (source, Snapshot { overlay, markers, span: current, position, .. }) = (&model.source, &model.snapshot);
     let (top, count) = source.lines().into_inner();
     let digits = count.to_string().len();
     let room = width.saturating_sub(digits + 3).max(1);
-    let first = display.cursor.0.saturating_sub(height / 2).min((count + 1).saturating_sub(height)).max(top);
-    let skipped = if display.cursor.1 <= room { 0 } else { display.cursor.1 - room.div_ceil(2) };
-    let tint = |style: Style, colour: Color| if display.colour { style.fg(colour) } else { style };
+    let first = model.cursor.0.saturating_sub(height / 2).min((count + 1).saturating_sub(height)).max(top);
+    let skipped = if model.cursor.1 <= room { 0 } else { model.cursor.1 - room.div_ceil(2) };
+    let tint = |style: Style, colour: Color| if model.colour { style.fg(colour) } else { style };
     let line = |number: usize| {
         let is_current = number == position.0 || markers.iter().any(|marker| marker.0.0 == number);
-        let has_breakpoint = display.stops.breakpoints.range((number, None)..(number + 1, None)).next().is_some();
+        let has_breakpoint = model.stops.breakpoints.range((number, None)..(number + 1, None)).next().is_some();
         let mut parts = vec![
             Styled::styled(if has_breakpoint { "●" } else { " " }, tint(Style::new(), Color::Red)),
             Styled::styled(
                 format!("{number:>digits$}"),
-                if number == display.cursor.0 { Modifier::BOLD } else { Modifier::DIM },
+                if number == model.cursor.0 { Modifier::BOLD } else { Modifier::DIM },
             ),
             Styled::styled(if is_current { "▶ " } else { "  " }, tint(Style::new(), Color::Yellow)),
         ];
@@ -40,13 +40,13 @@ pub fn lines(display: &Display, width: usize, height: usize) -> Vec<Line<'static
             if offset.is_some_and(|offset| overlay.dimmed.iter().any(|&dimmed| dimmed.covers(offset))) {
                 style = tint(style, Color::DarkGray).add_modifier(Modifier::DIM);
             }
-            if display.stops.breakpoints.contains(&(number, Some(column))) {
+            if model.stops.breakpoints.contains(&(number, Some(column))) {
                 style = tint(style, Color::Red).add_modifier(Modifier::BOLD);
             }
             if marker.is_some() || (markers.is_empty() && origin.is_some_and(|origin| current.covers(origin))) {
                 style = tint(Style::new(), Color::Yellow).add_modifier(Modifier::REVERSED);
             }
-            if display.cursor == (number, column) {
+            if model.cursor == (number, column) {
                 style = style.add_modifier(Modifier::UNDERLINED);
             }
             Styled::styled(

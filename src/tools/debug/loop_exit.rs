@@ -9,7 +9,7 @@ use super::stepper::Monitor;
 use crate::lang::Session;
 
 /// A lap or a detour of more steps is taken never to come back.
-const PATIENCE: u64 = 200_000;
+const MAX_LAP_STEPS: u64 = 200_000;
 
 pub struct LoopExit {
     start: (u32, u64),
@@ -54,7 +54,7 @@ impl LoopExit {
         if !self.has_lapped {
             self.visited.insert(offset);
             (self.earliest, self.has_lapped) = (self.earliest.min(offset), offset == self.start.0);
-            return (step - self.start.1 > PATIENCE).then_some(Verdict::NoLoop(self.start.1));
+            return (step - self.start.1 > MAX_LAP_STEPS).then_some(Verdict::NoLoop(self.start.1));
         }
         if self.visited.contains(&offset) {
             self.visited.extend(self.detour.drain(..));
@@ -63,7 +63,7 @@ impl LoopExit {
         }
         let left_at = *self.left_at.get_or_insert(step);
         self.detour.push(offset);
-        (offset < self.earliest || step - left_at > PATIENCE).then_some(Verdict::Left(left_at))
+        (offset < self.earliest || step - left_at > MAX_LAP_STEPS).then_some(Verdict::Left(left_at))
     }
 }
 

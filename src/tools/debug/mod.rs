@@ -31,7 +31,7 @@ use ratatui::prelude::CrosstermBackend;
 use ratatui::{DefaultTerminal, Terminal};
 
 pub use self::controls::Debugger;
-use self::controls::{Display, is_control};
+use self::controls::{Model, is_control};
 use crate::runtime::process::{signals, terminal};
 
 /// How long a wait for a key goes without looking at the alarm.
@@ -90,15 +90,15 @@ fn serve(screen: &mut DefaultTerminal, debugger: &mut Debugger) -> io::Result<Le
         let key = match debugger.delay() {
             Some(Duration::ZERO) => None,
             _ if !debugger.typed_ahead.is_empty() => debugger.typed_ahead.pop_front(),
-            delay => draw_and_listen(screen, &debugger.display, delay)?,
+            delay => draw_and_listen(screen, &debugger.model, delay)?,
         };
         match key {
             Some(key) if is_control(key, 'z') => return Ok(Leave::Suspend),
             Some(key) => debugger.press(key),
             None => {
                 let mut failure = Ok(());
-                debugger.work(&mut |display| {
-                    draw_and_listen(screen, display, Some(BUSY_WAIT)).unwrap_or_else(|error| {
+                debugger.work(&mut |model| {
+                    draw_and_listen(screen, model, Some(BUSY_WAIT)).unwrap_or_else(|error| {
                         failure = Err(error);
                         Some(KeyCode::Char('q').into())
                     })
@@ -113,10 +113,10 @@ fn serve(screen: &mut DefaultTerminal, debugger: &mut Debugger) -> io::Result<Le
 /// Waits for a key, for no longer than `delay` and only until the alarm is raised or the window's size changes.
 fn draw_and_listen(
     screen: &mut DefaultTerminal,
-    display: &Display,
+    model: &Model,
     delay: Option<Duration>,
 ) -> io::Result<Option<KeyEvent>> {
-    screen.draw(|frame| screen::draw(frame, display))?;
+    screen.draw(|frame| screen::draw(frame, model))?;
     let start = Instant::now();
     while signals::alarm().check().is_ok() {
         if terminal::has_hung_up() {

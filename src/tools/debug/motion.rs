@@ -3,7 +3,7 @@
 use super::loop_exit::{LoopExit, Verdict};
 use super::stepper::{Pause, Poll};
 use super::stops::{StopMonitor, Stops};
-use super::timeline::{Condition, Timeline};
+use super::timeline::{RunState, Timeline};
 use crate::lang::View;
 use crate::source::Source;
 
@@ -88,9 +88,9 @@ impl Navigator<'_> {
 
     fn out_of_loop(&mut self) -> Landing {
         let mut exit = LoopExit::new(self.timeline.session.location().span.start, self.timeline.steps);
-        let was_ready = self.timeline.condition == Condition::Ready;
+        let was_ready = self.timeline.run_state == RunState::Ready;
         self.timeline.run(u64::MAX, &mut exit, self.poll);
-        if was_ready && matches!(self.timeline.condition, Condition::Ended(_)) {
+        if was_ready && matches!(self.timeline.run_state, RunState::Ended(_)) {
             exit.note_end(self.timeline.steps);
         }
         match exit.verdict {

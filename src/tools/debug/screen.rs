@@ -7,9 +7,9 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, Paragraph};
 
-use super::controls::{Activity, Display, Question};
+use super::controls::{Activity, Model, Question};
 use super::motion::Motion;
-use super::timeline::Condition;
+use super::timeline::RunState;
 use super::{listing, values};
 use crate::source::printable;
 
@@ -36,31 +36,30 @@ pub const HELP: [(&str, &str); 17] = [
     ("q, Ctrl-C", "quit"),
 ];
 
-pub fn draw(frame: &mut Frame, display: &Display) {
-    let (area, view) = (frame.area(), &display.snapshot.view);
+pub fn draw(frame: &mut Frame, model: &Model) {
+    let (area, view) = (frame.area(), &model.snapshot.view);
     let data_rows = usize::from(view.tape.is_some()) + view.stacks.len();
     let data_height = if area.height < 12 { 0 } else { (data_rows as u16 + 2).min(area.height / 3) };
     let output_height = if area.height < 8 { 0 } else { (area.height / 5).clamp(3, 10) };
     let [top, data, output, status, keys] =
         Layout::vertical([Fill(1), Length(data_height), Length(output_height), Length(1), Length(1)]).areas(area);
-    let has_variables = !view.variables.is_empty() || !display.stops.watches.is_empty();
+    let has_variables = !view.variables.is_empty() || !model.stops.watches.is_empty();
     let side_width = if area.width < 48 || !has_variables { 0 } else { (area.width / 4).clamp(17, 36) };
     let [code, side] = Layout::horizontal([Fill(1), Length(side_width)]).areas(top);
 
-    if display.activity == Activity::Helping {
+    if model.activity == Activity::Helping {
         pane(frame, top.union(output), "keys", |_, _| {
             HELP.map(|(keys, does)| Line::from(vec![format!("{keys:20}").bold(), does.into()])).into()
         });
     } else {
-        pane(frame, code, &printable(display.source.name()), |width, height| listing::lines(display, width, height));
-        pane(frame, side, "variables", |_, height| values::variables(display, height));
-        pane(frame, data, "data", |width, _| values::data(display, width));
-        let title =
-            if display.scroll == 0 { "output".into() } else { format!("output, {} more below", display.scroll) };
-        pane(frame, output, &title, |width, height| output_lines(display, width, height));
+        pane(frame, code, &printable(model.source.name()), |width, height| listing::lines(model, width, height));
+        pane(frame, side, "variables", |_, height| values::variables(model, height));
+        pane(frame, data, "data", |width, _| values::data(model, width));
+        let title = if model.scroll == 0 { "output".into() } else { format!("output, {} more below", model.scroll) };
+        pane(frame, output, &title, |width, height| output_lines(model, width, height));
     }
-    frame.render_widget(Line::from(printable(&status_text(display))).bold(), status);
-    frame.render_widget(Line::from(keys_now(&display.activity, area.width.into())).dim(), keys);
+    frame.render_widget(Line::from(printable(&status_text(model))).bold(), status);
+    frame.render_widget(Line::from(keys_now(&model.activity, area.width.into())).dim(), keys);
 }
 
 fn pane(frame: &mut Frame, area: Rect, title: &str, lines: impl FnOnce(usize, usize) -> Vec<Line<'static>>) {
@@ -71,15 +70,15 @@ fn pane(frame: &mut Frame, area: Rect, title: &str, lines: impl FnOnce(usize, us
     }
 }
 
-fn status_text(Display { snapshot, activity, condition, notice, pace, .. }: &Display) -> String {
+fn status_text(Model { snapshot, activity, run_state, notice, pace, .. }: &Model) -> String {
     let notice = if notice.is_empty() { String::new() } else { format!("[{notice}]  ") };
     let (step, next) = (snapshot.step, format!("{}  {}", snapshot.place, snapshot.command));
-    match (activity, condition) {
+    match (activity, run_state) {
         (Activity::Asking(Question::Input(_), text), _) => format!("{notice}input: {text}▏"),
         (Activity::Asking(Question::Step, text), _) => format!("go to step: {text}▏"),
         (Activity::Asking(Question::Watch, text), _) => format!("watch the variable or cell: {text}▏"),
         (Activity::OfferingToForget, _) => "restart: forget the input that was typed?".into(),
-        (_, Condition::Ended(why)) => format!("step {step}  {why}"),
+        (_, RunState::Ended(why)) => format!("step {step}  {why}"),
         (Activity::Playing, _) => format!("step {step}  [{pace} a second]  {next}"),
         _ => format!("step {step}  {notice}{next}"),
     }
@@ -100,8 +99,8 @@ fn keys_now(activity: &Activity, width: usize) -> &'static str {
 }
 
 /// Only the lines that can be seen are decoded, from the last one up.
-fn output_lines(display: &Display, width: usize, height: usize) -> Vec<Line<'static>> {
-    let output = &display.console.borrow().output;
+fn output_lines(model: &Model, width: usize, height: usize) -> Vec<Line<'static>> {
+    let output = &model.console.borrow().output;
     let lines = output.strip_suffix(b"\n").unwrap_or(output).rsplit(|&byte| byte == b'\n');
     let rows_from_last = |line: &[u8]| {
         // A character has at most four bytes, so no more than these can be seen.
@@ -110,6 +109,6 @@ fn output_lines(display: &Display, width: usize, height: usize) -> Vec<Line<'sta
         let rows = characters.chunks(width).map(String::from_iter).chain(line.is_empty().then(String::new));
         rows.rev().collect::<Vec<_>>()
     };
-    let rows: Vec<_> = lines.skip(display.scroll).flat_map(rows_from_last).take(height).collect();
+    let rows: Vec<_> = lines.skip(model.scroll).flat_map(rows_from_last).take(height).collect();
     rows.into_iter().rev().map(Line::from).collect()
 }

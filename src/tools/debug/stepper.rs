@@ -35,7 +35,7 @@ pub trait Monitor {
     }
 
     /// Whether it needs to see the steps of a place with this text.
-    fn guards(&self, _text: &[Span]) -> bool {
+    fn has_breakpoint(&self, _text: &[Span]) -> bool {
         false
     }
 
@@ -72,7 +72,7 @@ impl<'a> Stepper<'a> {
         self.pause.ok_or(stop)
     }
 
-    /// Takes at least one step, since the engine will not leave a guarded place, and then fuels the engine.
+    /// Takes at least one step, since the engine will not leave a place with a breakpoint, and then fuels the engine.
     fn step_while_needed(&mut self, session: &mut dyn Session, env: &mut Env) -> Result<(), Stop> {
         env.fuel = 0;
         loop {
@@ -86,7 +86,7 @@ impl<'a> Stepper<'a> {
             self.step(session, env, 1)?;
             if self.steps < self.until
                 && !self.monitor.needs_every_step()
-                && !self.monitor.guards(&session.text_of_place())
+                && !self.monitor.has_breakpoint(&session.text_of_place())
             {
                 break;
             }
@@ -121,7 +121,7 @@ impl<'a> Stepper<'a> {
 
 impl Supervisor for Stepper<'_> {
     fn has_breakpoint(&mut self, text: &[Span]) -> bool {
-        self.monitor.guards(text)
+        self.monitor.has_breakpoint(text)
     }
 
     fn take_over(&mut self, session: &mut dyn Session, env: &mut Env) -> Result<(), Stop> {

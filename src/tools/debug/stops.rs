@@ -67,7 +67,7 @@ pub struct StopMonitor<'a> {
     stops: &'a Stops,
     source: &'a Source,
     /// The offsets of each breakpoint's text.
-    guarded: Vec<RangeInclusive<u32>>,
+    breakpoint_offsets: Vec<RangeInclusive<u32>>,
     /// Else it only notes each hit, and lets the run go on.
     pauses: bool,
     /// The engine's places follow one player at a time, so they do not tell where the others are.
@@ -85,7 +85,11 @@ impl<'a> StopMonitor<'a> {
         Self {
             stops,
             source,
-            guarded: stops.breakpoints.iter().map(|&(line, column)| offsets(source, line, column)).collect(),
+            breakpoint_offsets: stops
+                .breakpoints
+                .iter()
+                .map(|&(line, column)| offsets_of(source, line, column))
+                .collect(),
             pauses,
             has_several_players: positions.len() > 1,
             seen: (step, positions),
@@ -102,7 +106,7 @@ impl<'a> StopMonitor<'a> {
             breakpoints.contains(&(line, Some(column))) || (breakpoints.contains(&(line, None)) && has_entered())
         };
         // Code that only borrows a line, such as generated code, is passed over however the run is watched.
-        now.iter().any(hits) && (self.has_several_players || self.guards(&session.text_of_place()))
+        now.iter().any(hits) && (self.has_several_players || self.has_breakpoint(&session.text_of_place()))
     }
 
     fn change(&self, before: &View, after: &View) -> Option<String> {
@@ -118,11 +122,11 @@ impl Monitor for StopMonitor<'_> {
         self.view.is_some() || (self.has_several_players && !self.stops.breakpoints.is_empty())
     }
 
-    fn guards(&self, text: &[Span]) -> bool {
+    fn has_breakpoint(&self, text: &[Span]) -> bool {
         // An empty span stands for the padding after its line.
         let overlaps =
-            |span: &Span, guarded: &RangeInclusive<u32>| guarded.contains(&span.start) || span.covers(*guarded.start());
-        self.guarded.iter().any(|guarded| text.iter().any(|span| overlaps(span, guarded)))
+            |span: &Span, offsets: &RangeInclusive<u32>| offsets.contains(&span.start) || span.covers(*offsets.start());
+        self.breakpoint_offsets.iter().any(|offsets| text.iter().any(|span| overlaps(span, offsets)))
     }
 
     fn should_pause(&mut self, session: &dyn Session, step: u64) -> bool {
@@ -138,7 +142,7 @@ impl Monitor for StopMonitor<'_> {
 }
 
 /// A column past the end of its line counts as that end.
-fn offsets(source: &Source, line: usize, column: Option<usize>) -> RangeInclusive<u32> {
+fn offsets_of(source: &Source, line: usize, column: Option<usize>) -> RangeInclusive<u32> {
     let span = source.line_span(line);
     let Some(column) = column else { return span.start..=span.end };
     let character = source.text()[span.range()].char_indices().nth(column - 1);

@@ -40,7 +40,7 @@ fn press(debugger: &mut Debugger, keys: &str) {
 
 fn buffer(debugger: &Debugger, width: u16, height: u16) -> Buffer {
     let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-    terminal.draw(|frame| screen::draw(frame, &debugger.display)).unwrap().buffer.clone()
+    terminal.draw(|frame| screen::draw(frame, &debugger.model)).unwrap().buffer.clone()
 }
 
 fn text(debugger: &Debugger) -> String {
@@ -278,7 +278,7 @@ fn compiled_code_stops_at_the_same_steps_as_single_steps_do() {
 }
 
 #[test]
-fn a_breakpoint_on_any_command_is_met_and_guards_no_other_place() {
+fn a_breakpoint_on_any_command_is_met_and_marks_no_other_place() {
     for (language, source) in NESTS {
         let mut stepped = debugger(language, source);
         for _ in 0..12 {
@@ -286,9 +286,9 @@ fn a_breakpoint_on_any_command_is_met_and_guards_no_other_place() {
             let program = Program::load(Language::from_name(language).unwrap(), "", source).unwrap();
             let mut running =
                 Debugger::new(program, &Options::new().max_steps(99), None, Alarm::default(), true).unwrap();
-            let (line, column) = stepped.display.snapshot.position;
-            running.display.stops.breakpoints.insert((line, Some(column)));
-            if running.display.snapshot.position != (line, column) {
+            let (line, column) = stepped.model.snapshot.position;
+            running.model.stops.breakpoints.insert((line, Some(column)));
+            if running.model.snapshot.position != (line, column) {
                 press(&mut running, "r");
                 assert!(running.timeline.steps <= stepped.timeline.steps, "{language} at {line}:{column}");
             }
@@ -296,6 +296,6 @@ fn a_breakpoint_on_any_command_is_met_and_guards_no_other_place() {
     }
     let mut debugger = debugger("everybodylang", "+[>]+");
     press(&mut debugger, "→→→→B");
-    let (display, session) = (&debugger.display, &*debugger.timeline.session);
-    assert!(!StopMonitor::new(&display.stops, &display.source, session, 0, true).guards(&session.text_of_place()));
+    let (model, session) = (&debugger.model, &*debugger.timeline.session);
+    assert!(!StopMonitor::new(&model.stops, &model.source, session, 0, true).has_breakpoint(&session.text_of_place()));
 }

@@ -22,9 +22,9 @@ pub struct Console {
     pub output: Vec<u8>,
 }
 
-struct Handle(Rc<RefCell<Console>>);
+struct ConsoleStream(Rc<RefCell<Console>>);
 
-impl Read for Handle {
+impl Read for ConsoleStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let console = &mut *self.0.borrow_mut();
         let length = (&console.input[console.read_bytes..]).read(buffer)?;
@@ -33,7 +33,7 @@ impl Read for Handle {
     }
 }
 
-impl Write for Handle {
+impl Write for ConsoleStream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let output = &mut self.0.borrow_mut().output;
         output.extend(bytes);
@@ -49,10 +49,10 @@ impl Write for Handle {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Condition {
+pub enum RunState {
     Ready,
     /// The next step reads more than has been typed.
-    Starved,
+    AwaitsInput,
     /// With the reason in words.
     Ended(String),
 }
@@ -68,7 +68,7 @@ pub struct Timeline {
     pub steps: u64,
     /// The most steps that have been made. Only a run that has come so far reaches the real files.
     furthest: u64,
-    pub condition: Condition,
+    pub run_state: RunState,
 }
 
 impl Timeline {
@@ -90,15 +90,15 @@ impl Timeline {
             sandbox: sandbox.map(|sandbox| Rc::new(RefCell::new(sandbox))),
             steps: 0,
             furthest: 0,
-            condition: Condition::Ready,
+            run_state: RunState::Ready,
         };
         timeline.restart();
         Ok(timeline)
     }
 
-    /// Goes on up to step `until`. Says why it has paused, unless that is the program's own condition.
+    /// Goes on up to step `until`. Says why it has paused, unless that is the program's own doing.
     pub fn run(&mut self, until: u64, monitor: &mut dyn Monitor, poll: Poll) -> Option<Pause> {
-        if self.condition != Condition::Ready {
+        if self.run_state != RunState::Ready {
             return None;
         }
         let allowed = until.min(self.options.max_steps.unwrap_or(u64::MAX));
@@ -109,7 +109,7 @@ impl Timeline {
             Ok(Pause::Arrived) if allowed < until => self.settle(Err(Stop::Limit(Limit::Steps))),
             ran => self.settle(ran),
         };
-        if self.condition == Condition::Starved {
+        if self.run_state == RunState::AwaitsInput {
             // The step that could not read has been paid for, and perhaps half made.
             let (whole_steps, furthest) = (self.steps.saturating_sub(1), self.furthest);
             self.restart();
@@ -117,8 +117,8 @@ impl Timeline {
             if replayed != Some(Pause::Arrived) {
                 return replayed;
             }
-            (self.condition, self.furthest) =
-                (Condition::Starved, if furthest > whole_steps + 1 { furthest } else { whole_steps });
+            (self.run_state, self.furthest) =
+                (RunState::AwaitsInput, if furthest > whole_steps + 1 { furthest } else { whole_steps });
         }
         paused
     }
@@ -135,8 +135,8 @@ impl Timeline {
         let console = &mut *self.console.borrow_mut();
         console.input.extend(text.as_bytes());
         console.has_input_ended = is_last;
-        if self.condition == Condition::Starved {
-            self.condition = Condition::Ready;
+        if self.run_state == RunState::AwaitsInput {
+            self.run_state = RunState::Ready;
         }
     }
 
@@ -166,7 +166,7 @@ impl Timeline {
             has_input_ended: old.has_input_ended,
             ..Console::default()
         });
-        let [input, output] = [(); 2].map(|()| Handle(Rc::clone(&self.console)));
+        let [input, output] = [(); 2].map(|()| ConsoleStream(Rc::clone(&self.console)));
         let env = self.options.env(self.program.language(), input, output, self.env.alarm.clone());
         self.env = Env { skips_pauses: true, may_abandon_work: true, ..env };
         if let Some(sandbox) = self.sandbox.clone() {
@@ -182,18 +182,18 @@ impl Timeline {
         let _ = self.env.output.flush();
         self.furthest = self.furthest.max(self.steps);
         let paused = result.as_ref().ok().copied();
-        self.condition = match result.and_then(|_| self.publish(false)) {
-            Ok(()) => Condition::Ready,
-            Err(Stop::ReadFailed(error)) if error.kind() == io::ErrorKind::WouldBlock => Condition::Starved,
+        self.run_state = match result.and_then(|_| self.publish(false)) {
+            Ok(()) => RunState::Ready,
+            Err(Stop::ReadFailed(error)) if error.kind() == io::ErrorKind::WouldBlock => RunState::AwaitsInput,
             Err(stop) => {
                 let outcome =
                     Outcome::new(self.close().err().unwrap_or(stop), None, self.program.source(), &self.options);
-                Condition::Ended(
+                RunState::Ended(
                     outcome.error().map_or("the program has ended".into(), |error| format!("error: {}", error.text())),
                 )
             }
         };
-        paused.filter(|_| self.condition == Condition::Ready)
+        paused.filter(|_| self.run_state == RunState::Ready)
     }
 
     fn publish(&self, is_flushed: bool) -> Result<(), Stop> {

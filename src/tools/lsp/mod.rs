@@ -49,7 +49,7 @@ impl Server {
         while let Some(message) = Message::read(input)? {
             let reply = match message {
                 Message::Notification(notification) if notification.method == "exit" => break,
-                Message::Notification(notification) => self.heed(&notification).map(Message::from),
+                Message::Notification(notification) => self.handle_notification(&notification).map(Message::from),
                 Message::Request(request) => Some(Message::from(match self.answer(&request) {
                     Ok(result) => Response::new_ok(request.id, result),
                     Err((code, why)) => Response::new_err(request.id, code as i32, why),
@@ -93,7 +93,7 @@ impl Server {
     }
 
     /// Takes note of a document's new text, and returns its diagnostics.
-    fn heed(&mut self, Notification { method, params }: &Notification) -> Option<Notification> {
+    fn handle_notification(&mut self, Notification { method, params }: &Notification) -> Option<Notification> {
         let item = &params["textDocument"];
         let uri = item["uri"].as_str().filter(|_| self.stage == Stage::Serving)?;
         let diagnostics = match method.as_str() {
