@@ -164,12 +164,12 @@ fn any_text_is_answered_at_any_position() {
         "a 1 ", "....", " ", "\n", "\r", "α", "😀", "\u{a0}", "\"{", "}\"", "[", "]", "-", "1,", ";", "#", "if ", "}",
         "{", "=", "v", "↓",
     ];
-    let (mut editor, mut chance) = (Editor::start(), fastrand::Rng::with_seed(1));
+    let (mut editor, mut rng) = (Editor::start(), fastrand::Rng::with_seed(1));
     for name in ["a.anypl", "a.addlad", "a.ebl", "a.leo", "a.aa"].repeat(200) {
-        let text: String = (0..chance.usize(..20)).map(|_| pieces[chance.usize(..pieces.len())]).collect();
+        let text: String = (0..rng.usize(..20)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
         editor.open(name, &text);
         for what in ["hover", "definition", "documentSymbol", "semanticTokens/full"] {
-            editor.ask(what, (chance.usize(..3), chance.usize(..12)));
+            editor.ask(what, (rng.usize(..3), rng.usize(..12)));
         }
     }
 }

@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 /// How long a test waits for what must happen at once. Only a failure takes so long.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const TIMEOUT: Duration = Duration::from_secs(60);
 
 pub const TIERS: [&[&str]; 4] = [&["--jit", "off"], &["--jit", "auto"], &["--jit", "eager"], &["--jit-threshold", "3"]];
 
@@ -61,7 +61,7 @@ pub fn shell(script: &str) -> Command {
 pub fn wait_until(mut holds: impl FnMut() -> bool) {
     let start = Instant::now();
     while !holds() {
-        assert!(start.elapsed() < PATIENCE, "it has not come about in {PATIENCE:?}");
+        assert!(start.elapsed() < TIMEOUT, "it has not come about in {TIMEOUT:?}");
         std::thread::sleep(Duration::from_millis(2));
     }
 }

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use rustix::termios::{self, LocalModes, Winsize};
 
-use crate::command::{PATIENCE, Started};
+use crate::command::{Started, TIMEOUT};
 
 pub struct Terminal {
     /// The side that a terminal's window holds.
@@ -73,7 +73,7 @@ impl Terminal {
                 self.seen += at + text.len();
                 return self;
             }
-            assert!(self.receive() && start.elapsed() < PATIENCE, "no {text:?} in {:?}", self.unseen());
+            assert!(self.receive() && start.elapsed() < TIMEOUT, "no {text:?} in {:?}", self.unseen());
         }
     }
 
@@ -90,7 +90,7 @@ impl Terminal {
     pub fn finish(&mut self) -> ExitStatus {
         let start = Instant::now();
         while self.receive() {
-            assert!(start.elapsed() < PATIENCE, "it does not end, and shows {:?}", self.unseen());
+            assert!(start.elapsed() < TIMEOUT, "it does not end, and shows {:?}", self.unseen());
         }
         self.process.status()
     }

@@ -17,7 +17,7 @@ impl Message {
         Self { diagnostic, source: Arc::clone(source) }
     }
 
-    pub(crate) fn gave_up(why: &str, source: &Arc<Source>) -> Self {
+    pub(crate) fn compile_failed(why: &str, source: &Arc<Source>) -> Self {
         let text = format!("machine code cannot be made, so the run goes on in the interpreter: {why}");
         Self::new(Diagnostic::new(Severity::Warning, None, text), source)
     }

@@ -138,7 +138,7 @@ impl Options {
             output: Output::new(output, alarm.clone()),
             eof: self.eof.unwrap_or(language.0.default_eof),
             memory: Budget::new(usize::try_from(self.max_memory).unwrap_or(usize::MAX)),
-            chance: self.seed.map_or_else(fastrand::Rng::new, fastrand::Rng::with_seed),
+            rng: self.seed.map_or_else(fastrand::Rng::new, fastrand::Rng::with_seed),
             fuel: self.max_steps.unwrap_or(u64::MAX),
             alarm,
             dir: self.dir.clone(),

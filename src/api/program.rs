@@ -57,8 +57,8 @@ impl Program {
         let mut env = options.env(self.language(), input, output, Alarm::default());
         let mut warnings = Vec::new();
         let mut observer = |event| {
-            if let Event::GaveUp { why } = event {
-                warnings.push(Message::gave_up(&why, self.source()));
+            if let Event::CompileFailed { why } = event {
+                warnings.push(Message::compile_failed(&why, self.source()));
             }
         };
         let timer = options.timeout.map(|timeout| env.alarm.time_out_after(timeout)).transpose();

@@ -13,13 +13,13 @@ use crate::runtime::{Output, Stop};
 use crate::source::printable;
 
 /// How long a message waits for a reader that has stopped, once the alarm is up.
-const PATIENCE: Duration = Duration::from_millis(250);
+const GRACE_PERIOD: Duration = Duration::from_millis(250);
 
 /// The terminal's cursor stands after some text of the program's, where no message should start.
 static IS_MID_LINE: AtomicBool = AtomicBool::new(false);
 
 /// Why standard error has failed, if it has. It is not tried again.
-static BREAKAGE: Mutex<Option<io::ErrorKind>> = Mutex::new(None);
+static STDERR_FAILURE: Mutex<Option<io::ErrorKind>> = Mutex::new(None);
 
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
@@ -48,15 +48,15 @@ pub fn note_unfinished_line() {
 
 /// Whether text for standard error has been lost, other than to a reader that has gone away.
 pub fn has_lost_notes() -> bool {
-    BREAKAGE.lock().is_ok_and(|breakage| breakage.is_some_and(|kind| kind != io::ErrorKind::BrokenPipe))
+    STDERR_FAILURE.lock().is_ok_and(|failure| failure.is_some_and(|kind| kind != io::ErrorKind::BrokenPipe))
 }
 
 fn write_error(text: &str) -> io::Result<()> {
-    let mut breakage = BREAKAGE.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    if breakage.is_none() {
-        *breakage = Patient(Stream::ERRORS).write_all(text.as_bytes()).err().map(|error| error.kind());
+    let mut failure = STDERR_FAILURE.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+    if failure.is_none() {
+        *failure = Interruptible(Stream::ERRORS).write_all(text.as_bytes()).err().map(|error| error.kind());
     }
-    breakage.map_or(Ok(()), |kind| Err(kind.into()))
+    failure.map_or(Ok(()), |kind| Err(kind.into()))
 }
 
 pub fn show(messages: &[Message]) {
@@ -77,7 +77,7 @@ pub fn error_line(message: impl Display) -> String {
 
 /// Writes a command's result. A reader that has gone away is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut output = BufWriter::new(Patient(Stream::OUTPUT));
+    let mut output = BufWriter::new(Interruptible(Stream::OUTPUT));
     let written = write(&mut output).and_then(|()| output.flush());
     // Dropping the writer would try a failed write again.
     drop(output.into_parts());
@@ -90,11 +90,11 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
 }
 
 /// A stream that gives up on a reader that has stopped, once the alarm is up.
-struct Patient(Stream);
+struct Interruptible(Stream);
 
-impl Write for Patient {
+impl Write for Interruptible {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match Output::write_patiently(&mut self.0, bytes, signals::alarm(), PATIENCE) {
+        match Output::write_unless_stalled(&mut self.0, bytes, signals::alarm(), GRACE_PERIOD) {
             Ok(()) => Ok(bytes.len()),
             Err(Stop::WriteFailed(error)) => Err(error),
             Err(_) => Err(io::ErrorKind::TimedOut.into()),

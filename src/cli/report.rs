@@ -21,7 +21,7 @@ pub fn event(event: Event, source: &Arc<Source>, logs: bool) {
         printable(&format!("{}:{position}{name}", source.name()))
     };
     match event {
-        Event::GaveUp { why } => console::show(&[Message::gave_up(&why, source)]),
+        Event::CompileFailed { why } => console::show(&[Message::compile_failed(&why, source)]),
         Event::Compiled { at, why, places, bytes, listing } => {
             if logs {
                 let plural = if places == 1 { "" } else { "s" };

@@ -50,7 +50,7 @@ pub enum Event {
         why: &'static str,
     },
     /// Nothing more will be compiled in this run.
-    GaveUp {
+    CompileFailed {
         why: String,
     },
 }

@@ -282,7 +282,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         history.has_proved_hot |= self.tuning.compiles_unseen && matches!(plan.scope, Scope::Loop(_));
         self.profile.postpone(plan.root.place, self.tuning.poll_interval);
         if let Err(why) = self.pipeline.submit(plan, lowered, history, self.epoch) {
-            (self.observer)(Event::GaveUp { why });
+            (self.observer)(Event::CompileFailed { why });
         }
     }
 
@@ -294,7 +294,7 @@ impl<'a, M: Machine> Engine<'a, M> {
         {
             match result {
                 Ok(compiled) => self.install(machine, compiled),
-                Err(why) => (self.observer)(Event::GaveUp { why }),
+                Err(why) => (self.observer)(Event::CompileFailed { why }),
             }
         }
     }

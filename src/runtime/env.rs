@@ -37,7 +37,7 @@ pub struct Env<'io> {
     pub output: Output<'io>,
     pub eof: Eof,
     pub memory: Budget,
-    pub chance: fastrand::Rng,
+    pub rng: fastrand::Rng,
     /// The steps left, when they are limited.
     pub fuel: u64,
     pub alarm: Alarm,

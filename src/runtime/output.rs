@@ -9,7 +9,7 @@ const BUFFER_BYTES: usize = 32 << 10;
 
 /// How long a write goes without progress, once the alarm is up, before it is given up. A slow reader
 /// still gets everything; one that has stopped cannot hold the process for ever.
-const PATIENCE: Duration = Duration::from_secs(1);
+const GRACE_PERIOD: Duration = Duration::from_secs(1);
 
 pub struct Output<'io> {
     writer: Box<dyn Write + 'io>,
@@ -64,17 +64,17 @@ impl<'io> Output<'io> {
         if self.buffer.behind().is_empty() {
             return Ok(());
         }
-        let written = Self::write_patiently(&mut self.writer, self.buffer.behind(), &self.alarm, PATIENCE);
+        let written = Self::write_unless_stalled(&mut self.writer, self.buffer.behind(), &self.alarm, GRACE_PERIOD);
         self.buffer.rewind();
         written
     }
 
-    /// Writes all of `bytes`, unless the alarm is up and the writer takes nothing for `patience`.
-    pub fn write_patiently(
+    /// Writes all of `bytes`, unless the alarm is up and the writer takes nothing for `grace_period`.
+    pub fn write_unless_stalled(
         writer: &mut dyn Write,
         bytes: &[u8],
         alarm: &Alarm,
-        patience: Duration,
+        grace_period: Duration,
     ) -> Result<(), Stop> {
         let (mut rest, mut stalled_since) = (bytes, None);
         while !rest.is_empty() {
@@ -83,7 +83,7 @@ impl<'io> Output<'io> {
                 Ok(length) => (rest, stalled_since) = (&rest[length..], None),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {
                     if let Err(stop) = alarm.check()
-                        && stalled_since.get_or_insert_with(Instant::now).elapsed() >= patience
+                        && stalled_since.get_or_insert_with(Instant::now).elapsed() >= grace_period
                     {
                         return Err(stop);
                     }

@@ -77,7 +77,7 @@ impl State {
                 self.set(fetched, env)?;
             }
             Command::Set(value) => self.set(value.into(), env)?,
-            Command::Randomise => self.set(env.chance.u8(..).into(), env)?,
+            Command::Randomise => self.set(env.rng.u8(..).into(), env)?,
             Command::ReadCharacter => self.set(env.read_character()?, env)?,
             Command::Print(Printed::Register) => {
                 self.print(Printed::Register, self.slots[REGISTER] as i64, program, env)?

@@ -39,7 +39,7 @@ pub static READ_NUMBER: Helper<(), i64> =
         state.calculate(Command::ReadNumber, 0, program, env)
     });
 
-pub static RANDOM: Helper<(), i64> = Helper::effectful("random", |_, env, ()| Ok(env.chance.u8(..).into()));
+pub static RANDOM: Helper<(), i64> = Helper::effectful("random", |_, env, ()| Ok(env.rng.u8(..).into()));
 
 /// Does the printing command with this index.
 pub static PRINT: Helper<(u32, i64)> =

@@ -42,7 +42,7 @@ pub struct RunAhead {
 struct Snapshot {
     state: State,
     board: Board,
-    chance: fastrand::Rng,
+    rng: fastrand::Rng,
 }
 
 impl RunAhead {
@@ -71,7 +71,7 @@ impl Machine {
             && state.bytes() <= MAX_SNAPSHOT_BYTES.min(env.memory.left() / BUDGET_PER_SNAPSHOT)
         {
             let Ok(copy) = state.try_clone() else { return run_ahead.forbid() };
-            run_ahead.snapshot = Some(Snapshot { state: copy, board: board.clone(), chance: env.chance.clone() });
+            run_ahead.snapshot = Some(Snapshot { state: copy, board: board.clone(), rng: env.rng.clone() });
             self.files.get_mut().recording = Some(Vec::new());
             state.slots[RUN_AHEAD_LIMIT] = state.slots[BARRIER];
         }
@@ -111,10 +111,10 @@ impl Machine {
     /// The state and the clocks as of the present, if anyone may be ahead of it. It fails only on the alarm, or if
     /// the system has no memory left.
     pub fn replay(&self, alarm: &Alarm) -> Result<Option<(State, Board)>, Stop> {
-        let Some(Snapshot { state, board, chance }) = &self.run_ahead.snapshot else { return Ok(None) };
+        let Some(Snapshot { state, board, rng }) = &self.run_ahead.snapshot else { return Ok(None) };
         let (files, present) = (self.files.borrow(), self.present());
         let input = files.recording.as_deref().unwrap_or_default().iter();
-        let mut world = Recording { input, chance: chance.clone(), memory: &mut Budget::new(usize::MAX) };
+        let mut world = Recording { input, rng: rng.clone(), memory: &mut Budget::new(usize::MAX) };
         let (mut state, mut board) = (state.try_clone()?, board.clone());
         while let (clock, _) = board.earliest_two(present)
             && clock < present
@@ -134,7 +134,7 @@ impl Machine {
     fn wake_all(&mut self, env: &mut Env) -> Result<(), Stop> {
         let present = self.present();
         // A lap has no action but loads.
-        let mut world = Recording { input: [].iter(), chance: env.chance.clone(), memory: &mut env.memory };
+        let mut world = Recording { input: [].iter(), rng: env.rng.clone(), memory: &mut env.memory };
         for player in self.state.players() {
             let asleep = self.board.clock(player);
             if asleep != asleep.awake() {
@@ -179,7 +179,7 @@ fn play_again(
 /// The world as it was, in which nothing is written a second time.
 struct Recording<'a> {
     input: std::slice::Iter<'a, f64>,
-    chance: fastrand::Rng,
+    rng: fastrand::Rng,
     memory: &'a mut Budget,
 }
 
@@ -188,8 +188,8 @@ impl World for Recording<'_> {
         self.memory
     }
 
-    fn chance(&mut self) -> &mut fastrand::Rng {
-        &mut self.chance
+    fn rng(&mut self) -> &mut fastrand::Rng {
+        &mut self.rng
     }
 
     fn check_alarm(&self) -> Result<(), Stop> {

@@ -110,7 +110,7 @@ fn act(
 ) -> Result<u8, Stop> {
     match action {
         Action::SkipIfZero => return Ok(stack.pop_choice()),
-        Action::HeadAnywhere => return Ok(world.chance().u8(..4)),
+        Action::HeadAnywhere => return Ok(world.rng().u8(..4)),
         Action::Execute | Action::Leave => {}
         Action::End => return Err(Stop::Halt),
         Action::Load => use_tape(Access::Load, stack, tape, feedback, world)?,
@@ -156,7 +156,7 @@ pub fn shuffle(values: &mut [f64], world: &mut impl World) -> Result<(), Stop> {
         if last.is_multiple_of(SWAPS_PER_POLL) {
             world.check_alarm()?;
         }
-        values.swap(last, world.chance().usize(..=last));
+        values.swap(last, world.rng().usize(..=last));
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::runtime::{Budget, Env, Stop};
 pub trait World {
     fn memory(&mut self) -> &mut Budget;
 
-    fn chance(&mut self) -> &mut fastrand::Rng;
+    fn rng(&mut self) -> &mut fastrand::Rng;
 
     fn check_alarm(&self) -> Result<(), Stop>;
 
@@ -43,8 +43,8 @@ impl World for Live<'_, '_> {
     }
 
     #[inline]
-    fn chance(&mut self) -> &mut fastrand::Rng {
-        &mut self.env.chance
+    fn rng(&mut self) -> &mut fastrand::Rng {
+        &mut self.env.rng
     }
 
     fn check_alarm(&self) -> Result<(), Stop> {

@@ -12,7 +12,7 @@ use crate::runtime::{Env, Stop};
 pub static FUNCTION: Helper<Machine, (Function, f64, f64), f64> =
     Helper::repeatable("function", |_, _, (function, a, b)| Ok(Function::apply(function, a, b)));
 
-pub static HEADING: Helper<Machine, (), u8> = Helper::effectful("heading", |_, env, ()| Ok(env.chance.u8(..4)));
+pub static HEADING: Helper<Machine, (), u8> = Helper::effectful("heading", |_, env, ()| Ok(env.rng.u8(..4)));
 
 // Only the interpreter may move the window, so these decline when it is time to consider that.
 pub static LOAD_DISTANT: Helper<Machine, (i64,), f64> =
