@@ -6,6 +6,10 @@ use crate::source::{Source, printable};
 
 const BAR_WIDTH: usize = 8;
 
+/// The terminal's codes for the colours of a mostly compiled line, and of any other.
+const RED: u8 = 31;
+const YELLOW: u8 = 33;
+
 /// A line has run as often as its busiest command.
 pub fn render(source: &Source, stats: &Stats, colour: bool) -> String {
     let total = |tally: &Tally| tally.interpreted + tally.native;
@@ -23,7 +27,7 @@ pub fn render(source: &Source, stats: &Stats, colour: bool) -> String {
         let length = ((total(tally) as f64).ln_1p() / (hottest as f64).ln_1p() * BAR_WIDTH as f64).ceil() as usize;
         let bar = format!("{:BAR_WIDTH$}", "█".repeat(length));
         let bar = if colour {
-            format!("\x1b[{}m{bar}\x1b[0m", if tally.native > tally.interpreted { 31 } else { 33 })
+            format!("\x1b[{}m{bar}\x1b[0m", if tally.native > tally.interpreted { RED } else { YELLOW })
         } else {
             bar
         };

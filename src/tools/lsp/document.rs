@@ -16,6 +16,11 @@ use crate::{Language, LoadOptions, Message};
 const FUNCTION_SYMBOL: u8 = 12;
 const VARIABLE_SYMBOL: u8 = 13;
 
+/// The protocol's severities.
+const ERROR_SEVERITY: u8 = 1;
+const WARNING_SEVERITY: u8 = 2;
+const HINT_SEVERITY: u8 = 4;
+
 pub struct Document {
     uri: String,
     analysis: Analysis,
@@ -106,9 +111,9 @@ impl Document {
 
     fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
         let severity = match diagnostic.severity {
-            Severity::Error => 1,
-            Severity::Warning => 2,
-            Severity::Hint => 4,
+            Severity::Error => ERROR_SEVERITY,
+            Severity::Warning => WARNING_SEVERITY,
+            Severity::Hint => HINT_SEVERITY,
         };
         let label = diagnostic.label.iter().map(|label| format!(" ({label})"));
         let help = diagnostic.help.iter().map(|help| format!("\nhelp: {help}"));
