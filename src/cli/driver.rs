@@ -128,7 +128,7 @@ impl Driver {
             }
             if outcome.status() == Status::Interrupted {
                 // The rest of a pasted text is cancelled too.
-                env.input.unread_ahead();
+                env.input.discard_read_ahead();
             }
             if !prompt.take_cancellation() {
                 report::show_error(&outcome);

@@ -38,7 +38,7 @@ impl<'io> Input<'io> {
     }
 
     /// Forgets what has been read ahead, and returns how many of the reader's bytes that was.
-    pub fn unread_ahead(&mut self) -> usize {
+    pub fn discard_read_ahead(&mut self) -> usize {
         let ahead = self.buffer.renew(std::mem::take);
         if self.utf_16.is_some() { 2 * String::from_utf8_lossy(&ahead).encode_utf16().count() } else { ahead.len() }
     }

@@ -1,4 +1,4 @@
-//! What both tiers stand on: the program's data, its input and output, limits and chance.
+//! What both tiers stand on: the program's data, its input and output, limits and random numbers.
 
 mod alarm;
 mod bit_set;

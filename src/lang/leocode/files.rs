@@ -47,7 +47,7 @@ impl Files {
             let (file, path) = self.open(name, env, |dir, name| Ok((dir.create(name)?, dir.canonicalize(name)?)))?;
             // What was read ahead of the emptied file is no longer in it.
             for (_, input, handle) in self.readers.iter_mut().filter(|reader| reader.0 == path) {
-                handle.seek(SeekFrom::Current(-(input.unread_ahead() as i64))).map_err(Stop::ReadFailed)?;
+                handle.seek(SeekFrom::Current(-(input.discard_read_ahead() as i64))).map_err(Stop::ReadFailed)?;
             }
             self.writing = Some(self.writers.len());
             self.writers.push((path, Output::new(file, env.alarm.clone())));
