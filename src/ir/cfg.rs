@@ -105,8 +105,7 @@ impl Cfg {
         self.predecessors(header)[0]
     }
 
-    /// For each value, the first block in which all that it is computed from exists.
-    pub fn birthplaces(&self, function: &Function) -> Birthplaces {
+    pub fn invariance(&self, function: &Function) -> Invariance {
         let mut ranks = vec![0; function.values.count()];
         for (rank, &block) in (0..).zip(&self.order) {
             let params = function[block].params.iter().map(|param| param.value);
@@ -123,7 +122,7 @@ impl Cfg {
                 Node::Select(condition, then, otherwise) => of(condition).max(of(then)).max(of(otherwise)),
             };
         }
-        Birthplaces(ranks)
+        Invariance(ranks)
     }
 
     /// Cooper, Harvey and Kennedy's iteration over the reverse post-order.
@@ -195,10 +194,11 @@ impl Cfg {
     }
 }
 
-/// See [`Cfg::birthplaces`]. It holds positions in [`Cfg::order`], and knows only the values that existed then.
-pub struct Birthplaces(Vec<u32>);
+/// For each value, the first block in which all that it is computed from exists, as a position in [`Cfg::order`].
+/// It knows only the values that existed when it was made.
+pub struct Invariance(Vec<u32>);
 
-impl Birthplaces {
+impl Invariance {
     /// Whether a value that is used in the loop at `header` is the same on every lap.
     pub fn is_invariant(&self, cfg: &Cfg, value: Value, header: BlockId) -> bool {
         !cfg.dominates(header, cfg.order[self.0[value.index()] as usize])

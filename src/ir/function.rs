@@ -37,9 +37,9 @@ pub struct Block {
     /// How often the interpreter came here.
     pub heat: u64,
     /// This block was a loop until it was solved.
-    pub solved: bool,
+    pub is_solved: bool,
     /// It is placed out of the way.
-    pub is_rare: bool,
+    pub is_cold: bool,
     /// It heads a loop whose laps are unrelated, so no range check is moved out of that.
     pub keeps_checks: bool,
 }
@@ -402,7 +402,7 @@ impl Terminator {
     }
 
     /// The value that decides where to go.
-    pub fn decider(&self) -> Option<Value> {
+    pub fn selector(&self) -> Option<Value> {
         match self {
             Self::Branch { condition: value, .. } | Self::Switch { value, .. } => Some(*value),
             _ => None,

@@ -9,12 +9,12 @@ const MAX_HOISTED_CONSTANTS: usize = 10;
 
 /// For each block, the values to compute at its end because a loop after it uses them on every lap.
 pub fn hoisted_values(function: &Function, cfg: &Cfg) -> Vec<Vec<Value>> {
-    let birthplaces = cfg.birthplaces(function);
+    let invariance = cfg.invariance(function);
     let mut hoisted = vec![Vec::new(); function.blocks.len()];
     let mut visited: FxHashSet<(Value, BlockId)> = FxHashSet::default();
     for &block in &cfg.order {
         let Some(header) = cfg.loops_around(block).next().map(|around| around.header) else { continue };
-        let mut waiting: Vec<Value> = function[block].end.decider().into_iter().collect();
+        let mut waiting: Vec<Value> = function[block].end.selector().into_iter().collect();
         waiting.extend(function[block].end.arguments());
         function[block].effects.iter().for_each(|effect| effect.each_use(|value| waiting.push(value)));
         while let Some(value) = waiting.pop() {
@@ -22,7 +22,7 @@ pub fn hoisted_values(function: &Function, cfg: &Cfg) -> Vec<Vec<Value>> {
                 continue;
             }
             // Only out of the innermost loop: further out, a register costs more than it saves.
-            if birthplaces.is_invariant(cfg, value, header) && is_worth_a_register(&function.values, value) {
+            if invariance.is_invariant(cfg, value, header) && is_worth_a_register(&function.values, value) {
                 hoisted[cfg.preheader(header).index()].push(value);
             } else {
                 waiting.extend(function.values.node(value).operands());

@@ -36,7 +36,7 @@ impl Verifier<'_> {
         self.sound.clear();
         self.defined.extend(block.params.iter().map(|param| (param.value, id)));
         block.effects.iter().try_for_each(|effect| self.effect(effect))?;
-        block.end.decider().iter().chain(block.end.arguments()).try_for_each(|&value| self.usable(value))?;
+        block.end.selector().iter().chain(block.end.arguments()).try_for_each(|&value| self.usable(value))?;
         let values = &self.function.values;
         match &block.end {
             Terminator::Open => Err("has no end".into()),

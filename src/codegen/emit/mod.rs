@@ -142,7 +142,7 @@ impl Emitter<'_> {
             }
             self.prepare_next_lap(cfg, id);
             self.terminator(&function[id].end);
-            if function[id].is_rare {
+            if function[id].is_cold {
                 let made = first_made..self.builder.func.dfg.num_blocks() as u32;
                 made.for_each(|number| self.builder.set_cold_block(clif::Block::from_u32(number)));
             }
@@ -156,7 +156,7 @@ impl Emitter<'_> {
             self.define(param.value, value);
         }
         let only_leaves = matches!(function[id].end, Terminator::Exit(_)) && function[id].effects.is_empty();
-        if (only_leaves || function[id].is_rare) && id != BlockId::ENTRY {
+        if (only_leaves || function[id].is_cold) && id != BlockId::ENTRY {
             self.builder.set_cold_block(block);
         }
         self.builder.switch_to_block(block);

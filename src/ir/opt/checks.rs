@@ -10,7 +10,7 @@ use super::Caution;
 use crate::ir::{AreaKind, BlockId, Cfg, Check, Effect, Exit, Function, Space, Terminator, Value};
 
 pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
-    let birthplaces = cfg.birthplaces(function);
+    let invariance = cfg.invariance(function);
     let mut placed: FxHashMap<(Space, Value), Vec<(BlockId, usize)>> = FxHashMap::default();
     for &block in &cfg.order {
         check_params_on_entry(function, block, caution);
@@ -28,7 +28,7 @@ pub fn merge_checks(function: &mut Function, cfg: &Cfg, caution: &Caution) {
             let may_leave = |&header: &BlockId| {
                 speculates
                     && (is_fixed || !function[header].keeps_checks)
-                    && birthplaces.is_invariant(cfg, check.base, header)
+                    && invariance.is_invariant(cfg, check.base, header)
             };
             if let Some(header) = cfg.loops_around(block).map(|around| around.header).take_while(may_leave).last()
                 && let Some(point) = function[header].resume

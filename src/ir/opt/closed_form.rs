@@ -46,7 +46,7 @@ pub fn solve_loops(function: &mut Function, cfg: &Cfg, caution: &Caution) -> boo
         let block = &mut function[tested.header];
         block.effects.retain(|effect| effect.exit().is_none());
         block.effects.splice(..0, conditions.into_iter().filter_map(guard));
-        (block.solved, solved_any) = (true, true);
+        (block.is_solved, solved_any) = (true, true);
     }
     rewriter.apply(function);
     solved_any

@@ -27,7 +27,7 @@ pub fn remove_dead_code(function: &mut Function, cfg: &Cfg) {
             }
             effect.exit().inspect(|exit| exit.each_use(|value| waiting.push(value)));
         }
-        waiting.extend(block.end.decider());
+        waiting.extend(block.end.selector());
         if let Terminator::Exit(exit) = &block.end {
             exit.each_use(|value| waiting.push(value));
         }

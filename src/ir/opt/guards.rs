@@ -8,7 +8,7 @@ use crate::ir::{BlockId, Cause, Cfg, Effect, Exit, Function, Terminator, Value};
 
 pub fn remove_guards(function: &mut Function, cfg: &Cfg, caution: &Caution) -> bool {
     let mut decided_any = false;
-    let birthplaces = cfg.birthplaces(function);
+    let invariance = cfg.invariance(function);
     let hoists = caution.moves_guards();
     // For each condition, the blocks from which on it is true.
     let mut true_from: FxHashMap<Value, Vec<BlockId>> = FxHashMap::default();
@@ -24,7 +24,7 @@ pub fn remove_guards(function: &mut Function, cfg: &Cfg, caution: &Caution) -> b
                     continue;
                 }
                 if let Some(header) =
-                    birthplaces.outermost_invariant(cfg, *condition, block).filter(|_| hoists && constant.is_none())
+                    invariance.outermost_invariant(cfg, *condition, block).filter(|_| hoists && constant.is_none())
                     && let Some(point) = function[header].resume
                 {
                     target = cfg.preheader(header);

@@ -1,16 +1,16 @@
 //! Makes the likelier arm of each branch its `otherwise`, which the code generator places next, and
-//! marks a rare arm to be placed out of the way. A lap of a loop then takes as few jumps as it can.
+//! marks a cold arm to be placed out of the way. A lap of a loop then takes as few jumps as it can.
 
 use crate::ir::{Cfg, Function, Terminator};
 
 /// An arm out of the way takes two jumps, and spares the other arm one.
-const RARE_ODDS: u64 = 4;
+const COLD_ODDS: u64 = 4;
 
 pub fn order_arms(function: &mut Function, cfg: &Cfg) {
     for &block in &cfg.order {
-        // What only a rare arm leads to goes with it.
+        // What only a cold arm leads to goes with it.
         if let sources @ [_, ..] = cfg.predecessors(block) {
-            function[block].is_rare |= sources.iter().all(|&source| function[source].is_rare);
+            function[block].is_cold |= sources.iter().all(|&source| function[source].is_cold);
         }
         let Terminator::Branch { condition, then, otherwise } = function[block].end else { continue };
         let depths = [then, otherwise].map(|arm| cfg.loops_around(arm).count());
@@ -20,7 +20,7 @@ pub fn order_arms(function: &mut Function, cfg: &Cfg) {
         let then_heat = if knows_then { then_heat } else { heat.saturating_sub(other_heat) };
         let heats = [then_heat, heat.saturating_sub(then_heat)];
         for (arm, arm_heat) in [then, otherwise].into_iter().zip(heats) {
-            function[arm].is_rare |= depths[0] == depths[1] && arm_heat < heat / RARE_ODDS;
+            function[arm].is_cold |= depths[0] == depths[1] && arm_heat < heat / COLD_ODDS;
         }
         if (depths[0], heats[0]) > (depths[1], heats[1]) {
             let condition = function.values.not(condition);

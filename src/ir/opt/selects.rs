@@ -74,7 +74,7 @@ fn pays(function: &Function, block: BlockId, arms: [&Block; 2]) -> bool {
         _ => None,
     });
     let stored: Vec<Value> = stored.collect();
-    if arms.iter().any(|arm| arm.solved) {
+    if arms.iter().any(|arm| arm.is_solved) {
         return stored.len() <= MAX_SOLVED_STORES;
     }
     let before = &function[block];

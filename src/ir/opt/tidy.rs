@@ -24,7 +24,9 @@ pub fn tidy(function: &mut Function, cfg: &mut Cfg) {
 fn decide_branches(function: &mut Function, _: &Cfg) -> bool {
     let mut decided = false;
     for block in &mut function.blocks {
-        let Some(constant) = block.end.decider().and_then(|value| function.values.as_constant(value)) else { continue };
+        let Some(constant) = block.end.selector().and_then(|value| function.values.as_constant(value)) else {
+            continue;
+        };
         block.end = Terminator::jump(match &block.end {
             Terminator::Branch { then, .. } if constant != 0 => *then,
             Terminator::Switch { cases, otherwise, .. } => {
@@ -74,10 +76,10 @@ fn merge_chains(function: &mut Function, cfg: &Cfg) -> bool {
                 rewriter.replace(param.value, argument);
             }
             // Only a site has been counted; the heat of an arm is a guess.
-            if block.resume.is_none() && next.resume.is_some() && !next.solved {
+            if block.resume.is_none() && next.resume.is_some() && !next.is_solved {
                 block.heat = next.heat;
             }
-            block.solved |= next.solved;
+            block.is_solved |= next.is_solved;
             block.effects.extend(next.effects);
             (block.end, merged) = (next.end, true);
         }

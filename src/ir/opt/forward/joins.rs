@@ -17,7 +17,7 @@ impl Walk<'_> {
         match *self.cfg.predecessors(block) {
             [] => State::default(),
             _ if self.cfg.has_back_edge(block) => self.enter_cycle(block),
-            [from] if self.function[from].end.decider().is_some() => self.enter_arm(from, block),
+            [from] if self.function[from].end.selector().is_some() => self.enter_arm(from, block),
             _ => self.enter_merge(block),
         }
     }
@@ -120,7 +120,7 @@ impl Walk<'_> {
         for block in blocks {
             summary.add(&self.function.blocks[block.index()], &mut self.function.values, |values, cell| {
                 let is_fixed =
-                    cell.area().is_none() || (is_natural && self.birthplaces.is_invariant(self.cfg, cell.base, header));
+                    cell.area().is_none() || (is_natural && self.invariance.is_invariant(self.cfg, cell.base, header));
                 is_fixed.then(|| self.rewriter.cell(values, cell))
             });
         }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use self::state::State;
 use super::coverage::Coverage;
-use crate::ir::cfg::Birthplaces;
+use crate::ir::cfg::Invariance;
 use crate::ir::rewrite::Rewriter;
 use crate::ir::{BlockId, Cell, Cfg, Effect, Function, Terminator};
 
@@ -31,7 +31,7 @@ pub fn delay_stores(function: &mut Function, cfg: &Cfg) {
 struct Walk<'a> {
     function: &'a mut Function,
     cfg: &'a Cfg,
-    birthplaces: Birthplaces,
+    invariance: Invariance,
     delays: bool,
     rewriter: Rewriter,
     coverage: Coverage,
@@ -44,7 +44,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn run(function: &mut Function, cfg: &Cfg, delays: bool) {
         let mut walk = Walk {
-            birthplaces: cfg.birthplaces(function),
+            invariance: cfg.invariance(function),
             states: vec![State::default(); function.blocks.len()],
             function,
             cfg,
