@@ -100,7 +100,7 @@ impl Cfg {
         self.loops_around(block).next().filter(|found| found.header == block)
     }
 
-    /// The one block that enters the loop, as `opt::tidy` leaves it.
+    /// The one block that enters the loop, as `opt::simplify_cfg` leaves it.
     pub fn preheader(&self, header: BlockId) -> BlockId {
         self.predecessors(header)[0]
     }

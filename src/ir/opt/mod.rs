@@ -8,6 +8,7 @@ mod dead_code;
 mod exits;
 mod forward;
 mod guards;
+mod if_conversion;
 mod implied;
 mod layout;
 mod params;
@@ -15,10 +16,9 @@ mod polls;
 mod ranges;
 mod recurrences;
 mod scans;
-mod selects;
+mod simplify_cfg;
 #[cfg(test)]
 mod tests;
-mod tidy;
 mod unroll;
 
 use super::{Cfg, Function, Space};
@@ -47,7 +47,7 @@ impl Caution {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pass {
-    Tidy,
+    SimplifyCfg,
     ForwardLoads,
     Params,
     DeadCode,
@@ -57,7 +57,7 @@ pub enum Pass {
     ClosedForm,
     Scans,
     Unroll,
-    Selects,
+    IfConversion,
     Uint31Ranges,
     Polls,
     Recurrences,
@@ -73,16 +73,16 @@ pub type Observer<'a> = &'a mut dyn FnMut(Pass, &Function) -> bool;
 pub fn optimise(function: &mut Function, caution: &Caution, observer: Observer) -> Option<()> {
     use Pass::*;
     let mut passes = Passes { cfg: Cfg::of(function), function, caution, observer };
-    passes.run(&[Tidy, ForwardLoads, Params, Tidy, DeadCode])?;
+    passes.run(&[SimplifyCfg, ForwardLoads, Params, SimplifyCfg, DeadCode])?;
     for _ in 0..MAX_ROUNDS {
-        passes.run(&[Checks, ForwardLoads, Params, Tidy, DeadCode])?;
-        passes.run(&[Ranges, Checks, Guards, Tidy])?;
-        if !passes.run(&[ClosedForm, Scans, Unroll, Selects])? {
+        passes.run(&[Checks, ForwardLoads, Params, SimplifyCfg, DeadCode])?;
+        passes.run(&[Ranges, Checks, Guards, SimplifyCfg])?;
+        if !passes.run(&[ClosedForm, Scans, Unroll, IfConversion])? {
             break;
         }
-        passes.run(&[Tidy, Params, Tidy, DeadCode])?;
+        passes.run(&[SimplifyCfg, Params, SimplifyCfg, DeadCode])?;
     }
-    passes.run(&[Uint31Ranges, Tidy, Polls, Recurrences, DelayStores, Params, Tidy, DeadCode])?;
+    passes.run(&[Uint31Ranges, SimplifyCfg, Polls, Recurrences, DelayStores, Params, SimplifyCfg, DeadCode])?;
     passes.run(&[Implied, Exits, DeadCode, Layout]).map(drop)
 }
 
@@ -91,7 +91,7 @@ impl Pass {
     fn run(self, function: &mut Function, cfg: &mut Cfg, caution: &Caution) -> bool {
         let mut has_reshaped = false;
         match self {
-            Self::Tidy => tidy::tidy(function, cfg),
+            Self::SimplifyCfg => simplify_cfg::simplify_cfg(function, cfg),
             Self::ForwardLoads => forward::forward_loads(function, cfg),
             Self::Params => params::remove_constant_params(function, cfg),
             Self::DeadCode => dead_code::remove_dead_code(function, cfg),
@@ -101,7 +101,7 @@ impl Pass {
             Self::ClosedForm => has_reshaped = closed_form::solve_loops(function, cfg, caution),
             Self::Scans => has_reshaped = scans::find_scans(function, cfg),
             Self::Unroll => has_reshaped = unroll::unroll_loops(function, cfg),
-            Self::Selects => has_reshaped = selects::convert_branches(function, cfg),
+            Self::IfConversion => has_reshaped = if_conversion::convert_branches(function, cfg),
             Self::Uint31Ranges => ranges::prove_from_uint31(function, cfg),
             Self::Polls => polls::insert_polls(function, cfg),
             Self::Recurrences => recurrences::carry_recurrences(function, cfg, caution),

@@ -15,7 +15,7 @@ use crate::ir::testing::state::State;
 use crate::ir::{Cause, Cfg, Function};
 
 const FILES: [(Pass, &str); 18] = [
-    (Pass::Tidy, "tidy"),
+    (Pass::SimplifyCfg, "simplify_cfg"),
     (Pass::ForwardLoads, "forward_loads"),
     (Pass::Params, "params"),
     (Pass::DeadCode, "dead_code"),
@@ -25,7 +25,7 @@ const FILES: [(Pass, &str); 18] = [
     (Pass::ClosedForm, "closed_form"),
     (Pass::Scans, "scans"),
     (Pass::Unroll, "unroll"),
-    (Pass::Selects, "selects"),
+    (Pass::IfConversion, "if_conversion"),
     (Pass::Uint31Ranges, "uint31_ranges"),
     (Pass::Polls, "polls"),
     (Pass::Recurrences, "recurrences"),

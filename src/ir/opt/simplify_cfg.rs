@@ -7,7 +7,7 @@ use crate::ir::rewrite::Rewriter;
 use crate::ir::{Bits, Block, BlockId, Cfg, Function, Param, Terminator};
 
 /// Keeps `cfg` up to date.
-pub fn tidy(function: &mut Function, cfg: &mut Cfg) {
+pub fn simplify_cfg(function: &mut Function, cfg: &mut Cfg) {
     let mut step = |change: fn(&mut Function, &Cfg) -> bool| {
         let has_changed = change(function, cfg);
         if has_changed {
