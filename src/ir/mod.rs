@@ -10,6 +10,7 @@
 mod bits;
 mod builder;
 mod cfg;
+mod check;
 mod fold;
 mod function;
 mod linear;
@@ -31,7 +32,8 @@ mod verify;
 pub use bits::Bits;
 pub use builder::{Outgoing, SiteBuilder, SiteContext};
 pub use cfg::Cfg;
-pub use function::{Block, BlockId, Call, Check, Effect, Exit, Function, Param, Side, Sides, StreamOp, Terminator};
+pub use check::{Check, Side, Sides};
+pub use function::{Block, BlockId, Call, Effect, Exit, Function, Param, StreamOp, Terminator};
 pub use memory::{AreaKind, AreaShape, Cell, Home, SlotId, Space, UINT31_LIMIT, WORD_LIMIT};
 pub use op::{BinaryOp, Type, UnaryOp};
 pub use point::{Cause, Place, Point, Reason};
