@@ -3,7 +3,7 @@
 use crate::ir::{BinaryOp, Node, Type, UnaryOp, Value, Values, WORD_LIMIT};
 
 /// A bound that a loop moves is widened to the next of these sizes.
-const STRIDES: [i128; 4] = [0, i32::MAX as i128, WORD_LIMIT as i128 / 4 - 1, i64::MAX as i128];
+const THRESHOLDS: [i128; 4] = [0, i32::MAX as i128, WORD_LIMIT as i128 / 4 - 1, i64::MAX as i128];
 
 /// Wide enough that no operation on two intervals overflows. One whose ends have crossed stands for
 /// code that cannot be reached, where any answer is right.
@@ -33,7 +33,7 @@ impl Interval {
     }
 
     pub fn widen(self, other: Self) -> Self {
-        let reach = |size: i128| STRIDES.into_iter().find(|&stride| stride >= size).unwrap_or(size);
+        let reach = |size: i128| THRESHOLDS.into_iter().find(|&threshold| threshold >= size).unwrap_or(size);
         Self(
             if other.0 < self.0 { -reach(-other.0) } else { self.0 },
             if other.1 > self.1 { reach(other.1) } else { self.1 },

@@ -1,7 +1,7 @@
 //! Proves overflow checks, guards and branches away, by finding the interval of each integer.
 //!
 //! A loop's parameter is first taken to stay in the interval that it enters with. Where a back edge
-//! leaves that interval it is widened, in a few big strides, until every edge fits.
+//! leaves that interval it is widened, by a few thresholds, until every edge fits.
 
 mod facts;
 mod interval;
