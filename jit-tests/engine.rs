@@ -76,6 +76,26 @@ fn players_with_different_laps_run_in_machine_code() {
 }
 
 #[test]
+fn a_y_that_executes_nothing_takes_little_code() {
+    let stats = run_source("leocode", "y", &["--jit-threshold", "5", "--max-steps", "999", "--stats=json"], "").json();
+    assert!((1..800).contains(&stats["code_bytes"].as_u64().unwrap()), "{stats}");
+}
+
+#[test]
+fn a_y_that_has_executed_nothing_still_knows_every_instruction() {
+    for code in (-70_i64..200).chain(0x2150..0x21e0).chain([(1 << 32) + 49, (1 << 38) + 49]) {
+        let start = format!("`{}`{}{}", code.abs(), if code < 0 { "m" } else { "" }, "0".repeat(12));
+        let source = format!("{start}↓\n{}→y", " ".repeat(start.len()));
+        let program = Program::load(Language::from_name("leocode").unwrap(), "y", source).unwrap();
+        let options = Options::new().seed(1).keep_state(true).max_steps(400);
+        let [interpreted, compiled] = [options.clone().jit(Jit::Off), options.jit_threshold(3)]
+            .map(|options| program.run(&options, &b"7"[..], Vec::new()));
+        assert!(compiled.stats().regions_compiled > 0);
+        assert_eq!((compiled.status(), compiled.state()), (interpreted.status(), interpreted.state()), "{code}");
+    }
+}
+
+#[test]
 fn a_solved_loop_that_would_not_run_touches_no_cell() {
     let far = 200_000;
     let source = format!("={{50}}[>[-{}+{}]<-]:", ">".repeat(far), "<".repeat(far));

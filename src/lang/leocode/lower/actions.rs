@@ -1,8 +1,10 @@
 //! Leocode in IR: the last turn of a segment.
 
+use std::collections::BTreeMap;
+
 use super::{Lowering, helpers};
 use crate::ir::Cause;
-use crate::ir::typed::Helper;
+use crate::ir::typed::{Builder, Helper, Typed};
 use crate::lang::leocode::cursor::Modes;
 use crate::lang::leocode::feedback::Spellings;
 use crate::lang::leocode::instruction::{Access, Action, Binary, Instruction, Operation};
@@ -91,17 +93,20 @@ impl<'a> Lowering<'a> {
         let (builder, code) = (self.builder, self.pop().to_integer());
         let (seen, passed) = (self.feedback().executed, self.passed);
         let expected = expected_spellings(seen, self.modes);
-        // If other values do nothing, the instructions that are not expected must be told from them.
-        let cases = table::spellings().filter(|&spelling| expected.contains(spelling) || seen.contains('\0'));
+        let cases = table::spellings().filter(|&spelling| expected.contains(spelling));
         // Apart from the arrows, they fit one jump table.
         let (ascii, arrows): (Vec<_>, Vec<_>) =
             cases.map(|spelling| spelling as i64).partition(|&code| code <= u8::MAX.into());
         let mut arm = |case: Option<i64>| {
             self.passed = passed;
-            let is_expected = |&code: &i64| expected.contains(Outcome::of_executing(code).spelling);
-            match code.as_constant().or(Some(case.unwrap_or(0)).filter(is_expected)) {
+            match code.as_constant().or(case) {
                 _ if !builder.is_live() => {}
                 Some(code) => self.last_turn(Outcome::of_executing(code)),
+                None if seen.contains('\0') => {
+                    // One guard, since an arm for each unexpected instruction would cost far more to compile.
+                    builder.guard(!is_instruction(builder, code), Cause::Rare);
+                    self.last_turn(Outcome::of_executing(0));
+                }
                 None => builder.exit(Cause::Rare),
             }
         };
@@ -110,6 +115,18 @@ impl<'a> Lowering<'a> {
             _ => arm(case),
         });
     }
+}
+
+/// Whether `code` is that of an instruction, by a word of bits for each 64 codes that have any.
+fn is_instruction<'a>(builder: Builder<'a>, code: Typed<'a, i64>) -> Typed<'a, bool> {
+    let mut words = BTreeMap::<i64, i64>::new();
+    for listed in table::spellings().map(|spelling| spelling as i64) {
+        *words.entry(listed >> 6).or_default() |= 1 << (listed & 63);
+    }
+    let word = words
+        .into_iter()
+        .fold(builder.constant(0), |other, (index, word)| (code >> 6).equals(index).select(word, other));
+    (word.shr_unsigned(code & 63) & 1).differs(0)
 }
 
 /// What a `y` has `seen`, and for an interpreter all ops of the same kinds, which saves a compile for each.
